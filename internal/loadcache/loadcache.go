@@ -1,0 +1,246 @@
+// Package loadcache is a cache, bounded in size and age, that fills itself.
+//
+// It starts no goroutine. A load runs on the goroutine, and with the context,
+// of the first caller to need it, so it may use whatever belongs to that
+// caller's request. If that caller gives up, one of those waiting loads anew.
+package loadcache
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// A Cache maps keys to loaded values. It is safe for concurrent use.
+// Values are shared between callers, not copied.
+type Cache[K comparable, V any] struct {
+	maxAge time.Duration
+	epoch  time.Time
+
+	mu      sync.Mutex
+	entries *simplelru.LRU[K, entry[V]]
+	// flights holds the loads whose results are still wanted. Invalidation
+	// removes a load from here, which keeps its result out of entries.
+	flights map[K]*flight[V]
+}
+
+type entry[V any] struct {
+	value V
+	born  time.Duration // since epoch
+}
+
+// A flight is the load of one key. Its results may be read once done is closed.
+type flight[V any] struct {
+	*task
+	value    V
+	err      error
+	answered bool // false if those waiting must load for themselves
+}
+
+// New returns a cache of at most size values, each served for at most maxAge
+// from the start of its load. Both must be positive. The error does not name a
+// package; the caller adds its own.
+func New[K comparable, V any](size int, maxAge time.Duration) (*Cache[K, V], error) {
+	entries, err := simplelru.NewLRU[K, entry[V]](size, nil)
+	if err != nil || maxAge <= 0 {
+		return nil, fault.New(fault.Invalid, "invalid_cache_bounds",
+			fmt.Sprintf("a cache needs a positive size and maximum age, not %d and %v", size, maxAge))
+	}
+	return &Cache[K, V]{maxAge: maxAge, epoch: time.Now(), entries: entries, flights: map[K]*flight[V]{}}, nil
+}
+
+// Cached returns the value of key if the cache holds a fresh one.
+func (c *Cache[K, V]) Cached(key K) (V, bool) {
+	now := time.Since(c.epoch)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.fresh(key, now)
+}
+
+func (c *Cache[K, V]) fresh(key K, now time.Duration) (value V, ok bool) {
+	e, ok := c.entries.Get(key)
+	if ok && now-e.born >= c.maxAge {
+		c.entries.Remove(key)
+		return value, false
+	}
+	return e.value, ok
+}
+
+// Get returns the value of key, calling load if the cache has none. A hit does
+// not allocate.
+//
+// Concurrent callers share one load and its error, which is not cached. A panic
+// in load reaches them all as an error. A caller whose context ends fails alone.
+//
+// A load may call Get, on any cache, with the context it was given. Where
+// waiting would then deadlock, the inner Get calls its own load and caches
+// nothing; it is for that load to notice endless recursion.
+func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context) (V, error)) (V, error) {
+	if v, ok := c.Cached(key); ok {
+		return v, nil
+	}
+	var zero V
+	for {
+		if err := ctx.Err(); err != nil {
+			return zero, err
+		}
+		t := newTask(time.Since(c.epoch))
+		v, f := c.claim(key, t)
+		if f == nil {
+			return v, nil
+		}
+		if f.task != t {
+			waited, err := f.wait(ctx)
+			if err != nil {
+				return zero, err
+			}
+			if waited && f.answered {
+				return f.value, f.err
+			}
+			if waited {
+				continue
+			}
+			f = &flight[V]{task: t}
+		}
+		t.run(ctx, func(ctx context.Context) (err error) {
+			v, err = load(ctx)
+			return err
+		}, func(err error, shared bool) {
+			if f.err, f.answered = err, shared; err == nil {
+				f.value = v
+			}
+			c.land(key, f)
+		})
+		return f.value, f.err
+	}
+}
+
+// GetMany returns the values of keys, calling load at most once, with the
+// distinct keys that the cache lacks. Keys that load leaves out of its result
+// are left out of GetMany's, and are not cached.
+//
+// Invalidation beats the load key by key, as in [Cache.Get], and a Get of one
+// of the keys shares it. GetMany itself never waits for another caller's load.
+func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx context.Context, missing []K) (map[K]V, error)) (map[K]V, error) {
+	var (
+		t       = newTask(time.Since(c.epoch))
+		values  = make(map[K]V, len(keys))
+		flights = map[K]*flight[V]{}
+		missing []K
+	)
+	for _, key := range keys {
+		if flights[key] != nil {
+			continue
+		}
+		if v, f := c.claim(key, t); f == nil {
+			values[key] = v
+		} else {
+			flights[key] = f
+			missing = append(missing, key)
+		}
+	}
+	if len(missing) == 0 {
+		return values, nil
+	}
+	var loaded map[K]V
+	var failure error
+	t.run(ctx, func(ctx context.Context) (err error) {
+		loaded, err = load(ctx, missing)
+		return err
+	}, func(err error, _ bool) {
+		failure = err
+		for key, f := range flights {
+			v, ok := loaded[key]
+			if ok {
+				values[key] = v
+			}
+			if f.task == t {
+				// A failed batch says nothing about any one key.
+				f.value, f.answered = v, ok && err == nil
+				c.land(key, f)
+			}
+		}
+	})
+	if failure != nil {
+		return nil, failure
+	}
+	return values, nil
+}
+
+// claim returns key's value and no flight, or else the flight that loads it,
+// which belongs to t if there was none.
+func (c *Cache[K, V]) claim(key K, t *task) (V, *flight[V]) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	v, ok := c.fresh(key, t.started)
+	if ok {
+		return v, nil
+	}
+	f := c.flights[key]
+	if f == nil {
+		f = &flight[V]{task: t}
+		if key == key { //nolint:staticcheck // A key that holds a NaN could never be removed.
+			c.flights[key] = f
+		}
+	}
+	return v, f
+}
+
+// land ends f, and keeps its value unless key was invalidated meanwhile.
+func (c *Cache[K, V]) land(key K, f *flight[V]) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.flights[key] != f {
+		return
+	}
+	delete(c.flights, key)
+	if f.answered && f.err == nil {
+		c.entries.Add(key, entry[V]{f.value, f.started})
+	}
+}
+
+// Invalidate drops key. A load that is running still answers the callers it
+// has, but is not cached, and later callers do not share it.
+func (c *Cache[K, V]) Invalidate(key K) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.entries.Remove(key)
+	delete(c.flights, key)
+}
+
+// InvalidateFunc invalidates every key, cached or loading, for which match
+// returns true. match must not use the cache.
+func (c *Cache[K, V]) InvalidateFunc(match func(K) bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, key := range c.entries.Keys() {
+		if match(key) {
+			c.entries.Remove(key)
+		}
+	}
+	for key := range c.flights {
+		if match(key) {
+			delete(c.flights, key)
+		}
+	}
+}
+
+// Clear invalidates every key.
+func (c *Cache[K, V]) Clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.entries.Purge()
+	clear(c.flights)
+}
+
+// Len returns the number of values held, some of which may be too old to serve.
+func (c *Cache[K, V]) Len() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.entries.Len()
+}
