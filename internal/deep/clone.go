@@ -1,0 +1,148 @@
+package deep
+
+import "reflect"
+
+// Clone returns a copy of v that shares no memory with it. It keeps cycles, and
+// nil apart from empty.
+//
+// Unexported fields are copied by assignment. Where they hold references, the
+// struct is asked to copy itself: by a method Clone that returns its own type,
+// or else by a round trip through its gob, binary, text, SQL or JSON methods
+// that gives an equal value. Failing that, what they refer to stays shared.
+// So do functions, channels, map keys, values of type error, and pointers to
+// live things such as a sql.DB.
+func Clone[T any](v T) T {
+	p := planOf(reflect.TypeFor[T]())
+	if p.flat {
+		return v
+	}
+	c := v
+	new(cloner).detach(p, reflect.ValueOf(&c).Elem())
+	return c
+}
+
+// Detach replaces all that the settable value v refers to with copies, as
+// [Clone] makes them.
+func Detach(v reflect.Value) { new(cloner).detach(planOf(v.Type()), v) }
+
+// Flat reports whether assignment copies a value of type t as fully as [Clone].
+func Flat(t reflect.Type) bool { return planOf(t).flat }
+
+type cloner struct {
+	copies map[Ref]reflect.Value // of the references that may be part of a cycle
+}
+
+func (c *cloner) detach(p *plan, v reflect.Value) {
+	if p.flat {
+		return
+	}
+	switch p.kind {
+	case reflect.Struct:
+		c.detachStruct(p, v)
+	case reflect.Array:
+		c.detachElems(p, v)
+	case reflect.Interface:
+		if v.IsNil() {
+			return
+		}
+		if held := planOf(v.Elem().Type()); !held.flat {
+			x := addressable(v.Elem())
+			c.detach(held, x)
+			v.Set(x)
+		}
+	default:
+		if !v.IsNil() {
+			c.detachRef(p, v)
+		}
+	}
+}
+
+func (c *cloner) detachStruct(p *plan, v reflect.Value) {
+	if v.CanSet() {
+		if p.seq {
+			c.detach(p.elem, SeqSlice(v))
+			return
+		}
+		if len(p.copiers) > 0 && p.refersThrough(p.closed, v) && p.copyItself(v) {
+			return
+		}
+	}
+	for _, i := range p.open {
+		c.detach(p.fields[i], v.Field(i))
+	}
+}
+
+func (c *cloner) detachElems(p *plan, v reflect.Value) {
+	if !p.elem.flat {
+		for i := range v.Len() {
+			c.detach(p.elem, v.Index(i))
+		}
+	}
+}
+
+// detachRef copies a pointer, slice or map that is not nil.
+func (c *cloner) detachRef(p *plan, v reflect.Value) {
+	var ref Ref
+	if p.cyclic {
+		ref = RefOf(v)
+		if known, ok := c.copies[ref]; ok {
+			v.Set(known)
+			return
+		}
+	}
+	var fresh reflect.Value
+	switch p.kind {
+	case reflect.Pointer:
+		fresh = reflect.New(p.elem.typ)
+	case reflect.Slice:
+		fresh = reflect.MakeSlice(p.typ, v.Len(), v.Len())
+	default:
+		fresh = reflect.MakeMapWithSize(p.typ, v.Len())
+	}
+	if p.cyclic {
+		if c.copies == nil {
+			c.copies = make(map[Ref]reflect.Value)
+		}
+		c.copies[ref] = fresh
+	}
+	switch p.kind {
+	case reflect.Pointer:
+		fresh.Elem().Set(v.Elem())
+		c.detach(p.elem, fresh.Elem())
+	case reflect.Slice:
+		reflect.Copy(fresh, v)
+		c.detachElems(p, fresh)
+	default:
+		key, elem := reflect.New(p.typ.Key()).Elem(), reflect.New(p.elem.typ).Elem()
+		for it := v.MapRange(); it.Next(); {
+			key.SetIterKey(it)
+			elem.SetIterValue(it)
+			c.detach(p.elem, elem)
+			fresh.SetMapIndex(key, elem)
+		}
+	}
+	v.Set(fresh)
+}
+
+// refersThrough reports whether any of the given fields of v may refer to
+// other memory.
+func (p *plan) refersThrough(fields []int, v reflect.Value) bool {
+	for _, i := range fields {
+		f, fv := p.fields[i], v.Field(i)
+		if f.kind == reflect.Struct && !f.seq {
+			if f.refersThrough(f.open, fv) || f.refersThrough(f.closed, fv) {
+				return true
+			}
+		} else if !fv.IsZero() {
+			return true
+		}
+	}
+	return false
+}
+
+// addressable returns a settable shallow copy of v.
+func addressable(v reflect.Value) reflect.Value {
+	x := reflect.New(v.Type()).Elem()
+	x.Set(v)
+	return x
+}
