@@ -1,0 +1,193 @@
+package rule
+
+import (
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/attr"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// ErrViolated matches, with [errors.Is], every error of [Rule.Check].
+var ErrViolated = fault.New(fault.Invalid, "rule_violated", "invalid input")
+
+// A Rule is a condition on values of type T. It is immutable and safe for
+// concurrent use. The zero Rule accepts every value.
+type Rule[T any] struct {
+	// check returns a slice that the caller owns. It only reads its argument.
+	check func(*T) []fault.Violation
+}
+
+// New returns a rule that holds when ok returns true, and otherwise reports one
+// violation with the given code and message. ok must have no side effects.
+func New[T any](code, message string, ok func(T) bool) Rule[T] {
+	return Rule[T]{func(v *T) []fault.Violation {
+		if ok(*v) {
+			return nil
+		}
+		return []fault.Violation{{Code: code, Message: message}}
+	}}
+}
+
+// Func returns a rule that reports whatever check returns. It serves a rule
+// whose message depends on the value, one that compares several fields and
+// blames one of them, and one that refers to itself. The paths are relative to
+// the value. check must have no side effects.
+func Func[T any](check func(T) []fault.Violation) Rule[T] {
+	return Rule[T]{func(v *T) []fault.Violation { return slices.Clone(check(*v)) }}
+}
+
+// Check returns nil if v satisfies r. Otherwise it returns a [*fault.Error] of
+// kind [fault.Invalid] that matches [ErrViolated] and holds every violation, in
+// the order in which the rules were given.
+func (r Rule[T]) Check(v T) error {
+	if vs := r.Violations(v); len(vs) > 0 {
+		return ErrViolated.WithViolations(vs...)
+	}
+	return nil
+}
+
+// Violations returns what [Rule.Check] would report: nothing if v satisfies r.
+func (r Rule[T]) Violations(v T) []fault.Violation {
+	if r.check == nil {
+		return nil
+	}
+	checked := v // declared here so that the zero Rule allocates nothing
+	return r.check(&checked)
+}
+
+func (r Rule[T]) run(v *T) []fault.Violation {
+	if r.check == nil {
+		return nil
+	}
+	return r.check(v)
+}
+
+// As returns a rule that holds when r does, and otherwise reports one violation
+// with the given code and message in place of r's. The violation keeps their
+// path if they all have the same one.
+func (r Rule[T]) As(code, message string) Rule[T] {
+	return Rule[T]{func(v *T) []fault.Violation {
+		vs := r.run(v)
+		if len(vs) == 0 {
+			return nil
+		}
+		path := vs[0].Field
+		if slices.ContainsFunc(vs, func(x fault.Violation) bool { return x.Field != path }) {
+			path = ""
+		}
+		return []fault.Violation{{Field: path, Code: code, Message: message}}
+	}}
+}
+
+// And returns a rule that holds when all of rules do. It checks every one, also
+// after a failure; [When] makes one rule depend on another.
+func And[T any](rules ...Rule[T]) Rule[T] {
+	rules = slices.Clone(rules)
+	return Rule[T]{func(v *T) (vs []fault.Violation) {
+		for _, r := range rules {
+			vs = append(vs, r.run(v)...)
+		}
+		return vs
+	}}
+}
+
+// Or returns a rule that holds when any of its arguments does. If none does, it
+// reports the violations of them all.
+func Or[T any](first Rule[T], rest ...Rule[T]) Rule[T] {
+	rules := append([]Rule[T]{first}, rest...)
+	return Rule[T]{func(v *T) (vs []fault.Violation) {
+		for _, r := range rules {
+			more := r.run(v)
+			if len(more) == 0 {
+				return nil
+			}
+			vs = append(vs, more...)
+		}
+		return vs
+	}}
+}
+
+// Not returns a rule that holds when r does not, and otherwise reports one
+// violation with the given code and message.
+func Not[T any](code, message string, r Rule[T]) Rule[T] {
+	return Rule[T]{func(v *T) []fault.Violation {
+		if len(r.run(v)) > 0 {
+			return nil
+		}
+		return []fault.Violation{{Code: code, Message: message}}
+	}}
+}
+
+// When returns a rule that applies rules only to values that satisfy cond.
+// The violations of cond itself are not reported.
+func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
+	all := And(rules...)
+	return Rule[T]{func(v *T) []fault.Violation {
+		if len(cond.run(v)) > 0 {
+			return nil
+		}
+		return all.check(v)
+	}}
+}
+
+// Field returns a rule that applies rules to one field of a struct, and puts
+// the field's JSON name in front of their paths.
+func Field[T, V any](key attr.Key[T, V], rules ...Rule[V]) Rule[T] {
+	f := fields.Of(reflect.TypeFor[T]()).Named(key.Name())
+	name, all := f.JSONName(), And(rules...)
+	return Rule[T]{func(v *T) []fault.Violation {
+		fv := f.Get(reflect.ValueOf(v).Elem())
+		if !fv.CanAddr() { // behind a nil embedded pointer
+			return under(name, all.check(new(V)))
+		}
+		return under(name, all.check(fv.Addr().Interface().(*V)))
+	}}
+}
+
+// Each returns a rule that applies rules to every element of a slice, and puts
+// the element's index in front of their paths.
+func Each[E any](rules ...Rule[E]) Rule[[]E] {
+	all := And(rules...)
+	return Rule[[]E]{func(s *[]E) (vs []fault.Violation) {
+		for i := range *s {
+			if more := all.check(&(*s)[i]); len(more) > 0 {
+				vs = append(vs, under("["+strconv.Itoa(i)+"]", more)...)
+			}
+		}
+		return vs
+	}}
+}
+
+// Deref returns a rule that applies rules to what a pointer points to. It
+// accepts a nil pointer; [Required] refuses one.
+func Deref[T any](rules ...Rule[T]) Rule[*T] {
+	all := And(rules...)
+	return Rule[*T]{func(p **T) []fault.Violation {
+		if *p == nil {
+			return nil
+		}
+		return all.check(*p)
+	}}
+}
+
+// On returns a rule that applies rules to a value derived by get, such as a
+// total, or the elements of a read-only list. It leaves their paths as they are.
+func On[T, V any](get func(T) V, rules ...Rule[V]) Rule[T] {
+	all := And(rules...)
+	return Rule[T]{func(v *T) []fault.Violation { return all.Violations(get(*v)) }}
+}
+
+// under puts step in front of the paths of vs, in place.
+func under(step string, vs []fault.Violation) []fault.Violation {
+	for i, v := range vs {
+		if v.Field == "" || v.Field[0] == '[' {
+			vs[i].Field = step + v.Field
+		} else {
+			vs[i].Field = step + "." + v.Field
+		}
+	}
+	return vs
+}
