@@ -1,0 +1,159 @@
+package facade
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"time"
+)
+
+// An Op declares an operation: its name, its types and how it must be run.
+// It is the one thing that callers and the implementation share, and is usually
+// a package-level variable. An Op is immutable, and is made by [NewOp].
+//
+// To be called remotely or deduplicated, In and Out must survive a round trip
+// through [encoding/json]. Use struct{} for no input or no result.
+type Op[In, Out any] struct{ info Info }
+
+var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)
+
+// NewOp declares an operation. Its name, such as "orders.place", is up to 128
+// ASCII letters, digits, dots, hyphens and underscores, and starts with a letter
+// or digit. NewOp panics if the name is not, or if the options contradict one
+// another.
+func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
+	if !validName.MatchString(name) {
+		panic(fmt.Sprintf("facade: bad operation name %q; use up to 128 letters, digits, dots, hyphens and underscores, starting with a letter or digit", name))
+	}
+	d := &declaration{name: name, in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
+	for _, opt := range opts {
+		opt.apply(d)
+	}
+	if d.deduplicated && d.readOnly {
+		d.misdeclared("it cannot be both ReadOnly and Deduplicated, which stores its result")
+	}
+	return Op[In, Out]{Info{d}}
+}
+
+// Info returns the declaration without its type parameters.
+func (o Op[In, Out]) Info() Info { return o.info }
+
+// Handle makes fn the implementation of o in f. It panics if fn is nil, or if f
+// already has an operation of that name.
+func (o Op[In, Out]) Handle(f *Facade, fn func(context.Context, In) (Out, error)) {
+	if fn == nil {
+		o.info.d.misdeclared("its function is nil")
+	}
+	f.register(&operation{o.info.d, func(ctx context.Context, in, out any) (err error) {
+		*out.(*Out), err = fn(ctx, *in.(*In))
+		return err
+	}})
+}
+
+// Call calls the operation through c. With an error it returns the zero Out.
+func (o Op[In, Out]) Call(ctx context.Context, c Caller, in In) (Out, error) {
+	frame := &struct { // one allocation for both
+		in  In
+		out Out
+	}{in: in}
+	if err := c.Call(ctx, o.info, &frame.in, &frame.out); err != nil {
+		var zero Out
+		return zero, err
+	}
+	return frame.out, nil
+}
+
+// Info describes an operation to code that serves operations of every type:
+// callers, interceptors and transports. It comes from [Op.Info] or [Facade.Ops];
+// the zero Info is not usable.
+type Info struct{ d *declaration }
+
+type declaration struct {
+	name    string
+	in, out reflect.Type
+	timeout time.Duration
+	roles   []string
+
+	readOnly, repeatable, deduplicated, stateful, authenticated bool
+}
+
+func (d *declaration) misdeclared(why string) {
+	panic(fmt.Sprintf("facade: operation %q: %s", d.name, why))
+}
+
+// Name returns the operation's name.
+func (i Info) Name() string { return i.d.name }
+
+// In returns the type of the operation's input.
+func (i Info) In() reflect.Type { return i.d.in }
+
+// Out returns the type of the operation's result.
+func (i Info) Out() reflect.Type { return i.d.out }
+
+// ReadOnly reports whether the operation is declared [ReadOnly].
+func (i Info) ReadOnly() bool { return i.d.readOnly }
+
+// Repeatable reports whether the operation is declared [Repeatable] or
+// [ReadOnly].
+func (i Info) Repeatable() bool { return i.d.repeatable || i.d.readOnly }
+
+// Deduplicated reports whether the operation is declared [Deduplicated].
+func (i Info) Deduplicated() bool { return i.d.deduplicated }
+
+// Stateful reports whether the operation is declared [Stateful].
+func (i Info) Stateful() bool { return i.d.stateful }
+
+// Authenticated reports whether the operation refuses anonymous callers, because
+// it is declared [Authenticated] or has [Roles].
+func (i Info) Authenticated() bool { return i.d.authenticated }
+
+// Roles returns a copy of the operation's [Roles].
+func (i Info) Roles() []string { return slices.Clone(i.d.roles) }
+
+// Timeout returns the operation's [Timeout], or 0 if it has none.
+func (i Info) Timeout() time.Duration { return i.d.timeout }
+
+// An OpOption declares something about an operation.
+type OpOption struct{ apply func(*declaration) }
+
+// ReadOnly declares that the operation changes nothing. It runs in a read-only
+// transaction, and is [Repeatable].
+func ReadOnly() OpOption { return OpOption{func(d *declaration) { d.readOnly = true }} }
+
+// Repeatable declares that running the operation twice does no more than running
+// it once, so that a caller may try again when it does not know the outcome.
+func Repeatable() OpOption { return OpOption{func(d *declaration) { d.repeatable = true }} }
+
+// Deduplicated declares that the operation takes effect once for each
+// idempotency key, which every call must have; see [ContextWithIdempotencyKey].
+func Deduplicated() OpOption { return OpOption{func(d *declaration) { d.deduplicated = true }} }
+
+// Stateful declares that the operation uses the caller's [Session]. No other
+// operation sees it, so a handle is not sent to services that have no use for it.
+func Stateful() OpOption { return OpOption{func(d *declaration) { d.stateful = true }} }
+
+// Authenticated declares that anonymous calls fail, with kind Unauthenticated.
+func Authenticated() OpOption { return OpOption{func(d *declaration) { d.authenticated = true }} }
+
+// Roles declares that the caller must be [Authenticated] and have at least one
+// of the roles. Other principals' calls fail with kind Forbidden.
+func Roles(role string, more ...string) OpOption {
+	return OpOption{func(d *declaration) {
+		d.authenticated = true
+		d.roles = append(append(d.roles, role), more...)
+	}}
+}
+
+// Timeout declares how long the operation may run, if the caller's deadline is
+// not sooner. Its context then ends and its transaction rolls back; the call
+// returns when its function does. The default is no limit.
+func Timeout(limit time.Duration) OpOption {
+	return OpOption{func(d *declaration) {
+		if limit <= 0 {
+			d.misdeclared("its Timeout must be positive")
+		}
+		d.timeout = limit
+	}}
+}
