@@ -1,0 +1,71 @@
+// Package dao implements the Data Access Object pattern: business code reads
+// and writes structs through one small interface, and does not know what kind
+// of store is behind it.
+//
+//	type Order struct {
+//		ID      int64  `db:"id,key,auto"`
+//		Status  string `db:"status"`
+//		Version int    `db:"version,version"`
+//	}
+//
+//	var status = attr.Of(func(o *Order) *string { return &o.Status })
+//
+//	db, err := sqlite.Open(ctx, "shop.db")
+//	...
+//	orders, err := sqldao.NewTable[Order, int64](db, "orders")
+//	...
+//	for order, err := range orders.Find(ctx, dao.Query[Order]{Where: dao.Eq(status, "pending")}) {
+//		...
+//	}
+//
+// A [DAO] covers one table. For joins and reports write SQL, and read it with
+// [github.com/tierkit/tierkit/dao/fastlane]. To store a struct together with
+// the rows it owns, see [github.com/tierkit/tierkit/composite/entity].
+//
+// The stores are [github.com/tierkit/tierkit/dao/sqldao] (SQLite, PostgreSQL,
+// MySQL and MariaDB), [github.com/tierkit/tierkit/dao/memdao] and
+// [github.com/tierkit/tierkit/dao/filedao]. The suite in
+// [github.com/tierkit/tierkit/dao/daotest] holds them, and any of your own, to
+// one contract.
+//
+// # Mapping
+//
+// Each exported field is a column, and so is each field of an embedded struct.
+// The db tag gives the column's name, by default the field's in lower case,
+// and then any of these options:
+//
+//	key      part of the primary key
+//	auto     a key that the store generates when it is zero
+//	version  an integer that each write raises, for optimistic locking
+//	json     stored as JSON text
+//
+// A field tagged db:"-" is not stored. With several key fields, the ID type is
+// a struct that has just those fields, under the same Go names.
+//
+// A field may be a boolean, a number, a string, bytes, a [time.Time] or a type
+// with Scan and Value methods. A pointer to one of these or an [sql.Null] of
+// one may be NULL, and so may a byte slice. A type with a Value method is taken
+// to be nullable if its zero value is NULL. Zero values are written like any
+// other. Times are stored in UTC, cut to the microsecond, and are read in UTC.
+//
+// # Where stores differ
+//
+// Text is compared and sorted by its column's collation. Memory and SQLite
+// compare bytes. For the same results declare a column COLLATE "C" on
+// PostgreSQL, and COLLATE utf8mb4_nopad_bin on MariaDB or utf8mb4_0900_bin on
+// MySQL, whose default collations ignore case. [Contains] and [ContainsFold] do
+// not depend on the collation.
+//
+// A type with a Value method is ordered by its column's type in a database.
+// In memory it is ordered by its Compare or Cmp method, if it has one, and
+// otherwise by what Value returns.
+//
+// A value that a database cannot hold is [fault.Invalid] there: text with a NUL
+// or invalid UTF-8 on PostgreSQL, NaN and infinities on MySQL, and whatever is
+// too long for its column.
+//
+// # Transactions
+//
+// A transaction travels in the context, so DAOs and the code that calls them
+// are the same inside one and outside. See [Transactor].
+package dao

@@ -1,0 +1,147 @@
+package dao
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/transfer/attr"
+)
+
+// A BatchCreator is a DAO with a faster way to [CreateAll].
+type BatchCreator[T any] interface {
+	CreateAll(ctx context.Context, vs []T) error
+}
+
+// CreateAll creates a row for each of vs, of which there may be any number, and
+// writes each one's generated key and version into it. On an error vs is
+// unchanged.
+//
+// A [BatchCreator], as every store of this module is, creates all or none. Any
+// other DAO creates them one by one, so the call needs a transaction around it
+// to be atomic.
+func CreateAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], vs []T) error {
+	if c, ok := d.(BatchCreator[T]); ok {
+		return c.CreateAll(ctx, vs)
+	}
+	created := append([]T(nil), vs...)
+	for i := range created {
+		if _, err := d.Create(ctx, &created[i]); err != nil {
+			return err
+		}
+	}
+	copy(vs, created)
+	return nil
+}
+
+// An Upserter is a DAO with a faster way to [Upsert].
+type Upserter[T any] interface {
+	Upsert(ctx context.Context, v *T) error
+}
+
+// Upsert creates v, or replaces the row that has its key. The last writer wins:
+// v's version is not checked, and is set to the one stored. A clash with another
+// row on some other unique value is [ErrDuplicate].
+//
+// Unless d is an [Upserter], Upsert reads and then writes, and a concurrent
+// writer can make it fail with [ErrDuplicate] or [ErrStale].
+func Upsert[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T) error {
+	if u, ok := d.(Upserter[T]); ok {
+		return u.Upsert(ctx, v)
+	}
+	m, err := mapping.For[T, ID]()
+	if err != nil {
+		return fmt.Errorf("dao: %w", err)
+	}
+	stored, err := d.Read(ctx, m.ID(v))
+	if errors.Is(err, ErrNotFound) {
+		_, err = d.Create(ctx, v)
+		return err
+	} else if err != nil {
+		return err
+	}
+	return updateFrom(ctx, d, m, &stored, v, func(c *mapping.Column) bool { return !c.Version })
+}
+
+// A Patcher is a DAO with a faster way to [Patch].
+type Patcher[T any] interface {
+	Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error
+}
+
+// Patch is like [DAO.Update], but writes only the given attributes of v. They
+// may not include a key or the version. With none, it only checks and raises
+// the version.
+//
+// Unless d is a [Patcher], Patch reads the row and updates it whole.
+func Patch[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T, fields ...attr.Field[T]) error {
+	if p, ok := d.(Patcher[T]); ok {
+		return p.Patch(ctx, v, fields...)
+	}
+	m, err := mapping.For[T, ID]()
+	if err != nil {
+		return fmt.Errorf("dao: %w", err)
+	}
+	cols, err := mapping.Patchable(m.Row, fields)
+	if err != nil {
+		return fmt.Errorf("dao: %w", err)
+	}
+	stored, err := d.Read(ctx, m.ID(v))
+	if err != nil {
+		return err
+	}
+	return updateFrom(ctx, d, m, &stored, v, func(c *mapping.Column) bool { return c.Version || slices.Contains(cols, c) })
+}
+
+// updateFrom updates stored with the chosen columns of v, and gives v the new
+// version.
+func updateFrom[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], stored, v *T, take func(*mapping.Column) bool) error {
+	dst, src := reflect.ValueOf(stored).Elem(), reflect.ValueOf(v).Elem()
+	for _, c := range m.Columns {
+		if take(c) {
+			c.Settable(dst).Set(c.Get(src))
+		}
+	}
+	if err := d.Update(ctx, stored); err != nil {
+		return err
+	}
+	if m.Version != nil {
+		m.Version.Settable(src).Set(m.Version.Get(dst))
+	}
+	return nil
+}
+
+// A BatchDeleter is a DAO with a faster way to [DeleteWhere].
+type BatchDeleter[T any] interface {
+	DeleteWhere(ctx context.Context, where Cond[T]) (int, error)
+}
+
+// DeleteWhere removes the rows that match where, and returns their number.
+// The zero Cond removes every row.
+//
+// Unless d is a [BatchDeleter], DeleteWhere finds the rows and deletes them one
+// by one, so the call needs a transaction around it to be atomic.
+func DeleteWhere[T any, ID comparable](ctx context.Context, d DAO[T, ID], where Cond[T]) (int, error) {
+	if b, ok := d.(BatchDeleter[T]); ok {
+		return b.DeleteWhere(ctx, where)
+	}
+	m, err := mapping.For[T, ID]()
+	if err != nil {
+		return 0, fmt.Errorf("dao: %w", err)
+	}
+	rows, err := Collect(d.Find(ctx, Query[T]{Where: where}))
+	if err != nil {
+		return 0, err
+	}
+	n := 0
+	for i := range rows {
+		if err := d.Delete(ctx, m.ID(&rows[i])); err == nil {
+			n++
+		} else if !errors.Is(err, ErrNotFound) {
+			return n, err
+		}
+	}
+	return n, nil
+}

@@ -1,0 +1,262 @@
+package mapping
+
+import (
+	"database/sql"
+	"database/sql/driver"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"time"
+)
+
+// A Class is the sort of value that a column holds, apart from NULL.
+type Class uint8
+
+// The classes.
+const (
+	Int Class = iota
+	Float
+	Bool
+	String
+	Bytes
+	Time
+	JSON   // encoded as text
+	Custom // a Scanner or Valuer
+)
+
+// A Codec converts between a Go type and driver values: nil, int64, float64,
+// bool, string, []byte, and time.Time in UTC to the microsecond.
+type Codec struct {
+	Class    Class
+	Nullable bool
+
+	// Encode is nil for a type that can only be scanned. Its result may share
+	// memory with v.
+	Encode func(v reflect.Value) (any, error)
+
+	// Decode sets dst, which must be zero, and keeps no reference to src.
+	Decode func(dst reflect.Value, src any) error
+
+	plain   bool // assignment is a faithful copy
+	wrapped bool // a pointer or an sql.Null
+
+	// inner unwraps a pointer or an sql.Null, giving the zero Value for NULL.
+	inner func(reflect.Value) reflect.Value
+	// order is the type's own Compare or Cmp method, if it has one.
+	order func(a, b reflect.Value) int
+}
+
+var (
+	scannerType = reflect.TypeFor[sql.Scanner]()
+	valuerType  = reflect.TypeFor[driver.Valuer]()
+	timeType    = reflect.TypeFor[time.Time]()
+)
+
+func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
+	switch p := reflect.PointerTo(t); {
+	case t.Kind() == reflect.Pointer:
+		return wrap(t.Elem(), asJSON, reflect.Value.Elem, func(dst reflect.Value) reflect.Value {
+			dst.Set(reflect.New(t.Elem()))
+			return dst.Elem()
+		})
+	case t.PkgPath() == "database/sql" && t.Kind() == reflect.Struct && t.NumField() == 2 && t.Field(1).Name == "Valid":
+		return wrap(t.Field(0).Type, asJSON, func(v reflect.Value) reflect.Value {
+			if !v.Field(1).Bool() {
+				return reflect.Value{}
+			}
+			return v.Field(0)
+		}, func(dst reflect.Value) reflect.Value {
+			dst.Field(1).SetBool(true)
+			return dst.Field(0)
+		})
+	case asJSON:
+		return Codec{Class: JSON, Encode: encodeJSON, Decode: decodeJSON}, nil
+	case p.Implements(scannerType) || p.Implements(valuerType):
+		return customCodec(t)
+	}
+	if c, ok := basicCodec(t); ok {
+		return c, nil
+	}
+	return Codec{}, fmt.Errorf(`is of type %s, which no column can hold; tag it db:"-" or db:",json", or give the type Scan and Value methods`, t)
+}
+
+// wrap returns the codec of a type that holds an elem or NULL.
+func wrap(elem reflect.Type, asJSON bool, get, alloc func(reflect.Value) reflect.Value) (Codec, error) {
+	in, err := newCodec(elem, asJSON)
+	if err != nil {
+		return Codec{}, err
+	}
+	c := Codec{Class: in.Class, Nullable: true, wrapped: true, inner: get}
+	if !in.wrapped {
+		c.order = in.order
+	}
+	if in.Encode != nil {
+		c.Encode = func(v reflect.Value) (any, error) {
+			if v = get(v); !v.IsValid() {
+				return nil, nil
+			}
+			return in.Encode(v)
+		}
+	}
+	c.Decode = func(dst reflect.Value, src any) error {
+		if src == nil {
+			return nil
+		}
+		return in.Decode(alloc(dst), src)
+	}
+	return c, nil
+}
+
+func basicCodec(t reflect.Type) (Codec, bool) {
+	switch k := t.Kind(); {
+	case k == reflect.Bool:
+		return Codec{Class: Bool, plain: true, Decode: decodeBool,
+			Encode: func(v reflect.Value) (any, error) { return v.Bool(), nil }}, true
+	case reflect.Int <= k && k <= reflect.Int64:
+		return Codec{Class: Int, plain: true, Decode: decodeInt,
+			Encode: func(v reflect.Value) (any, error) { return v.Int(), nil }}, true
+	case reflect.Uint <= k && k <= reflect.Uint64:
+		return Codec{Class: Int, plain: t.Size() < 8, Decode: decodeInt, Encode: encodeUint}, true
+	case k == reflect.Float32 || k == reflect.Float64:
+		return Codec{Class: Float, plain: true, Decode: decodeFloat,
+			Encode: func(v reflect.Value) (any, error) { return v.Float(), nil }}, true
+	case k == reflect.String:
+		return Codec{Class: String, plain: true, Decode: decodeString,
+			Encode: func(v reflect.Value) (any, error) { return v.String(), nil }}, true
+	case (k == reflect.Slice || k == reflect.Array) && t.Elem().Kind() == reflect.Uint8:
+		return Codec{Class: Bytes, Nullable: k == reflect.Slice, Decode: decodeBytes, Encode: encodeBytes}, true
+	case k == reflect.Struct && t.ConvertibleTo(timeType):
+		return Codec{Class: Time, Decode: decodeTime, Encode: encodeTime}, true
+	}
+	return Codec{}, false
+}
+
+// customCodec uses the type's Scan and Value methods, and its underlying type
+// in place of one that is missing.
+func customCodec(t reflect.Type) (Codec, error) {
+	basic, _ := basicCodec(t)
+	c := Codec{Class: Custom, Encode: basic.Encode, Decode: basic.Decode, order: orderMethod(t)}
+	p := reflect.PointerTo(t)
+	if p.Implements(scannerType) {
+		c.Decode = func(dst reflect.Value, src any) error {
+			switch s := src.(type) {
+			case []byte:
+				src = append([]byte{}, s...) // scanners often keep what they are given
+			case time.Time:
+				src = s.UTC()
+			}
+			return dst.Addr().Interface().(sql.Scanner).Scan(src)
+		}
+	}
+	if c.Decode == nil {
+		return Codec{}, fmt.Errorf("can be written but not read; give *%s a Scan method", t)
+	}
+	if p.Implements(valuerType) {
+		c.Encode = encodeValuer
+	}
+	c.Nullable = c.Encode == nil || zeroIsNull(c.Encode, t)
+	return c, nil
+}
+
+func zeroIsNull(encode func(reflect.Value) (any, error), t reflect.Type) (null bool) {
+	// A Valuer need not cope with its zero value.
+	defer func() { _ = recover() }()
+	x, err := encode(reflect.New(t).Elem())
+	return x == nil && err == nil
+}
+
+func orderMethod(t reflect.Type) func(a, b reflect.Value) int {
+	want := reflect.FuncOf([]reflect.Type{t, t}, []reflect.Type{reflect.TypeFor[int]()}, false)
+	for _, name := range []string{"Compare", "Cmp"} {
+		if m, ok := t.MethodByName(name); ok && m.Type == want {
+			return func(a, b reflect.Value) int { return int(m.Func.Call([]reflect.Value{a, b})[0].Int()) }
+		}
+	}
+	return nil
+}
+
+func addressable(v reflect.Value) reflect.Value {
+	if v.CanAddr() {
+		return v
+	}
+	c := reflect.New(v.Type()).Elem()
+	c.Set(v)
+	return c
+}
+
+func encodeValuer(v reflect.Value) (any, error) {
+	x, err := addressable(v).Addr().Interface().(driver.Valuer).Value()
+	if err != nil {
+		return nil, err
+	}
+	return Normalize(x)
+}
+
+// Normalize converts x, of any type that database/sql accepts, to a driver
+// value as a [Codec] makes them.
+func Normalize(x any) (any, error) {
+	x, err := driver.DefaultParameterConverter.ConvertValue(x)
+	switch v := x.(type) {
+	case time.Time:
+		return storedTime(v)
+	case []byte:
+		if v == nil {
+			return nil, err
+		}
+	}
+	return x, err
+}
+
+func encodeUint(v reflect.Value) (any, error) {
+	if v.Uint() > math.MaxInt64 {
+		return nil, fmt.Errorf("%d does not fit a signed 64-bit integer", v.Uint())
+	}
+	return int64(v.Uint()), nil
+}
+
+func encodeBytes(v reflect.Value) (any, error) {
+	if v.Kind() == reflect.Array {
+		return addressable(v).Bytes(), nil
+	}
+	if v.IsNil() {
+		return nil, nil
+	}
+	return v.Bytes(), nil
+}
+
+func encodeTime(v reflect.Value) (any, error) {
+	if v.Type() != timeType {
+		v = v.Convert(timeType)
+	}
+	t, _ := reflect.TypeAssert[time.Time](v)
+	return storedTime(t)
+}
+
+func storedTime(t time.Time) (any, error) {
+	t = t.UTC().Truncate(time.Microsecond)
+	if y := t.Year(); y < 1 || y > 9999 {
+		return nil, fmt.Errorf("the year %d is not between 1 and 9999", y)
+	}
+	return t, nil
+}
+
+func encodeJSON(v reflect.Value) (any, error) {
+	data, err := json.Marshal(addressable(v).Addr().Interface())
+	return string(data), err
+}
+
+func decodeJSON(dst reflect.Value, src any) error {
+	switch s := src.(type) {
+	case nil:
+		return nil
+	case []byte:
+		return json.Unmarshal(s, dst.Addr().Interface())
+	case string:
+		return json.Unmarshal([]byte(s), dst.Addr().Interface())
+	case int64, float64: // SQLite gives a column declared JSON numeric affinity
+		return json.Unmarshal(fmt.Append(nil, s), dst.Addr().Interface())
+	}
+	return errors.New("the value is not JSON text")
+}

@@ -1,0 +1,94 @@
+package mapping
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"reflect"
+	"time"
+)
+
+// IsNull reports whether v, a value of the codec's type, is stored as NULL.
+func (c *Codec) IsNull(v reflect.Value) bool {
+	if !c.Nullable && c.Class != Custom {
+		return false
+	}
+	x, err := c.Encode(v)
+	return x == nil && err == nil
+}
+
+// Compare orders two values of the codec's type as a database with a binary
+// collation does. NULL is the smallest value, and NaN the largest. Values that
+// cannot be encoded must have been refused before.
+func (c *Codec) Compare(a, b reflect.Value) int {
+	if c.plain {
+		switch {
+		case c.Class == String:
+			return cmp.Compare(a.String(), b.String())
+		case a.CanInt():
+			return cmp.Compare(a.Int(), b.Int())
+		}
+	}
+	x, _ := c.Encode(a)
+	y, _ := c.Encode(b)
+	if c.order == nil || x == nil || y == nil {
+		return CompareValues(x, y)
+	}
+	if c.inner != nil {
+		a, b = c.inner(a), c.inner(b)
+	}
+	return c.order(a, b)
+}
+
+// CompareValues orders two driver values. Those of different types are ordered
+// by type, except that numbers compare as numbers.
+func CompareValues(x, y any) int {
+	if d := cmp.Compare(rank(x), rank(y)); d != 0 {
+		return d
+	}
+	switch x := x.(type) {
+	case int64:
+		if y, ok := y.(int64); ok {
+			return cmp.Compare(x, y)
+		}
+		return compareFloats(float64(x), y.(float64))
+	case float64:
+		if y, ok := y.(int64); ok {
+			return compareFloats(x, float64(y))
+		}
+		return compareFloats(x, y.(float64))
+	case string:
+		return cmp.Compare(x, y.(string))
+	case []byte:
+		return bytes.Compare(x, y.([]byte))
+	case time.Time:
+		return x.Compare(y.(time.Time))
+	}
+	return 0
+}
+
+func compareFloats(x, y float64) int {
+	if math.IsNaN(x) || math.IsNaN(y) {
+		return cmp.Compare(y, x) // cmp puts NaN first
+	}
+	return cmp.Compare(x, y)
+}
+
+func rank(x any) int {
+	switch x := x.(type) {
+	case bool:
+		if x {
+			return 2
+		}
+		return 1
+	case int64, float64:
+		return 3
+	case string:
+		return 4
+	case []byte:
+		return 5
+	case time.Time:
+		return 6
+	}
+	return 0
+}

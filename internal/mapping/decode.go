@@ -1,0 +1,190 @@
+package mapping
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// mismatch is the error for a value that dst cannot hold.
+func mismatch(dst reflect.Value, src any) error {
+	if src == nil {
+		return fmt.Errorf("NULL does not fit %s; make the field a *%[1]s or an sql.Null[%[1]s]", dst.Type())
+	}
+	if s, ok := text(src); ok {
+		return fmt.Errorf("%.40q does not fit %s", s, dst.Type())
+	}
+	return fmt.Errorf("%v does not fit %s", src, dst.Type())
+}
+
+func text(src any) (string, bool) {
+	switch s := src.(type) {
+	case string:
+		return s, true
+	case []byte:
+		return string(s), true
+	}
+	return "", false
+}
+
+func setInt(dst reflect.Value, n int64) error {
+	switch {
+	case dst.CanInt() && !dst.OverflowInt(n):
+		dst.SetInt(n)
+	case dst.CanUint() && n >= 0 && !dst.OverflowUint(uint64(n)):
+		dst.SetUint(uint64(n))
+	default:
+		return mismatch(dst, n)
+	}
+	return nil
+}
+
+func decodeInt(dst reflect.Value, src any) error {
+	switch s := src.(type) {
+	case int64:
+		return setInt(dst, s)
+	case uint64:
+		if s <= math.MaxInt64 {
+			return setInt(dst, int64(s))
+		}
+	case float64:
+		if s == math.Trunc(s) && math.Abs(s) <= 1<<53 {
+			return setInt(dst, int64(s))
+		}
+	case bool:
+		if s {
+			return setInt(dst, 1)
+		}
+		return nil
+	default:
+		// Servers send a decimal, such as a SUM, as text.
+		digits, _ := text(src)
+		whole, frac, _ := strings.Cut(digits, ".")
+		if n, err := strconv.ParseInt(whole, 10, 64); err == nil && strings.Trim(frac, "0") == "" {
+			return setInt(dst, n)
+		}
+	}
+	return mismatch(dst, src)
+}
+
+func decodeFloat(dst reflect.Value, src any) error {
+	var f float64
+	switch s := src.(type) {
+	case float64:
+		f = s
+	case float32:
+		f = float64(s)
+	case int64:
+		f = float64(s)
+	default:
+		digits, _ := text(src)
+		var err error
+		if f, err = strconv.ParseFloat(digits, 64); err != nil {
+			return mismatch(dst, src)
+		}
+	}
+	if dst.OverflowFloat(f) {
+		return mismatch(dst, src)
+	}
+	dst.SetFloat(f)
+	return nil
+}
+
+func decodeBool(dst reflect.Value, src any) error {
+	switch s := src.(type) {
+	case bool:
+		dst.SetBool(s)
+		return nil
+	case int64:
+		if s == 0 || s == 1 {
+			dst.SetBool(s == 1)
+			return nil
+		}
+	default:
+		word, _ := text(src)
+		if word == "\x00" || word == "\x01" { // MySQL's BIT(1)
+			dst.SetBool(word == "\x01")
+			return nil
+		}
+		if b, err := strconv.ParseBool(word); err == nil {
+			dst.SetBool(b)
+			return nil
+		}
+	}
+	return mismatch(dst, src)
+}
+
+func decodeString(dst reflect.Value, src any) error {
+	switch s := src.(type) {
+	case string:
+		dst.SetString(s)
+	case []byte:
+		dst.SetString(string(s))
+	case float64:
+		dst.SetString(strconv.FormatFloat(s, 'f', -1, 64))
+	case time.Time:
+		dst.SetString(s.UTC().Format(time.RFC3339Nano))
+	case int64, uint64, float32, bool:
+		dst.SetString(fmt.Sprint(s))
+	default:
+		return mismatch(dst, src)
+	}
+	return nil
+}
+
+func decodeBytes(dst reflect.Value, src any) error {
+	var b []byte
+	switch s := src.(type) {
+	case nil:
+		if dst.Kind() == reflect.Slice {
+			return nil
+		}
+	case []byte:
+		b = append([]byte{}, s...)
+	case string:
+		b = []byte(s)
+	default:
+		return mismatch(dst, src)
+	}
+	if dst.Kind() == reflect.Slice {
+		dst.SetBytes(b)
+		return nil
+	}
+	if len(b) != dst.Len() {
+		return mismatch(dst, src)
+	}
+	copy(dst.Bytes(), b)
+	return nil
+}
+
+// timeLayouts are the forms in which databases give times as text. Parsing
+// accepts fractional seconds in each.
+var timeLayouts = []string{
+	time.DateTime, time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07",
+	"2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly,
+}
+
+func decodeTime(dst reflect.Value, src any) error {
+	t, ok := src.(time.Time)
+	if !ok {
+		s, _ := text(src)
+		for _, layout := range timeLayouts {
+			if parsed, err := time.Parse(layout, s); err == nil {
+				t, ok = parsed, true
+				break
+			}
+		}
+		if !ok && !strings.HasPrefix(s, "0000-00-00") { // MySQL's zero date
+			return mismatch(dst, src)
+		}
+	}
+	if p, ok := reflect.TypeAssert[*time.Time](dst.Addr()); ok {
+		*p = t.UTC()
+	} else {
+		dst.Set(reflect.ValueOf(t.UTC()).Convert(dst.Type()))
+	}
+	return nil
+}
