@@ -7,6 +7,7 @@ package loadcache
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -34,9 +35,9 @@ type entry[V any] struct {
 	born  time.Duration // since epoch
 }
 
-// A flight is the load of one key. Its results may be read once done is closed.
+// A flight is the load of one key. Its results may be read once its task has ended.
 type flight[V any] struct {
-	*task
+	*Task
 	value    V
 	err      error
 	answered bool // false if those waiting must load for themselves
@@ -94,20 +95,20 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 		if f == nil {
 			return v, nil
 		}
-		if f.task != t {
-			waited, err := f.wait(ctx)
-			if err != nil {
-				return zero, err
-			}
-			if waited && f.answered {
-				return f.value, f.err
-			}
-			if waited {
+		if f.Task != t {
+			err := f.Wait(ctx)
+			if err == nil {
+				if f.answered {
+					return f.value, f.err
+				}
 				continue
 			}
-			f = &flight[V]{task: t}
+			if _, cycle := errors.AsType[CycleError](err); !cycle {
+				return zero, err
+			}
+			f = &flight[V]{Task: t}
 		}
-		t.run(ctx, func(ctx context.Context) (err error) {
+		t.Run(ctx, func(ctx context.Context) (err error) {
 			v, err = load(ctx)
 			return err
 		}, func(err error, shared bool) {
@@ -149,7 +150,7 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 	}
 	var loaded map[K]V
 	var failure error
-	t.run(ctx, func(ctx context.Context) (err error) {
+	t.Run(ctx, func(ctx context.Context) (err error) {
 		loaded, err = load(ctx, missing)
 		return err
 	}, func(err error, _ bool) {
@@ -159,7 +160,7 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 			if ok {
 				values[key] = v
 			}
-			if f.task == t {
+			if f.Task == t {
 				// A failed batch says nothing about any one key.
 				f.value, f.answered = v, ok && err == nil
 				c.land(key, f)
@@ -174,7 +175,7 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 
 // claim returns key's value and no flight, or else the flight that loads it,
 // which belongs to t if there was none.
-func (c *Cache[K, V]) claim(key K, t *task) (V, *flight[V]) {
+func (c *Cache[K, V]) claim(key K, t *Task) (V, *flight[V]) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	v, ok := c.fresh(key, t.started)
@@ -183,7 +184,7 @@ func (c *Cache[K, V]) claim(key K, t *task) (V, *flight[V]) {
 	}
 	f := c.flights[key]
 	if f == nil {
-		f = &flight[V]{task: t}
+		f = &flight[V]{Task: t}
 		if key == key { //nolint:staticcheck // A key that holds a NaN could never be removed.
 			c.flights[key] = f
 		}

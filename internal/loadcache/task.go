@@ -6,41 +6,47 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 )
 
-// A task is one call of a load function.
-type task struct {
-	started time.Duration
+// A Task is one call of a load function, which others may wait for. Tasks know
+// through their contexts which of them need which, so a wait that could never
+// end is refused, whichever caches and goroutines it passes through.
+type Task struct {
+	name    string
+	started time.Duration // since the epoch of its cache
 	done    chan struct{}
-	needs   []*task // the tasks that this one runs or waits for; guarded by nesting
+	needs   []*Task // the tasks that this one runs or waits for; guarded by nesting
 }
 
-// nesting guards the graph of tasks, which spans caches. Only a load that uses
-// a cache takes it.
+// nesting guards the graph of tasks. Only a load within a load takes it.
 var nesting sync.Mutex
 
 type taskKey struct{}
 
-func newTask(now time.Duration) *task {
-	return &task{started: now, done: make(chan struct{})}
+// NewTask returns a task that has not run. The name, if any, appears in cycles.
+func NewTask(name string) *Task {
+	return &Task{name: name, done: make(chan struct{})}
 }
 
-// run calls load and then, however load ends, finish, before it wakes those
-// who wait. shared is false if the outcome is only the caller's own affair.
-func (t *task) run(ctx context.Context, load func(context.Context) error, finish func(err error, shared bool)) {
+func newTask(now time.Duration) *Task {
+	t := NewTask("")
+	t.started = now
+	return t
+}
+
+// Run calls load, then finish, and then wakes those who wait. It does so even
+// if load panics or ends its goroutine; both become errors. shared reports
+// whether the outcome holds for other callers: not if load failed after ctx
+// ended.
+func (t *Task) Run(ctx context.Context, load func(context.Context) error, finish func(err error, shared bool)) {
 	defer close(t.done)
-	outer, _ := ctx.Value(taskKey{}).(*task)
+	outer, _ := ctx.Value(taskKey{}).(*Task)
 	outer.need(t)
 	defer outer.release(t)
-	Guard(context.WithValue(ctx, taskKey{}, t), load, finish)
-}
 
-// Guard calls load and then finish, even if load panics or ends its goroutine;
-// both become errors. shared reports whether the outcome holds for other
-// callers too: it is false if load failed after ctx ended.
-func Guard(ctx context.Context, load func(context.Context) error, finish func(err error, shared bool)) {
 	err, shared := errExited, true
 	defer func() {
 		if p := recover(); p != nil {
@@ -48,11 +54,19 @@ func Guard(ctx context.Context, load func(context.Context) error, finish func(er
 		}
 		finish(err, shared)
 	}()
-	err = load(ctx)
+	err = load(context.WithValue(ctx, taskKey{}, t))
 	shared = err == nil || Ended(ctx) == nil
 }
 
 var errExited = errors.New("the load ended its goroutine without a result")
+
+// Adopt returns a context that belongs to t, unless ctx belongs to a task already.
+func (t *Task) Adopt(ctx context.Context) context.Context {
+	if ctx.Value(taskKey{}) != nil {
+		return ctx
+	}
+	return context.WithValue(ctx, taskKey{}, t)
+}
 
 // Ended is like ctx.Err, but also reports a deadline that has passed. A socket
 // that was given the deadline may fail a moment before the context does.
@@ -66,38 +80,55 @@ func Ended(ctx context.Context) error {
 	return nil
 }
 
-// wait waits for t to end. It reports false, at once, if t cannot end before
-// the load that ctx belongs to does.
-func (t *task) wait(ctx context.Context) (bool, error) {
-	outer, _ := ctx.Value(taskKey{}).(*task)
-	if !outer.need(t) {
-		return false, nil
+// A CycleError lists named tasks of which each needs the next, and the last
+// needs the first.
+type CycleError []string
+
+func (e CycleError) Error() string {
+	if len(e) == 0 {
+		return "a load needs its own result"
+	}
+	return strings.Join(e, " -> ") + " -> " + e[0]
+}
+
+// Wait waits for t or ctx to end. It returns a [CycleError], at once, if t
+// cannot end before the task that ctx belongs to does.
+func (t *Task) Wait(ctx context.Context) error {
+	outer, _ := ctx.Value(taskKey{}).(*Task)
+	if path := outer.need(t); path != nil {
+		var names CycleError
+		for _, step := range slices.Backward(path) {
+			if step.name != "" {
+				names = append(names, step.name)
+			}
+		}
+		return names
 	}
 	defer outer.release(t)
 	select {
 	case <-t.done:
-		return true, nil
+		return nil
 	case <-ctx.Done():
-		return false, ctx.Err()
+		return ctx.Err()
 	}
 }
 
-// need records that t, which may be nil, cannot end before inner does, unless
-// that would close a cycle.
-func (t *task) need(inner *task) bool {
+// need records that t, which may be nil, cannot end before inner does. If that
+// would close a cycle, it returns inner.pathTo(t) instead.
+func (t *Task) need(inner *Task) []*Task {
 	if t == nil {
-		return true
+		return nil
 	}
 	nesting.Lock()
 	defer nesting.Unlock()
-	if inner.reaches(t) {
-		return false
+	path := inner.pathTo(t)
+	if path == nil {
+		t.needs = append(t.needs, inner)
 	}
-	t.needs = append(t.needs, inner)
-	return true
+	return path
 }
 
-func (t *task) release(inner *task) {
+func (t *Task) release(inner *Task) {
 	if t == nil {
 		return
 	}
@@ -107,6 +138,15 @@ func (t *task) release(inner *task) {
 	t.needs = slices.Delete(t.needs, i, i+1)
 }
 
-func (t *task) reaches(goal *task) bool {
-	return t == goal || slices.ContainsFunc(t.needs, func(n *task) bool { return n.reaches(goal) })
+// pathTo returns the tasks through which t needs goal, goal first, or nil.
+func (t *Task) pathTo(goal *Task) []*Task {
+	if t == goal {
+		return []*Task{t}
+	}
+	for _, n := range t.needs {
+		if path := n.pathTo(goal); path != nil {
+			return append(path, t)
+		}
+	}
+	return nil
 }
