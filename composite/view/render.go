@@ -1,0 +1,143 @@
+package view
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"strings"
+	"sync"
+
+	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/viewhelper"
+)
+
+// Data is the value of dot in a layout, and in each sub-view that is called
+// with it.
+type Data struct {
+	Model   any             // what was given to [Set.Render]
+	Context context.Context // for helpers: {{range categories .Context}}
+	Locale  language.Tag    // the locale that the page is rendered in
+
+	viewhelper.Request // its URL, Form and Flash
+
+	set      *Set
+	degraded bool // an optional area has failed
+}
+
+// Render writes the named screen to w, in the locale of ctx. The name
+// "screen#area" writes just that area of the screen, for updating part of a page.
+//
+// Render writes the whole page or nothing, so the caller can still answer with
+// an error page. The error of a helper is wrapped and keeps its kind; an unknown
+// screen or a failing template is an internal error.
+func (s *Set) Render(ctx context.Context, w io.Writer, screen string, model any) error {
+	site, reader := s.site.Load(), viewhelper.Locale(ctx)
+	locale := site.match(reader)
+	name, area, _ := strings.Cut(screen, "#")
+	p := site.pages[id{name, locale}]
+	if p[area] == nil {
+		return fmt.Errorf("view: unknown screen %s", id{screen, locale})
+	}
+	if s.reload {
+		chain := site.fallbacks(locale)
+		var err error
+		if p, err = site.build(s.newLoader(locale), site.find(name, chain), chain); err != nil {
+			// Not wrapped: a broken template is no fault of the request.
+			return fmt.Errorf("view: reloading screen %q: %s", name, err.Error())
+		}
+	}
+	request := viewhelper.FromContext(ctx)
+	d := &Data{Model: model, Context: viewhelper.NewContext(ctx, request), Locale: locale, Request: request, set: s}
+	b := buffers.Get().(*bytes.Buffer)
+	defer release(b)
+	if err := p[area].Execute(b, d); err != nil {
+		return fmt.Errorf("view: screen %q: %w", screen, err)
+	}
+	if _, err := w.Write(b.Bytes()); err != nil {
+		return fmt.Errorf("view: writing screen %q: %w", screen, err)
+	}
+	return nil
+}
+
+var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func release(b *bytes.Buffer) {
+	if b.Cap() <= 1<<20 {
+		b.Reset()
+		buffers.Put(b)
+	}
+}
+
+// render returns an optional or cached part.
+func (n *node) render(dot any) (html template.HTML, err error) {
+	d, ok := dot.(*Data)
+	if !ok || d.set == nil {
+		return "", fmt.Errorf("area %q is optional or cached, so it needs the page's data and not %T; call it with $", n.area, dot)
+	}
+	if n.cacheKey != nil {
+		html, err = n.cached(d)
+	} else {
+		html, err = n.execute(d)
+	}
+	if err == nil || !n.optional {
+		return html, err
+	}
+	d.degraded = true
+	if log := d.set.logger; log != nil {
+		log.WarnContext(d.Context, "optional area failed", "screen", n.screen, "area", n.area, "error", err)
+	}
+	return "", nil
+}
+
+func (n *node) execute(d *Data) (template.HTML, error) {
+	b := buffers.Get().(*bytes.Buffer)
+	defer release(b)
+	if err := n.content.Execute(b, d); err != nil {
+		return "", err
+	}
+	return template.HTML(b.String()), nil
+}
+
+type fragmentKey struct {
+	part   *part
+	reader language.Tag
+	key    string
+}
+
+// A degraded is a fragment in which an optional area failed. It travels as an
+// error so that it is shown but not cached.
+type degraded template.HTML
+
+func (degraded) Error() string { return "an optional area failed" }
+
+func (n *node) cached(d *Data) (html template.HTML, err error) {
+	key := fragmentKey{n.part, viewhelper.Locale(d.Context), n.cacheKey(d.Context, d.Model)}
+	load := func(ctx context.Context) (template.HTML, error) {
+		ctx = viewhelper.NewContext(viewhelper.WithLocale(withoutValues{ctx}, key.reader), viewhelper.Request{})
+		inner := &Data{Model: key.key, Context: ctx, Locale: d.Locale, set: d.set}
+		html, err := n.execute(inner)
+		if err == nil && inner.degraded {
+			return "", degraded(html)
+		}
+		return html, err
+	}
+	if d.set.reload {
+		html, err = load(d.Context)
+	} else {
+		html, err = d.set.fragments.Get(d.Context, key, load)
+	}
+	if partial, ok := errors.AsType[degraded](err); ok {
+		d.degraded = true
+		return template.HTML(partial), nil
+	}
+	return html, err
+}
+
+// withoutValues ends when its parent does, but carries none of its values.
+type withoutValues struct{ context.Context }
+
+func (withoutValues) Value(any) any { return nil }

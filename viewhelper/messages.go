@@ -1,0 +1,162 @@
+package viewhelper
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/feature/plural"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message/catalog"
+	"golang.org/x/text/transform"
+
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+const maxMessageBytes = 8 << 20
+
+// LoadMessages reads the translations for [Funcs] from the files in fsys that
+// match pattern, such as "messages/*.json". The pattern is as for [fs.Glob], and
+// must match at least one file. Each is named after its locale, as ja.json or
+// en-US.json, and holds at most 8 MiB of JSON:
+//
+//	{
+//		"Hello, %s": "Hallo, %s",
+//		"%d items": {"=0": "leer", "one": "%d Stück", "other": "%d Stücke"}
+//	}
+//
+// A text is a format, so a percent sign is written %%, and %[2]s reorders
+// arguments. An object chooses a text by the first argument: "=N" for that
+// number, then the locale's plural forms among zero, one, two, few and many,
+// then other, which is required. A reader of de-AT also gets the messages of de.
+// An empty text counts as not translated.
+//
+// An error in a file is of kind [fault.Invalid], and names the file and line.
+func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
+	names, err := fs.Glob(fsys, pattern)
+	if err == nil && len(names) == 0 {
+		err = fs.ErrNotExist
+	}
+	if err != nil {
+		return nil, fmt.Errorf("viewhelper: messages %s: %w", pattern, err)
+	}
+	b := catalog.NewBuilder()
+	for _, name := range names {
+		if err := loadMessages(b, fsys, name); err != nil {
+			return nil, fmt.Errorf("viewhelper: %w", err)
+		}
+	}
+	return b, nil
+}
+
+func loadMessages(b *catalog.Builder, fsys fs.FS, name string) error {
+	f, err := fsys.Open(name)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxMessageBytes+1))
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	line, err := addMessages(b, name, data)
+	if err != nil {
+		return fault.New(fault.Invalid, "invalid_messages", fmt.Sprintf("%s:%d: %v", name, line, err))
+	}
+	return nil
+}
+
+// addMessages adds the messages of one file, or says on which line it is wrong.
+func addMessages(b *catalog.Builder, name string, data []byte) (line int, err error) {
+	if len(data) > maxMessageBytes {
+		return 1, errors.New("the file is larger than 8 MiB")
+	}
+	locale, err := language.Parse(strings.TrimSuffix(path.Base(name), path.Ext(name)))
+	if err != nil {
+		return 1, errors.New("the file is not named after a locale, as en-US.json is")
+	}
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
+		return 1, err
+	}
+	for text := range bytes.Lines(data) {
+		if line++; !utf8.Valid(text) {
+			return line, errors.New("the text is not UTF-8")
+		}
+	}
+	lineAt := func(offset int64) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
+	if err := json.Unmarshal(data, new(json.RawMessage)); err != nil {
+		if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+			line = lineAt(e.Offset)
+		}
+		return line, err
+	}
+	dec := json.NewDecoder(bytes.NewReader(data))
+	if open, _ := dec.Token(); open != json.Delim('{') {
+		return 1, errors.New("want an object of messages")
+	}
+	seen := map[string]bool{}
+	for dec.More() {
+		token, _ := dec.Token() // the syntax is known to be good
+		key, _ := token.(string)
+		offset := dec.InputOffset()
+		var value any
+		if err = dec.Decode(&value); seen[key] {
+			err = errors.New("defined twice")
+		}
+		if seen[key] = true; err == nil && value != "" {
+			err = setMessage(b, locale, key, value)
+		}
+		if err != nil {
+			return lineAt(offset), fmt.Errorf("message %q: %w", key, err)
+		}
+	}
+	return 0, nil
+}
+
+func setMessage(b *catalog.Builder, locale language.Tag, key string, value any) error {
+	forms, ok := value.(map[string]any)
+	if !ok {
+		text, err := format(value)
+		if err != nil {
+			return err
+		}
+		return b.SetString(locale, key, text)
+	}
+	if _, ok := forms["other"]; !ok {
+		return errors.New(`the plural form "other" is missing`)
+	}
+	// The first case that fits wins. "=N" sorts before the names of forms.
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(forms)), func(s string) bool { return s == "other" })
+	var cases []any
+	for _, form := range append(names, "other") {
+		text, err := format(forms[form])
+		if err != nil {
+			return err
+		}
+		cases = append(cases, form, text)
+	}
+	return b.Set(locale, key, plural.Selectf(1, "", cases...))
+}
+
+var verb = regexp.MustCompile(`%(%|[-+#0]*\d*(\.\d+)?(\[\d+\])?[vdsqfg])`)
+
+func format(value any) (string, error) {
+	text, ok := value.(string)
+	if !ok {
+		return "", errors.New("want a text, or an object of plural forms")
+	}
+	if strings.Contains(verb.ReplaceAllString(text, ""), "%") {
+		return "", errors.New("a percent sign must be written %%")
+	}
+	return text, nil
+}

@@ -1,0 +1,61 @@
+package viewhelper
+
+import (
+	"time"
+
+	"golang.org/x/text/language"
+)
+
+type layouts struct{ date, time string }
+
+// timeLayouts holds the all-digit forms, by language or by language and region.
+var timeLayouts = map[string]layouts{
+	"cs":    {"2. 1. 2006", "15:04"},
+	"da":    {"2.1.2006", "15.04"},
+	"de":    {"2.1.2006", "15:04"},
+	"en":    {"02/01/2006", "15:04"},
+	"en-AU": {"02/01/2006", "3:04 pm"},
+	"en-CA": {"2006-01-02", "3:04 pm"},
+	"en-IN": {"2/1/2006", "3:04 pm"},
+	"en-US": {"1/2/2006", "3:04 PM"},
+	"es":    {"2/1/2006", "15:04"},
+	"fi":    {"2.1.2006", "15.04"},
+	"fr":    {"02/01/2006", "15:04"},
+	"fr-CA": {"2006-01-02", "15 h 04"},
+	"fr-CH": {"02.01.2006", "15:04"},
+	"id":    {"2/1/2006", "15.04"},
+	"it":    {"02/01/2006", "15:04"},
+	"ja":    {"2006/01/02", "15:04"},
+	"ko":    {"2006. 1. 2.", "15:04"},
+	"nb":    {"2.1.2006", "15:04"},
+	"nl":    {"2-1-2006", "15:04"},
+	"pl":    {"2.01.2006", "15:04"},
+	"pt":    {"02/01/2006", "15:04"},
+	"ru":    {"02.01.2006", "15:04"},
+	"tr":    {"02.01.2006", "15:04"},
+	"uk":    {"02.01.2006", "15:04"},
+	"vi":    {"2/1/2006", "15:04"},
+	"zh":    {"2006/1/2", "15:04"},
+	"zh-HK": {"2/1/2006", "15:04"},
+}
+
+func layoutsOf(locale language.Tag) layouts {
+	if base, confidence := locale.Base(); confidence == language.Exact {
+		region, _ := locale.Region() // the likeliest, if none is given
+		for _, name := range []string{base.String() + "-" + region.String(), base.String()} {
+			if l, ok := timeLayouts[name]; ok {
+				return l
+			}
+		}
+	}
+	return layouts{time.DateOnly, "15:04"}
+}
+
+func timeFormatter(layout string) func(time.Time) string {
+	return func(t time.Time) string {
+		if t.IsZero() {
+			return ""
+		}
+		return t.Format(layout)
+	}
+}

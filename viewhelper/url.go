@@ -1,0 +1,105 @@
+package viewhelper
+
+import (
+	"fmt"
+	"net/url"
+	"reflect"
+	"strings"
+)
+
+func buildURL(base any, pairs ...any) (string, error) {
+	var target string
+	switch base := base.(type) {
+	case string:
+		target = base
+	case *url.URL:
+		if base != nil {
+			// A request for "//host/" must not give a link to that host.
+			target = (&url.URL{Path: base.Path, RawPath: base.RawPath}).EscapedPath()
+			if strings.HasPrefix(target, "//") {
+				target = "/" + strings.TrimLeft(target, "/")
+			}
+			target += "?" + strings.ReplaceAll(base.RawQuery, "#", "%23")
+		}
+	default:
+		return "", fmt.Errorf("viewhelper: url: the base is %T; want a string or a *url.URL", base)
+	}
+	if len(pairs)%2 != 0 {
+		return "", fmt.Errorf("viewhelper: url: parameter %v has no value", pairs[len(pairs)-1])
+	}
+	target, fragment, hasFragment := strings.Cut(target, "#")
+	path, rawQuery, _ := strings.Cut(target, "?")
+	query, _ := url.ParseQuery(rawQuery) // keeps the well-formed parameters
+	for i := 0; i < len(pairs); i += 2 {
+		name, ok := pairs[i].(string)
+		if !ok {
+			return "", fmt.Errorf("viewhelper: url: the name of a parameter is %T; want a string", pairs[i])
+		}
+		values := texts(reflect.ValueOf(pairs[i+1]))
+		if hole := "{" + name + "}"; !strings.Contains(path, hole) {
+			query[name] = values
+		} else if len(values) == 1 {
+			path = strings.ReplaceAll(path, hole, url.PathEscape(values[0]))
+		} else {
+			return "", fmt.Errorf("viewhelper: url: %s in %s needs one value, and has %d", hole, path, len(values))
+		}
+	}
+	if strings.Contains(path, "{") {
+		return "", fmt.Errorf("viewhelper: url: %s has a placeholder without a value", path)
+	}
+	if encoded := query.Encode(); encoded != "" {
+		path += "?" + encoded
+	}
+	if hasFragment {
+		path += "#" + fragment
+	}
+	return path, nil
+}
+
+// texts returns the values of a parameter, without empty ones.
+func texts(v reflect.Value) []string {
+	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil
+	}
+	if _, ok := v.Interface().(fmt.Stringer); !ok {
+		switch v.Kind() {
+		case reflect.Pointer, reflect.Interface:
+			return texts(v.Elem())
+		case reflect.Slice:
+			var all []string
+			for i := range v.Len() {
+				all = append(all, texts(v.Index(i))...)
+			}
+			return all
+		}
+	}
+	if text := fmt.Sprint(v.Interface()); text != "" {
+		return []string{text}
+	}
+	return nil
+}
+
+type pageLinks struct{ Prev, Next string }
+
+// pager reads the page by reflection, because a template cannot call a generic
+// function.
+func pager(base, page any) (links pageLinks, err error) {
+	link := func(field string) (string, error) {
+		var cursor reflect.Value
+		if v := reflect.Indirect(reflect.ValueOf(page)); v.Kind() == reflect.Struct {
+			cursor = v.FieldByName(field)
+		}
+		if cursor.Kind() != reflect.String {
+			return "", fmt.Errorf("viewhelper: pager: %T is not a valuelist.Page", page)
+		}
+		if cursor.String() == "" {
+			return "", nil
+		}
+		return buildURL(base, "cursor", cursor.String(), "start", nil)
+	}
+	if links.Prev, err = link("Prev"); err != nil {
+		return links, err
+	}
+	links.Next, err = link("Next")
+	return links, err
+}
