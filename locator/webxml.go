@@ -1,0 +1,77 @@
+package locator
+
+import (
+	"fmt"
+	"io/fs"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/tierkit/tierkit/internal/xmlread"
+)
+
+// LoadEntries reads the env-entry elements of a web.xml of at most 8 MiB.
+//
+// Names are kept without any "java:comp/env/" prefix. An entry that has no
+// env-entry-value is left unbound, for an earlier locator in a [Chain] to
+// supply. A name given twice is an error, and so is a value that does not fit a
+// declared Boolean, Character or numeric type. Other types are read as text.
+func LoadEntries(fsys fs.FS, name string) (Entries, error) {
+	entries, err := loadEntries(fsys, name)
+	if err != nil {
+		return nil, fmt.Errorf("locator: %w", err)
+	}
+	return entries, nil
+}
+
+func loadEntries(fsys fs.FS, file string) (Entries, error) {
+	root, err := xmlread.Load(fsys, file, "web-app")
+	if err != nil {
+		return nil, err
+	}
+	entries, lines := Entries{}, map[string]int{}
+	for e := range root.All("env-entry") {
+		name, err := e.NeedText("env-entry-name")
+		if err != nil {
+			return nil, err
+		}
+		name = strings.TrimPrefix(name, "java:comp/env/")
+		if line, ok := lines[name]; ok {
+			return nil, e.Errorf("the entry %q is already given on line %d", name, line)
+		}
+		lines[name] = e.Line
+		value := e.Child("env-entry-value")
+		if value == nil {
+			continue
+		}
+		declared := e.ChildText("env-entry-type")
+		if err := checkEntry(Entry(value.Text), declared); err != nil {
+			return nil, value.Errorf("the entry %q is no %s: %v", name, declared, err)
+		}
+		entries[name] = value.Text
+	}
+	return entries, nil
+}
+
+func checkEntry(e Entry, declared string) error {
+	switch declared {
+	case "java.lang.Boolean":
+		return e.parse(new(bool))
+	case "java.lang.Byte":
+		return e.parse(new(int8))
+	case "java.lang.Short":
+		return e.parse(new(int16))
+	case "java.lang.Integer":
+		return e.parse(new(int32))
+	case "java.lang.Long":
+		return e.parse(new(int64))
+	case "java.lang.Float":
+		return e.parse(new(float32))
+	case "java.lang.Double":
+		return e.parse(new(float64))
+	case "java.lang.Character":
+		if utf8.RuneCountInString(string(e)) != 1 {
+			return fmt.Errorf("%q is not one character", e)
+		}
+	}
+	return nil
+}
