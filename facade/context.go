@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"sync"
+
+	"github.com/tierkit/tierkit/dao"
 )
 
 type (
@@ -44,9 +46,26 @@ func PrincipalFrom(ctx context.Context) (Principal, bool) {
 // It names one intent, such as one submission of a form, and should be random:
 // [crypto/rand.Text] makes a good one.
 //
-// The calls that an operation makes in its turn do not inherit the key.
+// The calls that an operation makes in its turn do not inherit the key; see
+// [ContextWithDerivedKey].
 func ContextWithIdempotencyKey(ctx context.Context, key string) context.Context {
 	return context.WithValue(ctx, idempotencyKey{}, key)
+}
+
+// ContextWithDerivedKey is for a [Deduplicated] operation that calls another in a
+// different process, beyond the reach of its transaction. It returns a context
+// whose idempotency key is made from the running call's key and from step, which
+// tells the operation's calls apart. If the operation fails after such a call
+// and is repeated, it makes the same key again, so the call takes effect once.
+//
+// Outside a deduplicated operation the context has no key.
+func ContextWithDerivedKey(ctx context.Context, step string) context.Context {
+	key := ""
+	if c, ok := ctx.Value(callKey{}).(*callContext); ok && c.key != "" {
+		p, _ := PrincipalFrom(c)
+		key = digest("derived/1", p.ID, c.op.name, c.key, step)
+	}
+	return ContextWithIdempotencyKey(ctx, key)
 }
 
 // IdempotencyKeyFrom returns the key that a call made with ctx would have, and
@@ -62,9 +81,12 @@ func IdempotencyKeyFrom(ctx context.Context) (string, bool) {
 //
 // The zero Session has no handle yet. A Session is safe for concurrent use.
 type Session struct {
-	mu      sync.Mutex
-	handle  string
-	changes int
+	mu     sync.Mutex
+	handle string
+
+	// An operation works on a Session of its own, so that its caller's other
+	// calls do not see a handle too early. Its parent is then the caller's.
+	parent *Session
 }
 
 // NewSession returns a Session that reconnects to the state behind handle,
@@ -84,15 +106,26 @@ func (s *Session) Handle() string {
 
 // SetHandle replaces the handle. It is for implementations of [Caller], which
 // pass on the handle that an operation gave out.
-func (s *Session) SetHandle(handle string) { s.swap(handle) }
-
-// swap replaces the handle. It returns the old one and the change's number.
-func (s *Session) swap(handle string) (old string, change int) {
+func (s *Session) SetHandle(handle string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	old, s.handle = s.handle, handle
-	s.changes++
-	return old, s.changes
+	s.handle = handle
+}
+
+// change replaces the handle, and puts the old one back if the transaction in
+// ctx is rolled back.
+func (s *Session) change(ctx context.Context, handle string) {
+	old := s.Handle()
+	s.SetHandle(handle)
+	dao.AfterRollback(ctx, func(context.Context) {
+		for s := s; s != nil; s = s.parent {
+			s.mu.Lock()
+			if s.handle == handle {
+				s.handle = old
+			}
+			s.mu.Unlock()
+		}
+	})
 }
 
 // ContextWithSession returns a context whose calls to [Stateful] operations
@@ -105,4 +138,27 @@ func ContextWithSession(ctx context.Context, s *Session) context.Context {
 func SessionFrom(ctx context.Context) (*Session, bool) {
 	s, _ := ctx.Value(sessionKey{}).(*Session)
 	return s, s != nil
+}
+
+// A callContext is the context of a running operation. It keeps the call's
+// idempotency key from the calls that the operation makes.
+type callContext struct {
+	context.Context
+	op      *declaration
+	key     string  // empty unless op is deduplicated
+	session Session // unused unless op is stateful
+}
+
+func (c *callContext) Value(key any) any {
+	switch key.(type) {
+	case idempotencyKey:
+		return nil
+	case callKey:
+		return c
+	case sessionKey:
+		if c.op.stateful {
+			return &c.session
+		}
+	}
+	return c.Context.Value(key)
 }

@@ -34,7 +34,13 @@ var (
 // the session has expired, been removed or been given another handle.
 var ErrNoSession = fault.New(fault.NotFound, "no_session", "there is no session, or it has ended")
 
+// ErrSessionTooLarge means that a session's state would outgrow its limit. The
+// stored state is as it was.
+var ErrSessionTooLarge = fault.New(fault.Invalid, "session_too_large", "the session holds too much")
+
 var (
 	errUnauthenticated = fault.New(fault.Unauthenticated, "unauthenticated", "the caller must be signed on")
+	errDependency      = fault.New(fault.Unavailable, "dependency_unavailable", "a service that the operation needs could not be reached")
+	errContended       = fault.New(fault.Unavailable, "idempotency_key_busy", "another request with the idempotency key is in progress; try again")
 	errForbidden       = fault.New(fault.Forbidden, "forbidden", "the caller is not allowed to do this")
 )

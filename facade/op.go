@@ -7,6 +7,10 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 // An Op declares an operation: its name, its types and how it must be run.
@@ -34,14 +38,22 @@ func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
 	if d.deduplicated && d.readOnly {
 		d.misdeclared("it cannot be both ReadOnly and Deduplicated, which stores its result")
 	}
+	if d.deduplicated && (d.propagation == dao.Supports || d.propagation == dao.NotSupported || d.propagation == dao.Never) {
+		d.misdeclared("Deduplicated needs a transaction, which dao." + d.propagation.String() + " does not ensure")
+	}
+	if d.readOnly {
+		d.tx = append(d.tx, dao.ReadOnly())
+	}
 	return Op[In, Out]{Info{d}}
 }
 
 // Info returns the declaration without its type parameters.
 func (o Op[In, Out]) Info() Info { return o.info }
 
-// Handle makes fn the implementation of o in f. It panics if fn is nil, or if f
-// already has an operation of that name.
+// Handle makes fn the implementation of o in f. It may be called while f is in
+// use. It panics if fn is nil, if f already has an operation of that name, or if
+// o is [Deduplicated] and f was made without [WithDeduplication] and
+// [WithTransactor].
 func (o Op[In, Out]) Handle(f *Facade, fn func(context.Context, In) (Out, error)) {
 	if fn == nil {
 		o.info.d.misdeclared("its function is nil")
@@ -75,6 +87,10 @@ type declaration struct {
 	in, out reflect.Type
 	timeout time.Duration
 	roles   []string
+	checks  []func(in any) []fault.Violation
+
+	tx          []dao.TxOption
+	propagation dao.Propagation
 
 	readOnly, repeatable, deduplicated, stateful, authenticated bool
 }
@@ -128,6 +144,15 @@ func Repeatable() OpOption { return OpOption{func(d *declaration) { d.repeatable
 
 // Deduplicated declares that the operation takes effect once for each
 // idempotency key, which every call must have; see [ContextWithIdempotencyKey].
+//
+// The key and the result are stored in the operation's own transaction. A repeat
+// gets that result, in any process, and waits for it if the first call is still
+// running. A repeat whose input differs, as JSON, fails with [ErrKeyReused].
+// A call that fails is rolled back with its key, so its repeat runs anew.
+//
+// Each principal has its own keys for each operation. Anonymous callers share
+// theirs, though one session never gets the result of another. If the operation
+// changed the session's handle, a repeat with the old handle gets the new one.
 func Deduplicated() OpOption { return OpOption{func(d *declaration) { d.deduplicated = true }} }
 
 // Stateful declares that the operation uses the caller's [Session]. No other
@@ -155,5 +180,33 @@ func Timeout(limit time.Duration) OpOption {
 			d.misdeclared("its Timeout must be positive")
 		}
 		d.timeout = limit
+	}}
+}
+
+// Transaction declares the operation's transaction attribute, such as
+// [dao.RequiresNew] or [dao.NotSupported], and any other options for
+// [dao.Transactor.InTx]. The default is [dao.Required]. A transaction never
+// reaches across a remote call.
+func Transaction(opts ...dao.TxOption) OpOption {
+	return OpOption{func(d *declaration) {
+		d.tx = append(d.tx, opts...)
+		for _, opt := range opts {
+			if p, ok := opt.(dao.Propagation); ok {
+				d.propagation = p
+			}
+		}
+	}}
+}
+
+// Rules declares rules for the operation's input, whose type must be In. They
+// are checked before the transaction begins, and a call that breaks any fails
+// with [rule.ErrViolated] and every violation.
+func Rules[In any](rules ...rule.Rule[In]) OpOption {
+	all := rule.And(rules...)
+	return OpOption{func(d *declaration) {
+		if t := reflect.TypeFor[In](); t != d.in {
+			d.misdeclared(fmt.Sprintf("its Rules are for %s, but its input is %s", t, d.in))
+		}
+		d.checks = append(d.checks, func(in any) []fault.Violation { return all.Violations(*in.(*In)) })
 	}}
 }
