@@ -97,15 +97,16 @@ func link(l *loader, screen string, layout *part) (page, error) {
 	}
 	entries := map[string]string{}
 	var errs []error
+	var names []string // the layout last, so that it is not blamed for an area
 	for _, area := range slices.Sorted(maps.Keys(root.children)) {
 		entries[area], err = k.linkArea(root.children[area])
-		errs = append(errs, err)
+		names, errs = append(names, entries[area]), append(errs, err)
 	}
 	entries[""], err = k.linkArea(root)
 	if err := errors.Join(append(errs, err)...); err != nil {
 		return nil, err
 	}
-	if err := k.escape(slices.Concat(slices.Sorted(maps.Values(entries)), k.contents)); err != nil {
+	if err := k.escape(slices.Concat(k.contents, names, []string{entries[""]})); err != nil {
 		return nil, err
 	}
 	for i, n := range k.indirect {

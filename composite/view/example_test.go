@@ -1,0 +1,115 @@
+package view_test
+
+import (
+	"context"
+	"fmt"
+	"html/template"
+	"log"
+	"os"
+	"testing/fstest"
+
+	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/composite/view"
+	"github.com/tierkit/tierkit/viewhelper"
+)
+
+func Example() {
+	files := fstest.MapFS{
+		"layout.html": {Data: []byte(`<h1>{{template "title"}}</h1>{{template "menu" .}}{{template "body" .}}` + "\n")},
+		"menu.html":   {Data: []byte(`<nav>Cats, Dogs</nav>`)},
+		"cart.html":   {Data: []byte(`<ul>{{range .Model}}<li>{{.}}{{end}}</ul>`)},
+	}
+	views, err := view.New(files, view.Definitions{
+		Layouts: []view.Layout{{Template: "layout.html"}},
+		Screens: []view.Screen{
+			{Name: "base", Abstract: true, Areas: view.Areas{"menu": {Template: "menu.html"}}},
+			{Name: "cart", Extends: "base", Areas: view.Areas{
+				"title": {Text: "Your cart"},
+				"body":  {Template: "cart.html"},
+			}},
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, screen := range []string{"cart", "cart#body"} {
+		if err := views.Render(context.Background(), os.Stdout, screen, []string{"Tom & Jerry"}); err != nil {
+			log.Fatal(err)
+		}
+	}
+	// Output:
+	// <h1>Your cart</h1><nav>Cats, Dogs</nav><ul><li>Tom &amp; Jerry</ul>
+	// <ul><li>Tom &amp; Jerry</ul>
+}
+
+func ExampleSet_Invalidate() {
+	offer := "goldfish"
+	files := fstest.MapFS{
+		"layout.html": {Data: []byte(`{{template "offer" .}}` + "\n")},
+		"offer.html":  {Data: []byte(`Today: {{offer .Context}}`)},
+	}
+	views, err := view.New(files, view.Definitions{
+		Layouts: []view.Layout{{Template: "layout.html"}},
+		Screens: []view.Screen{{Name: "home", Areas: view.Areas{
+			"offer": {Template: "offer.html", CacheKey: view.Key("offers"), Optional: true},
+		}}},
+	}, view.WithFuncs(func(language.Tag) template.FuncMap {
+		return template.FuncMap{"offer": viewhelper.Once(func(context.Context) (string, error) { return offer, nil })}
+	}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	show := func() {
+		if err := views.Render(context.Background(), os.Stdout, "home", nil); err != nil {
+			log.Fatal(err)
+		}
+	}
+	show()
+	offer = "parrots"
+	show()
+	views.Invalidate("offers")
+	show()
+	// Output:
+	// Today: goldfish
+	// Today: goldfish
+	// Today: parrots
+}
+
+func ExampleLoadDefinitions() {
+	files := fstest.MapFS{
+		"layout.html": {Data: []byte(`<h1>{{template "title"}}</h1>`)},
+		"screens.xml": {Data: []byte(`<screen-definitions>
+			<default-template>/layout.html</default-template>
+			<screen name="home"><parameter key="title" value="Hello" direct="true"/></screen>
+		</screen-definitions>`)},
+		"screens_de.xml": {Data: []byte(`<screen-definitions>
+			<screen name="home"><parameter key="title" value="Guten Tag" direct="true"/></screen>
+		</screen-definitions>`)},
+	}
+	defs, err := view.LoadDefinitions(files, "screens*.xml")
+	if err != nil {
+		log.Fatal(err)
+	}
+	views, err := view.New(files, defs)
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx := viewhelper.WithLocale(context.Background(), language.MustParse("de-AT"))
+	if err := views.Render(ctx, os.Stdout, "home", nil); err != nil {
+		log.Fatal(err)
+	}
+	// Output: <h1>Guten Tag</h1>
+}
+
+func ExampleNew_mistakes() {
+	files := fstest.MapFS{"layout.html": {Data: []byte(`{{template "body" .}}`)}}
+	_, err := view.New(files, view.Definitions{
+		Layouts: []view.Layout{{Template: "layout.html"}},
+		Screens: []view.Screen{{Name: "home"}, {Name: "cart", Extends: "base"}},
+	})
+	fmt.Println(err)
+	// Output:
+	// view: screen "home": layout.html:1:11: nothing fills "body"; give the screen that area, or make it a block
+	// view: screen "cart": extends unknown screen "base"
+}
