@@ -1,13 +1,3 @@
-// Package filter implements the Intercepting Filter pattern: work that many
-// handlers need, such as logging or sign-on, is written once and wrapped
-// around them.
-//
-//	chain := filter.New(logRequests, requireUser)
-//	http.Handle("/account", chain.Then(account))
-//
-// A chain is generic in the handler it wraps, so the same type serves
-// [net/http.Handler], [net/http.RoundTripper], facade calls and message
-// handlers. For one filter around one handler, call the filter directly.
 package filter
 
 import "slices"

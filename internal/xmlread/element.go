@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"io"
 	"iter"
+	"strings"
 )
 
 // An Element is an XML element and all that it holds. Names are local: they
@@ -127,4 +128,13 @@ func (r *replay) Token() (xml.Token, error) {
 	tok := r.tokens[0]
 	r.at, r.tokens, r.owners = r.owners[0], r.tokens[1:], r.owners[1:]
 	return tok, nil
+}
+
+// Class returns the value bound to a class name of a descriptor: the one under
+// the full name, or else under its last part, or else the zero value.
+func Class[V any](bindings map[string]V, class string) V {
+	if v, ok := bindings[class]; ok {
+		return v
+	}
+	return bindings[class[strings.LastIndexByte(class, '.')+1:]]
 }

@@ -1,0 +1,56 @@
+package httpfilter
+
+import (
+	"net/http"
+
+	"github.com/klauspost/compress/gzhttp"
+
+	"github.com/tierkit/tierkit/internal/httpx"
+)
+
+// Compress returns a filter that compresses responses with zstd or gzip, as the
+// client accepts. It leaves alone those under 1 KiB, those already compressed,
+// and those flushed before their first byte, as event streams are.
+//
+// The length of a compressed page can betray a secret on it to someone who can
+// put text of their own beside it. Use [Map] to keep such pages out.
+func Compress() Filter {
+	return func(next http.Handler) http.Handler {
+		return gzhttp.GzipHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			next.ServeHTTP(&compressed{httpx.Writer{ResponseWriter: w}}, r)
+		}))
+	}
+}
+
+// A compressed makes a flush send the header, which gzhttp holds back until it
+// has seen some of the body.
+type compressed struct{ httpx.Writer }
+
+func (c *compressed) Flush() { _ = c.FlushError() }
+
+func (c *compressed) FlushError() error {
+	if c.Bytes == 0 {
+		c.disable()
+		// This can fail only for a status that has no body.
+		_, _ = c.Write(nil)
+	}
+	return c.Writer.FlushError()
+}
+
+func (c *compressed) disable() { c.Header().Set(gzhttp.HeaderNoCompression, "1") }
+
+// disableCompression stops a Compress filter around w from compressing the
+// response, which must not have begun.
+func disableCompression(w http.ResponseWriter) {
+	for {
+		switch v := w.(type) {
+		case *compressed:
+			v.disable()
+			return
+		case interface{ Unwrap() http.ResponseWriter }:
+			w = v.Unwrap()
+		default:
+			return
+		}
+	}
+}

@@ -1,0 +1,98 @@
+package httpfilter
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/viewhelper"
+)
+
+const (
+	localeName      = "locale" // of the parameter and the cookie
+	localeSeconds   = 365 * 24 * 60 * 60
+	maxLanguageList = 256
+)
+
+// Locale returns a filter that picks one of the given locales for each request,
+// and puts it where [viewhelper.Locale] finds it. It takes the first of these
+// that names a supported language:
+//
+//  1. the query parameter "locale", spelled ja, ja-JP or ja_JP, which a cookie
+//     then remembers for a year;
+//  2. that cookie, also named "locale";
+//  3. the first 256 bytes of the Accept-Language header.
+//
+// Failing all three, it picks fallback. The response gets Content-Language and
+// Vary headers.
+func Locale(fallback language.Tag, others ...language.Tag) Filter {
+	l := &locales{tags: append([]language.Tag{fallback}, others...)}
+	l.matcher = language.NewMatcher(l.tags)
+	for _, tag := range l.tags {
+		l.names = append(l.names, tag.String())
+	}
+	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		i := l.pick(w, r)
+		h := w.Header()
+		h.Set("Content-Language", l.names[i])
+		httpx.Vary(h, "Accept-Language")
+		httpx.Vary(h, "Cookie")
+		next.ServeHTTP(w, r.WithContext(viewhelper.WithLocale(r.Context(), l.tags[i])))
+	})
+}
+
+type locales struct {
+	tags    []language.Tag
+	names   []string
+	matcher language.Matcher
+}
+
+func (l *locales) pick(w http.ResponseWriter, r *http.Request) int {
+	var remembered string
+	if cookie, err := r.Cookie(localeName); err == nil {
+		remembered = cookie.Value
+	}
+	if strings.Contains(r.URL.RawQuery, localeName+"=") {
+		if i, ok := l.match(r.URL.Query().Get(localeName)); ok {
+			if l.names[i] != remembered {
+				http.SetCookie(w, httpx.Cookie(localeName, l.names[i], localeSeconds, httpx.IsHTTPS(r)))
+			}
+			return i
+		}
+	}
+	if i, ok := l.match(remembered); ok {
+		return i
+	}
+	i, _ := l.match(r.Header.Get("Accept-Language"))
+	return i
+}
+
+// match returns the index of the best locale for a list of languages, or 0 and
+// false if none will do.
+func (l *locales) match(list string) (int, bool) {
+	if list == "" {
+		return 0, false
+	}
+	first, _, _ := strings.Cut(list, ",")
+	if i := slices.Index(l.names, first); i >= 0 {
+		return i, true
+	}
+	if len(list) > maxLanguageList {
+		list = list[:max(strings.LastIndexByte(list[:maxLanguageList], ','), 0)]
+	}
+	wanted, _, err := language.ParseAcceptLanguage(list)
+	if err != nil {
+		// One entry that is not a language spoils none of the others.
+		for entry := range strings.SplitSeq(list, ",") {
+			tags, _, _ := language.ParseAcceptLanguage(entry)
+			wanted = append(wanted, tags...)
+		}
+	}
+	if _, i, confidence := l.matcher.Match(wanted...); confidence != language.No {
+		return i, true
+	}
+	return 0, false
+}
