@@ -1,0 +1,98 @@
+package frontcontroller
+
+import (
+	"context"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/rule"
+)
+
+// An Action is a function together with the way its input is bound and
+// checked. It is immutable, and may serve several routes. It is made by [Do].
+type Action struct {
+	in, out reflect.Type
+	run     func(x *exchange, from sources) (model any, err error)
+}
+
+// Do returns the action that calls fn, once its input is bound and satisfies
+// the rules. What fn returns is the model. Use struct{} for no input or no
+// model. Do panics if fn is nil.
+func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Rule[In]) *Action {
+	if fn == nil {
+		panic("frontcontroller: nil function given to Do")
+	}
+	valid := rule.And(rules...)
+	a := &Action{in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
+	a.run = func(x *exchange, from sources) (any, error) {
+		in, err := bind(x, from, valid)
+		if err != nil {
+			return nil, err
+		}
+		return fn(x, in)
+	}
+	return a
+}
+
+// Bind returns the input of r, bound and checked as an action's would be, for
+// a handler that writes its own response. The error suits
+// [Controller.ServeError].
+func Bind[In any](c *Controller, r *http.Request, rules ...rule.Rule[In]) (In, error) {
+	x := &exchange{Context: r.Context(), r: r, maxBytes: c.maxBytes}
+	return bind(x, sources{wildcards: wildcards(r.Pattern), body: true}, rule.And(rules...))
+}
+
+func bind[In any](x *exchange, from sources, valid rule.Rule[In]) (In, error) {
+	var in, zero In
+	var found []fault.Violation
+	if reflect.TypeFor[In]().Size() > 0 {
+		p := new(In)
+		var err error
+		if found, err = x.fill(reflect.ValueOf(p).Elem(), from); err != nil {
+			return zero, err
+		}
+		in = *p
+	}
+	malformed := found
+	for _, v := range valid.Violations(in) {
+		// A rule saw only the zero value of a field that could not be read.
+		if !slices.ContainsFunc(malformed, func(m fault.Violation) bool { return strings.EqualFold(m.Field, v.Field) }) {
+			found = append(found, v)
+		}
+	}
+	if len(found) > 0 {
+		return zero, rule.ErrViolated.WithViolations(found...)
+	}
+	return in, nil
+}
+
+// An exchange is one request on its way through a route, and the context of
+// its action.
+type exchange struct {
+	context.Context
+	r        *http.Request
+	maxBytes int64
+	flash    string
+}
+
+type exchangeKey struct{}
+
+func (x *exchange) Value(key any) any {
+	if key == (exchangeKey{}) {
+		return x
+	}
+	return x.Context.Value(key)
+}
+
+// Request returns the request that an action or a flow is serving, for its
+// headers, remote address and uploaded files. It returns nil if ctx is not
+// theirs.
+func Request(ctx context.Context) *http.Request {
+	if x, ok := ctx.Value(exchangeKey{}).(*exchange); ok {
+		return x.r
+	}
+	return nil
+}

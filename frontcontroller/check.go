@@ -1,0 +1,104 @@
+package frontcontroller
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// Check reports every mistake in the wiring, one a line: each unknown action,
+// flow, error, screen and outcome, each outcome that leads nowhere, each
+// wildcard that no field takes, and each [Next] that takes another type than
+// its action returns. The error has kind Invalid. Call Check before serving;
+// a request that meets such a mistake gets status 500.
+func (c *Controller) Check() error {
+	k := checker{c, slices.Clone(c.unbound)}
+	for _, rt := range c.routes {
+		k.route(rt)
+	}
+	for _, m := range c.mappings {
+		k.screen(m.source, m.screen)
+	}
+	if c.errorScreen != "" {
+		k.screen("WithErrorScreen", c.errorScreen)
+	}
+	return errors.Join(k.errs...)
+}
+
+func miswired(source, format string, args ...any) error {
+	return fmt.Errorf("frontcontroller: %w", fault.New(fault.Invalid, "miswired", source+": "+fmt.Sprintf(format, args...)))
+}
+
+type checker struct {
+	c    *Controller
+	errs []error
+}
+
+func (k *checker) add(source, format string, args ...any) {
+	k.errs = append(k.errs, miswired(source, format, args...))
+}
+
+func (k *checker) route(rt *route) {
+	k.input(rt, rt.action)
+	k.next(rt, rt.next)
+	if rt.form != "" {
+		k.screen(rt.source, rt.form)
+	} else if rt.formModel != nil {
+		k.add(rt.source, "FormModel needs a Form")
+	}
+}
+
+func (k *checker) input(rt *route, a *Action) {
+	if a == nil || a.in.Size() == 0 {
+		return
+	}
+	if !isRecord(a.in) {
+		if len(rt.wildcards) > 1 {
+			k.add(rt.source, "a %s cannot take %d wildcards; use a struct", a.in, len(rt.wildcards))
+		}
+		return
+	}
+	for _, name := range rt.wildcards {
+		if fieldNamed(fields.Deref(a.in), name) == nil {
+			k.add(rt.source, "%s has no field for the wildcard; tag one json:%q", a.in, name)
+		}
+	}
+}
+
+func (k *checker) next(rt *route, n Next) {
+	if a := rt.action; a != nil && a.out.Kind() != reflect.Interface && !fits(a.out, n.model) {
+		k.add(rt.source, "the action returns a %s, but what comes next takes a %s", a.out, n.model)
+	} else if a == nil && n.model != nil && n.model.Kind() != reflect.Interface && n.model.Size() > 0 {
+		k.add(rt.source, "there is no action, but what comes next takes a %s", n.model)
+	}
+	if n.screen != "" {
+		k.screen(rt.source, n.screen)
+	}
+	if n.flow == nil {
+		return
+	}
+	for _, outcome := range n.flow.outcomes {
+		if _, ok := n.outcomes[outcome]; !ok {
+			k.add(rt.source, "outcome %q leads nowhere", outcome)
+		}
+	}
+	for _, outcome := range slices.Sorted(maps.Keys(n.outcomes)) {
+		if !slices.Contains(n.flow.outcomes, outcome) {
+			k.add(rt.source, "unknown outcome %q; the flow has %q", outcome, n.flow.outcomes)
+		}
+		k.next(rt, n.outcomes[outcome])
+	}
+}
+
+func (k *checker) screen(source, name string) {
+	if k.c.renderer == nil {
+		k.add(source, "screen %q needs a renderer; give one with WithRenderer", name)
+	} else if !k.c.renderer.Has(name) {
+		k.add(source, "unknown screen %q", name)
+	}
+}

@@ -1,0 +1,129 @@
+package frontcontroller
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+
+	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// A Failure is the model of an error screen: what a client may be told of an
+// error.
+type Failure struct {
+	Status     int // of the response
+	Kind       fault.Kind
+	Code       string
+	Message    string
+	Violations []fault.Violation
+
+	// Err is the error that [HandleErrorAs] found, so that its screen can show
+	// the fields of that type. It is nil for every other screen.
+	Err error
+}
+
+type errorMapping struct {
+	source string
+	screen string
+	byKind bool
+	match  func(error) (found error, ok bool)
+}
+
+// HandleError shows screen, with a [Failure] as its model, for the errors that
+// match target by [errors.Is]. If target is a [fault.Kind], those are the errors
+// of that kind by [fault.KindOf]. Of two mappings that match, the one for an
+// error beats the one for a kind, and otherwise the earlier wins. HandleError
+// panics if target is nil.
+func (c *Controller) HandleError(target error, screen string) {
+	if target == nil {
+		panic("frontcontroller: nil target given to HandleError")
+	}
+	c.mapError(fmt.Sprintf("error %q", target), target, screen)
+}
+
+func (c *Controller) mapError(source string, target error, screen string) {
+	kind, byKind := target.(fault.Kind) //nolint:errorlint // a fault that wraps a kind is not that kind
+	c.mappings = append(c.mappings, errorMapping{source, screen, byKind, func(err error) (error, bool) {
+		if byKind {
+			return nil, fault.KindOf(err) == kind
+		}
+		return nil, errors.Is(err, target)
+	}})
+}
+
+// HandleErrorAs is like [Controller.HandleError] for the errors in which
+// [errors.As] finds an E.
+func HandleErrorAs[E error](c *Controller, screen string) {
+	c.mappings = append(c.mappings, errorMapping{fmt.Sprintf("error %T", *new(E)), screen, false, func(err error) (error, bool) {
+		return errors.AsType[E](err)
+	}})
+}
+
+func (c *Controller) mapping(err error, byKind bool) *errorMapping {
+	for i, m := range c.mappings {
+		if _, ok := m.match(err); ok && m.byKind == byKind {
+			return &c.mappings[i]
+		}
+	}
+	return nil
+}
+
+// ServeError answers r as if an action had failed with err, which must not be
+// nil. It lets mounted handlers and filters share the controller's error
+// screens. Nothing must have been written to w.
+func (c *Controller) ServeError(w http.ResponseWriter, r *http.Request, err error) {
+	offers := httpx.AnyFormat
+	if c.renderer == nil {
+		offers &^= httpx.HTML
+	}
+	c.fail(w, r, httpx.Negotiate(r, offers), err)
+}
+
+func (c *Controller) fail(w http.ResponseWriter, r *http.Request, format httpx.Format, err error) {
+	d := httpx.Details(err)
+	c.prepareFailure(w, r, d, err)
+	if format == httpx.HTML {
+		f := Failure{Status: d.Status, Kind: d.Kind, Code: d.Code, Message: d.Detail, Violations: d.Violations}
+		if m := cmp.Or(c.mapping(err, false), c.mapping(err, true)); m != nil {
+			mapped := f
+			mapped.Err, _ = m.match(err)
+			if c.showFailure(w, r, m.screen, mapped) {
+				return
+			}
+		}
+		if c.errorScreen != "" && c.showFailure(w, r, c.errorScreen, f) {
+			return
+		}
+	}
+	httpx.WriteError(w, format, d)
+}
+
+// prepareFailure logs err if it is the server's, and sets the header for it.
+func (c *Controller) prepareFailure(w http.ResponseWriter, r *http.Request, d problem.Details, err error) {
+	if d.Status >= http.StatusInternalServerError {
+		c.log(r, "request failed", err)
+	}
+	httpx.ResetHeader(w.Header())
+	httpx.SetRetryAfter(w.Header(), d)
+	httpx.Vary(w.Header(), "Accept")
+}
+
+// showFailure reports whether the screen could be shown. It may well not be: a
+// layout that reads the database fails just when the error screen is needed.
+func (c *Controller) showFailure(w http.ResponseWriter, r *http.Request, screen string, f Failure) bool {
+	err := c.show(w, r, page{status: f.Status, screen: screen, model: f})
+	if err != nil && f.Kind != fault.Canceled {
+		c.log(r, "error screen failed", err)
+	}
+	return err == nil
+}
+
+func (c *Controller) log(r *http.Request, message string, err error) {
+	if c.logger != nil {
+		c.logger.LogAttrs(r.Context(), slog.LevelError, message, append(httpx.LogAttrs(r), slog.Any("error", err))...)
+	}
+}
