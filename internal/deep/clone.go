@@ -17,19 +17,42 @@ func Clone[T any](v T) T {
 		return v
 	}
 	c := v
-	new(cloner).detach(p, reflect.ValueOf(&c).Elem())
+	detach(p, reflect.ValueOf(&c).Elem())
 	return c
 }
 
 // Detach replaces all that the settable value v refers to with copies, as
 // [Clone] makes them.
-func Detach(v reflect.Value) { new(cloner).detach(planOf(v.Type()), v) }
+func Detach(v reflect.Value) { detach(planOf(v.Type()), v) }
 
 // Flat reports whether assignment copies a value of type t as fully as [Clone].
 func Flat(t reflect.Type) bool { return planOf(t).flat }
 
 type cloner struct {
-	copies map[Ref]reflect.Value // of the references that may be part of a cycle
+	copies  map[Ref]reflect.Value // of the references that may be part of a cycle
+	pending []task
+}
+
+// A task is work put off, so that a long chain needs no deep stack.
+type task struct {
+	p    *plan
+	a, b reflect.Value
+}
+
+func pop(tasks *[]task) task {
+	last := len(*tasks) - 1
+	t := (*tasks)[last]
+	*tasks = (*tasks)[:last]
+	return t
+}
+
+func detach(p *plan, v reflect.Value) {
+	var c cloner
+	c.detach(p, v)
+	for len(c.pending) > 0 {
+		t := pop(&c.pending)
+		c.fill(t.p, t.a)
+	}
 }
 
 func (c *cloner) detach(p *plan, v reflect.Value) {
@@ -59,8 +82,8 @@ func (c *cloner) detach(p *plan, v reflect.Value) {
 
 func (c *cloner) detachStruct(p *plan, v reflect.Value) {
 	if v.CanSet() {
-		if p.seq {
-			c.detach(p.elem, SeqSlice(v))
+		if p.box {
+			c.detach(p.elem, BoxValue(v))
 			return
 		}
 		if len(p.copiers) > 0 && p.refersThrough(p.closed, v) && p.copyItself(v) {
@@ -82,46 +105,62 @@ func (c *cloner) detachElems(p *plan, v reflect.Value) {
 
 // detachRef copies a pointer, slice or map that is not nil.
 func (c *cloner) detachRef(p *plan, v reflect.Value) {
-	var ref Ref
-	if p.cyclic {
-		ref = RefOf(v)
-		if known, ok := c.copies[ref]; ok {
-			v.Set(known)
-			return
-		}
+	if !p.cyclic {
+		v.Set(c.fill(p, shallow(p, v)))
+		return
 	}
-	var fresh reflect.Value
-	switch p.kind {
-	case reflect.Pointer:
-		fresh = reflect.New(p.elem.typ)
-	case reflect.Slice:
-		fresh = reflect.MakeSlice(p.typ, v.Len(), v.Len())
-	default:
-		fresh = reflect.MakeMapWithSize(p.typ, v.Len())
-	}
-	if p.cyclic {
+	ref := RefOf(v)
+	fresh, ok := c.copies[ref]
+	if !ok {
 		if c.copies == nil {
 			c.copies = make(map[Ref]reflect.Value)
 		}
+		fresh = shallow(p, v)
 		c.copies[ref] = fresh
+		c.pending = append(c.pending, task{p: p, a: fresh})
 	}
+	v.Set(fresh)
+}
+
+// shallow copies what the pointer, slice or map v refers to, by assignment.
+func shallow(p *plan, v reflect.Value) (fresh reflect.Value) {
 	switch p.kind {
 	case reflect.Pointer:
+		fresh = reflect.New(p.elem.typ)
 		fresh.Elem().Set(v.Elem())
-		c.detach(p.elem, fresh.Elem())
 	case reflect.Slice:
+		fresh = reflect.MakeSlice(p.typ, v.Len(), v.Len())
 		reflect.Copy(fresh, v)
-		c.detachElems(p, fresh)
 	default:
+		fresh = reflect.MakeMapWithSize(p.typ, v.Len())
 		key, elem := reflect.New(p.typ.Key()).Elem(), reflect.New(p.elem.typ).Elem()
 		for it := v.MapRange(); it.Next(); {
 			key.SetIterKey(it)
 			elem.SetIterValue(it)
-			c.detach(p.elem, elem)
 			fresh.SetMapIndex(key, elem)
 		}
 	}
-	v.Set(fresh)
+	return fresh
+}
+
+// fill makes a result of shallow deep, and returns it.
+func (c *cloner) fill(p *plan, fresh reflect.Value) reflect.Value {
+	switch {
+	case p.elem.flat:
+	case p.kind == reflect.Pointer:
+		c.detach(p.elem, fresh.Elem())
+	case p.kind == reflect.Slice:
+		c.detachElems(p, fresh)
+	default:
+		for _, key := range fresh.MapKeys() {
+			if elem := fresh.MapIndex(key); elem.IsValid() { // a NaN key finds nothing
+				elem = addressable(elem)
+				c.detach(p.elem, elem)
+				fresh.SetMapIndex(key, elem)
+			}
+		}
+	}
+	return fresh
 }
 
 // refersThrough reports whether any of the given fields of v may refer to
@@ -129,7 +168,7 @@ func (c *cloner) detachRef(p *plan, v reflect.Value) {
 func (p *plan) refersThrough(fields []int, v reflect.Value) bool {
 	for _, i := range fields {
 		f, fv := p.fields[i], v.Field(i)
-		if f.kind == reflect.Struct && !f.seq {
+		if f.kind == reflect.Struct && !f.box {
 			if f.refersThrough(f.open, fv) || f.refersThrough(f.closed, fv) {
 				return true
 			}

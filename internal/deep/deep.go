@@ -21,9 +21,10 @@ type plan struct {
 
 	flat   bool // assignment copies it fully
 	cyclic bool // a value may lead back to itself
-	seq    bool // it wraps a Seq
+	time   bool // it is time.Time, or defined as it
+	box    bool // it wraps a Box
 
-	elem   *plan   // of a pointer, slice, array or map; the slice of a Seq
+	elem   *plan   // of a pointer, slice, array or map; the content of a Box
 	fields []*plan // of a struct, all of them
 	open   []int   // the fields that need copying and can be set
 	closed []int   // the fields that need copying and cannot be set
@@ -71,12 +72,13 @@ func build(t reflect.Type, built map[reflect.Type]*plan) *plan {
 
 func (p *plan) buildStruct(built map[reflect.Type]*plan) {
 	t := p.typ
-	if t == timeType {
-		p.flat = true
+	if t.ConvertibleTo(timeType) {
+		p.flat, p.time = true, true
 		return
 	}
-	if items, ok := SeqType(t); ok {
-		p.seq, p.elem = true, build(items, built)
+	if content, ok := BoxType(t); ok {
+		p.box, p.elem = true, build(content, built)
+		p.flat = p.elem.flat
 		return
 	}
 	for i := range t.NumField() {
@@ -102,6 +104,10 @@ func (p *plan) buildStruct(built map[reflect.Type]*plan) {
 		p.same = equalityOf(t)
 	}
 }
+
+// Cyclic reports whether the pointer, slice or map type t allows a value to
+// lead back to itself.
+func Cyclic(t reflect.Type) bool { return planOf(t).cyclic }
 
 // reaches reports whether a value of type from can hold one of type to.
 func reaches(from, to reflect.Type, seen map[reflect.Type]bool) bool {

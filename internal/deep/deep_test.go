@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"reflect"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
@@ -18,7 +19,7 @@ import (
 )
 
 type (
-	seq[T any]  = deep.Seq[T]
+	seq[T any]  = deep.Box[[]T]
 	list[T any] struct{ seq[T] }
 
 	// tags can be copied only through its SQL methods, and cloned only by Clone.
@@ -51,7 +52,7 @@ func newRecord() record {
 	return record{
 		base: base{[]string{"a"}}, Bytes: []byte{1}, Ptr: new(1), Map: map[string][]int{"a": {1}},
 		Any: []int{1}, Array: [1]*int{new(1)}, Big: big.NewInt(5), Rat: *big.NewRat(1, 3),
-		Tags: tags{[]string{"a"}}, Cloned: cloned{[]int{1}}, List: list[*int]{deep.NewSeq([]*int{new(1)})},
+		Tags: tags{[]string{"a"}}, Cloned: cloned{[]int{1}}, List: list[*int]{deep.NewBox([]*int{new(1)})},
 		Null: sql.Null[[]byte]{V: []byte{1}, Valid: true}, hidden: 1,
 	}
 }
@@ -68,7 +69,7 @@ func TestChangeInPlaceIsSeenAndSparesTheClone(t *testing.T) {
 		"big.Rat":    func(r *record) { r.Rat.SetFrac64(2, 7) },
 		"Valuer":     func(r *record) { r.Tags.items[0] = "b" },
 		"Clone":      func(r *record) { r.Cloned.items[0]++ },
-		"Seq":        func(r *record) { *deep.Items(r.List.seq)[0]++ },
+		"Box":        func(r *record) { *deep.Unbox(r.List.seq)[0]++ },
 		"sql.Null":   func(r *record) { r.Null.V[0]++ },
 		"unexported": func(r *record) { r.hidden++ },
 	} {
@@ -96,6 +97,26 @@ func TestCyclesAreKept(t *testing.T) {
 	}
 	if c.Next.N++; deep.Equal(a, c) {
 		t.Error("a difference in a cycle was missed")
+	}
+}
+
+func TestLongChainNeedsNoDeepStack(t *testing.T) {
+	defer debug.SetMaxStack(debug.SetMaxStack(1 << 20))
+	type link struct {
+		N    int
+		Next *link
+	}
+	tail := &link{}
+	head := tail
+	for range 50_000 {
+		head = &link{Next: head}
+	}
+	c := deep.Clone(head)
+	if !deep.Equal(head, c) {
+		t.Error("the clone differs")
+	}
+	if tail.N++; deep.Equal(head, c) {
+		t.Error("a difference at the far end was missed")
 	}
 }
 
@@ -137,7 +158,6 @@ func TestEqual(t *testing.T) {
 		{deep.Clone([]int{}), []int{}, true},
 		{deep.Clone(map[int]int(nil)), map[int]int{}, false},
 		{map[int]int{1: 0}, map[int]int{2: 0}, false},
-		{list[int]{}, list[int]{deep.NewSeq([]int{})}, true},
 		{new(big.Int), new(big.Int).Sub(big.NewInt(1), big.NewInt(1)), true},
 		{amount("1.5"), amount("1.50"), true},
 		{amount("1.5"), amount("1.51"), false},

@@ -16,15 +16,31 @@ func Equal[T any](a, b T) bool {
 }
 
 // EqualValues is [Equal] for two values of one type. It saves copying them.
-func EqualValues(a, b reflect.Value) bool { return new(comparer).equal(planOf(a.Type()), a, b) }
+func EqualValues(a, b reflect.Value) bool { return equal(planOf(a.Type()), a, b) }
 
 type comparer struct {
-	depth   int
-	assumed map[[2]Ref]bool // pairs that are equal unless another pair differs
+	followed int
+	pending  []task
+	assumed  map[[2]Ref]bool // pairs that are equal unless another pair differs
 }
 
 // untracked is how many references are followed before cycles are looked for.
-const untracked = 4
+const untracked = 64
+
+func equal(p *plan, a, b reflect.Value) bool {
+	var c comparer
+	return c.equal(p, a, b) && c.finish()
+}
+
+// finish compares the pairs that were put off.
+func (c *comparer) finish() bool {
+	for len(c.pending) > 0 {
+		if t := pop(&c.pending); !c.equalTargets(t.p, t.a, t.b) {
+			return false
+		}
+	}
+	return true
+}
 
 func (c *comparer) equal(p *plan, a, b reflect.Value) bool {
 	switch p.kind {
@@ -59,18 +75,28 @@ func sameFloat(x, y float64) bool { return x == y || x != x && y != y }
 
 func (c *comparer) equalStructs(p *plan, a, b reflect.Value) bool {
 	switch {
-	case p.typ == timeType:
+	case p.time:
 		return instant(a).Equal(instant(b))
-	case p.seq:
-		a, b = a.Field(0).Field(0), b.Field(0).Field(0)
-		return a.Len()+b.Len() == 0 || c.equal(p.elem, a, b)
+	case p.box:
+		return c.equal(p.elem, content(a), content(b))
 	}
 	if p.same != nil && a.CanInterface() {
 		// A difference in here is not final, so it must leave no assumptions.
 		var inner comparer
-		return inner.equalFields(p, a, b) || p.same(a, b)
+		return inner.equalFields(p, a, b) && inner.finish() || p.same(a, b)
 	}
 	return c.equalFields(p, a, b)
+}
+
+// content returns what is in a box, if possible in a form that has methods.
+func content(v reflect.Value) reflect.Value {
+	if !v.CanInterface() {
+		return v.Field(0).Field(0)
+	}
+	if !v.CanAddr() {
+		v = addressable(v)
+	}
+	return BoxValue(v)
 }
 
 func (c *comparer) equalFields(p *plan, a, b reflect.Value) bool {
@@ -104,20 +130,23 @@ func (c *comparer) equalRefs(p *plan, a, b reflect.Value) bool {
 	case p.flat: // two different live things
 		return false
 	}
-	if p.cyclic {
-		if c.depth++; c.depth > untracked {
-			pair := [2]Ref{RefOf(a), RefOf(b)}
-			if c.assumed[pair] {
-				c.depth--
-				return true
-			}
-			if c.assumed == nil {
-				c.assumed = make(map[[2]Ref]bool)
-			}
-			c.assumed[pair] = true
-		}
-		defer func() { c.depth-- }()
+	if !p.cyclic {
+		return c.equalTargets(p, a, b)
 	}
+	if c.followed++; c.followed <= untracked {
+		return c.equalTargets(p, a, b)
+	}
+	if pair := [2]Ref{RefOf(a), RefOf(b)}; !c.assumed[pair] {
+		if c.assumed == nil {
+			c.assumed = make(map[[2]Ref]bool)
+		}
+		c.assumed[pair] = true
+		c.pending = append(c.pending, task{p, a, b})
+	}
+	return true
+}
+
+func (c *comparer) equalTargets(p *plan, a, b reflect.Value) bool {
 	switch {
 	case p.kind == reflect.Pointer:
 		return c.equal(p.elem, a.Elem(), b.Elem())
@@ -140,7 +169,7 @@ func (c *comparer) equalMaps(p *plan, a, b reflect.Value) bool {
 
 // instant returns the time in v without its monotonic reading.
 func instant(v reflect.Value) time.Time {
-	if v.CanInterface() {
+	if v.CanInterface() && v.Type() == timeType {
 		t, _ := reflect.TypeAssert[time.Time](v)
 		return t.Round(0)
 	}

@@ -61,7 +61,7 @@ func roundTrip[E, D, W any](cs []copier, ptr reflect.Type, encode func(E) (W, er
 func (p *plan) copyItself(v reflect.Value) bool {
 	for _, fill := range p.copiers {
 		c := reflect.New(p.typ)
-		if fill(c.Interface(), v.Addr().Interface()) == nil && new(comparer).equal(p, c.Elem(), v) {
+		if fill(c.Interface(), v.Addr().Interface()) == nil && equal(p, c.Elem(), v) {
 			v.Set(c.Elem())
 			return true
 		}
