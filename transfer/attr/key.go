@@ -1,12 +1,11 @@
-// Package attr implements Generic Attribute Access.
 package attr
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // A Field is an attribute of T whose type need not be known at compile time.
@@ -72,14 +71,18 @@ func (k Key[T, V]) Set(v *T, value V) {
 	*k.pick(v) = value
 }
 
-// Named returns the attribute of T with the given Go name.
+// Named returns the attribute of T with the given Go name or, failing that, JSON
+// name. The error for any other name is of kind fault.Invalid.
+//
+// Named also finds a field tagged json:"-", by its Go name. Check a name that
+// comes from a client against the ones that the client may use.
 func Named[T any](name string) (Field[T], error) {
 	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct {
-		if f := fields.Of(t).Named(name); f != nil {
+		if f := cmp.Or(fields.Of(t).Named(name), attributesOf(t).byName[name]); f != nil {
 			return named[T]{f}, nil
 		}
 	}
-	return nil, fault.New(fault.Invalid, "unknown_attribute", fmt.Sprintf("unknown attribute %q", name))
+	return nil, fmt.Errorf("attr: %s: %w", reflect.TypeFor[T](), errUnknown.WithMessage(fmt.Sprintf("unknown attribute %.100q", name)))
 }
 
 type named[T any] struct{ f *fields.Field }
