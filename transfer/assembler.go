@@ -1,0 +1,217 @@
+package transfer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// A Source gives the objects of type V that belong to keys of type K: a table,
+// a service, a cache. Objects from different sources need know each other only
+// by key.
+type Source[K comparable, V any] struct {
+	load   func(context.Context, []K) ([]V, error)
+	key    func(V) K
+	nested []Association[V]
+}
+
+// NewSource returns a Source that calls load with distinct keys, never with none,
+// and learns from key which of them each result belongs to. The results may come
+// in any order, and are not changed. nested are the associations of V.
+func NewSource[K comparable, V any](load func(ctx context.Context, keys []K) ([]V, error), key func(V) K, nested ...Association[V]) Source[K, V] {
+	return Source[K, V]{load, key, slices.Clone(nested)}
+}
+
+// fetch loads the objects for keys, resolves what is wanted of them, and groups
+// them by key.
+func (s Source[K, V]) fetch(ctx context.Context, keys []K, want selection) (map[K][]V, error) {
+	var zero K
+	seen := map[K]bool{zero: true}
+	keys = slices.DeleteFunc(keys, func(k K) bool {
+		repeat := seen[k]
+		seen[k] = true
+		return repeat
+	})
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	groups := make(map[K][]V, len(keys))
+	found, err := s.load(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	if found, err = resolve(ctx, s.nested, found, want); err != nil {
+		return nil, err
+	}
+	for _, v := range found {
+		if k := s.key(v); k != zero {
+			groups[k] = append(groups[k], v)
+		}
+	}
+	return groups, nil
+}
+
+// An Association is a named reference from a T to objects of some [Source]. It
+// is made by [One], [Many] or [ManyByKeys]. A zero key refers to nothing.
+type Association[T any] struct {
+	name    string
+	paths   []string // its own name, and those of nested associations below it
+	err     error    // what is wrong with one of those names
+	resolve func(ctx context.Context, owners []T, want selection) error
+}
+
+// One associates a T with the object that its key refers to, such as a car with
+// its manufacturer. set is not called if there is none, and it is an error if
+// there are several.
+func One[T any, K comparable, V any](name string, from Source[K, V], key func(T) K, set func(*T, V)) Association[T] {
+	return associate(name, from, single(key), func(owner *T, found []V) error {
+		if len(found) > 1 {
+			return fmt.Errorf("the source gave %d objects for the key %v; use Many", len(found), key(*owner))
+		}
+		if len(found) == 1 {
+			set(owner, found[0])
+		}
+		return nil
+	})
+}
+
+// Many associates a T with all the objects that belong to its key, such as an
+// order with its lines. set gets a new slice in the source's order, which may be
+// empty but is not nil.
+func Many[T any, K comparable, V any](name string, from Source[K, V], key func(T) K, set func(*T, []V)) Association[T] {
+	return ManyByKeys(name, from, single(key), set)
+}
+
+// ManyByKeys is like [Many] for a T that holds a list of keys, such as a playlist
+// with its tracks. The objects come in the order of the keys, and a key that
+// refers to nothing adds none.
+func ManyByKeys[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, set func(*T, []V)) Association[T] {
+	return associate(name, from, keys, func(owner *T, found []V) error {
+		set(owner, found)
+		return nil
+	})
+}
+
+func single[T, K any](key func(T) K) func(T) []K {
+	return func(v T) []K { return []K{key(v)} }
+}
+
+func associate[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, set func(*T, []V) error) Association[T] {
+	a := Association[T]{name: name, paths: []string{name}}
+	if name == "" || strings.Contains(name, ".") {
+		a.err = fmt.Errorf("transfer: the name of an association must not be empty or contain a dot: %q", name)
+	}
+	for _, nested := range from.nested {
+		a.err = errors.Join(a.err, nested.err)
+		for _, path := range nested.paths {
+			a.paths = append(a.paths, name+"."+path)
+		}
+	}
+	a.resolve = func(ctx context.Context, owners []T, want selection) error {
+		wanted := make([][]K, len(owners))
+		for i, owner := range owners {
+			wanted[i] = keys(owner)
+		}
+		groups, err := from.fetch(ctx, slices.Concat(wanted...), want)
+		if err != nil {
+			return err
+		}
+		for i := range owners {
+			found := []V{}
+			for _, k := range wanted[i] {
+				found = append(found, groups[k]...)
+			}
+			if err := set(&owners[i], found); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return a
+}
+
+// A selection holds the associations that were asked for, and what of each.
+type selection map[string]selection
+
+// resolve returns a copy of owners with the wanted associations set.
+func resolve[T any](ctx context.Context, associations []Association[T], owners []T, want selection) ([]T, error) {
+	owners = slices.Clone(owners)
+	for _, a := range associations {
+		below, ok := want[a.name]
+		if !ok {
+			continue
+		}
+		err := ctx.Err()
+		if err == nil {
+			err = a.resolve(ctx, owners, below)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", a.name, err)
+		}
+	}
+	return owners, nil
+}
+
+// An Assembler builds composite transfer objects: it completes values of type T
+// with related objects from other sources. It is safe for concurrent use if its
+// sources are.
+type Assembler[T any] struct {
+	associations []Association[T]
+	paths        map[string]bool
+}
+
+// NewAssembler returns an Assembler that knows the given associations. The names
+// of an object's associations must differ, and be neither empty nor contain a dot.
+func NewAssembler[T any](associations ...Association[T]) (*Assembler[T], error) {
+	a := &Assembler[T]{slices.Clone(associations), map[string]bool{}}
+	for _, as := range associations {
+		if as.resolve == nil {
+			return nil, fmt.Errorf("transfer: an association of %T is zero; make it with One, Many or ManyByKeys", *new(T))
+		}
+		if as.err != nil {
+			return nil, as.err
+		}
+		for _, path := range as.paths {
+			if a.paths[path] {
+				return nil, fmt.Errorf("transfer: two associations are named %q", path)
+			}
+			a.paths[path] = true
+		}
+	}
+	return a, nil
+}
+
+// Assemble returns shallow copies of roots with the named associations resolved,
+// and no others. A path such as "lines.product" names a nested association, and
+// includes those on the way. A name that is not known is an error of kind
+// [fault.Invalid], found before anything is loaded, so names may come from a client.
+//
+// Each association costs at most one call to its source, however many roots there
+// are. The calls are made one after another, so ctx may carry a transaction.
+func (a *Assembler[T]) Assemble(ctx context.Context, roots []T, include ...string) ([]T, error) {
+	want := selection{}
+	for _, path := range include {
+		if !a.paths[path] {
+			known := strings.Join(slices.Sorted(maps.Keys(a.paths)), ", ")
+			return nil, fmt.Errorf("transfer: %w", fault.New(fault.Invalid, "unknown_association",
+				fmt.Sprintf("unknown association %.100q; choose from: %s", path, known)))
+		}
+		at := want
+		for name := range strings.SplitSeq(path, ".") {
+			if at[name] == nil {
+				at[name] = selection{}
+			}
+			at = at[name]
+		}
+	}
+	roots, err := resolve(ctx, a.associations, roots, want)
+	if err != nil {
+		return nil, fmt.Errorf("transfer: assembling %w", err)
+	}
+	return roots, nil
+}

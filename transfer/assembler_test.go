@@ -1,0 +1,92 @@
+package transfer_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"testing"
+
+	"github.com/tierkit/tierkit/transfer"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+type (
+	artist struct{ ID int }
+	track  struct {
+		ID, Album, ArtistID int
+		Artist              *artist
+	}
+	album struct {
+		ID           int
+		HitIDs       []int
+		Tracks, Hits []track
+	}
+)
+
+func albums(calls *[]string, fail error) *transfer.Assembler[album] {
+	tracks := []track{{ID: 1, Album: 1, ArtistID: 7}, {ID: 2, Album: 2, ArtistID: 7}, {ID: 3, Album: 1}, {ID: 4, Album: 2, ArtistID: 8}}
+	load := func(_ context.Context, keys []int) ([]track, error) {
+		*calls = append(*calls, fmt.Sprint("tracks", keys))
+		return tracks, nil
+	}
+	artists := transfer.NewSource(func(_ context.Context, keys []int) ([]artist, error) {
+		*calls = append(*calls, fmt.Sprint("artists", keys))
+		return []artist{{7}}, fail
+	}, func(a artist) int { return a.ID })
+	byAlbum := transfer.NewSource(load, func(t track) int { return t.Album },
+		transfer.One("artist", artists, func(t track) int { return t.ArtistID }, func(t *track, a artist) { t.Artist = &a }))
+	byID := transfer.NewSource(load, func(t track) int { return t.ID })
+	id := func(a album) int { return a.ID }
+	return must(transfer.NewAssembler(
+		transfer.Many("tracks", byAlbum, id, func(a *album, ts []track) { a.Tracks = ts }),
+		transfer.One("only", byAlbum, id, func(*album, track) {}),
+		transfer.ManyByKeys("hits", byID, func(a album) []int { return a.HitIDs }, func(a *album, ts []track) { a.Hits = ts })))
+}
+
+func TestAssembleResolvesInBatches(t *testing.T) {
+	var calls []string
+	roots := []album{{ID: 1}, {ID: 2}, {ID: 3}, {ID: 1}}
+	got := must(albums(&calls, nil).Assemble(t.Context(), roots, "tracks.artist", "tracks"))
+	first := album{ID: 1, Tracks: []track{{1, 1, 7, &artist{7}}, {3, 1, 0, nil}}}
+	same(t, got, []album{first, {ID: 2, Tracks: []track{{2, 2, 7, &artist{7}}, {4, 2, 8, nil}}}, {ID: 3, Tracks: []track{}}, first})
+	same(t, calls, []string{"tracks[1 2 3]", "artists[7 8]"})
+	same(t, roots[0], album{ID: 1})
+}
+
+func TestAssembleResolvesOnlyWhatIsAskedFor(t *testing.T) {
+	var calls []string
+	a := albums(&calls, nil)
+	same(t, must(a.Assemble(t.Context(), nil, "tracks.artist")), nil)
+	got := must(a.Assemble(t.Context(), []album{{HitIDs: []int{3, 9, 1}}}, "hits"))
+	same(t, got, []album{{HitIDs: []int{3, 9, 1}, Hits: []track{{3, 1, 0, nil}, {1, 1, 7, nil}}}})
+	same(t, calls, []string{"tracks[3 9 1]"})
+}
+
+func TestAssembleErrors(t *testing.T) {
+	var calls []string
+	a, roots := albums(&calls, io.EOF), []album{{ID: 1}}
+	_, err := a.Assemble(t.Context(), roots, "tracks", "hits.artist")
+	same(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Invalid, 0})
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err = a.Assemble(ctx, roots, "tracks")
+	same(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Canceled, 0})
+	_, err = a.Assemble(t.Context(), roots, "tracks.artist")
+	mentions(t, err, "tracks: artist: EOF")
+	same(t, errors.Is(err, io.EOF), true)
+	_, err = a.Assemble(t.Context(), roots, "only")
+	mentions(t, err, "2 objects for the key 1")
+}
+
+func TestNewAssemblerRefusesBadNames(t *testing.T) {
+	named := func(name string) transfer.Association[album] {
+		return transfer.One(name, transfer.Source[int, track]{}, func(a album) int { return a.ID }, nil)
+	}
+	_, err := transfer.NewAssembler(named("a"), named("a"))
+	mentions(t, err, `two associations are named "a"`)
+	_, err = transfer.NewAssembler(named("a.b"))
+	mentions(t, err, "contain a dot")
+	_, err = transfer.NewAssembler(transfer.Association[album]{})
+	mentions(t, err, "is zero")
+}
