@@ -1,0 +1,105 @@
+package valuelist
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+)
+
+// An OffsetSource is a [Source] whose cursors hold the index of an item.
+type OffsetSource[T any] struct{ pager pager[T] }
+
+// Fetch implements [Source].
+func (s *OffsetSource[T]) Fetch(ctx context.Context, r Request) (Page[T], error) {
+	return s.pager.fetch(ctx, r)
+}
+
+// A Window is the part of a list that the function given to [Func] must read.
+type Window struct {
+	Offset int // the number of items to skip
+	Limit  int // the number to return, unless the list ends first; at least 1
+
+	// Sort is [Request.Sort], checked against [WithSortable] and without white
+	// space.
+	Sort string
+}
+
+// Func returns the list that read gives windows of, for data that is behind no
+// DAO. read must give items in the same order every time. count returns the
+// length of the list; if it is nil, a request for the total is [ErrRequest].
+//
+// Cursors are tied to name, which should hold all that selects the items, such
+// as the words of a search.
+func Func[T any](name string, read func(context.Context, Window) ([]T, error), count func(context.Context) (int, error), opts ...Option) (*OffsetSource[T], error) {
+	c, err := newConfig(opts)
+	if err != nil {
+		return nil, err
+	}
+	if read == nil {
+		return nil, errors.New("valuelist: Func needs a function that reads the list")
+	}
+	if c.name != "" {
+		name = c.name
+	}
+	return &OffsetSource[T]{pager[T]{config: c, count: count, sorted: func(order []sortField) (view[T], error) {
+		sort := formatSort(order)
+		return view[T]{
+			identity: appendValues(nil, name, sort),
+			read: func(ctx context.Context, offset, limit int) ([]T, error) {
+				return read(ctx, Window{Offset: offset, Limit: limit, Sort: sort})
+			},
+		}, nil
+	}}}, nil
+}
+
+// Slice returns a list of a copy of items. Its cursors are tied only to the
+// name of T, unless it is given [WithName].
+//
+// With [WithSortable], T must be a struct that a DAO could store, though it
+// needs no key. Each request with a Sort then sorts the whole list, and items
+// that tie keep their order.
+func Slice[T any](items []T, opts ...Option) (*OffsetSource[T], error) {
+	c, err := newConfig(opts)
+	if err != nil {
+		return nil, err
+	}
+	var columns sortable
+	if len(c.sortable) > 0 {
+		row, err := mapping.Of(reflect.TypeFor[T]())
+		if err == nil {
+			columns, err = sortColumns(row, c.sortable)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("valuelist: a list of %s: %w", reflect.TypeFor[T](), err)
+		}
+	}
+	items = slices.Clone(items)
+	read := func(_ context.Context, w Window) ([]T, error) {
+		list := items
+		if order, _ := parseSort(w.Sort, c.sortable); order != nil {
+			list = sortedBy(items, columns.terms(order))
+		}
+		return list[min(w.Offset, len(list)):], nil
+	}
+	count := func(context.Context) (int, error) { return len(items), nil }
+	return Func(reflect.TypeFor[T]().Name(), read, count, opts...)
+}
+
+func sortedBy[T any](items []T, terms []mapping.Term) []T {
+	return slices.SortedStableFunc(slices.Values(items), func(a, b T) int {
+		x, y := reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem()
+		for _, t := range terms {
+			if d := t.Compare(t.Get(x), t.Get(y)); d != 0 {
+				if t.Desc {
+					return -d
+				}
+				return d
+			}
+		}
+		return 0
+	})
+}
