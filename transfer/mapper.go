@@ -42,7 +42,7 @@ import (
 // more than 10,000 levels deep. For a cycle through the root itself, let From
 // and To be pointers.
 type Mapper[From, To any] struct {
-	forward, back op
+	forward, back *node
 	backErr       error
 	frames        sync.Pool // of *frame[From, To]
 }
@@ -53,7 +53,22 @@ type frame[From, To any] struct {
 	to        To
 	fromValue reflect.Value
 	toValue   reflect.Value
+	columns   []column // the assignments between from and to
 	run       run
+}
+
+// fill maps f.from to f.to, for which n is the plan.
+func (f *frame[From, To]) fill(n *node) *failure {
+	if len(f.columns) == 0 {
+		return n.op(&f.run, f.toValue, f.fromValue)
+	}
+	for _, assign := range f.columns {
+		assign(1)
+	}
+	if n.rest == nil {
+		return nil
+	}
+	return n.rest(&f.run, f.toValue, f.fromValue)
 }
 
 // NewMapper builds and checks the plan of a Mapper. Its error lists every field
@@ -61,17 +76,19 @@ type frame[From, To any] struct {
 func NewMapper[From, To any](opts ...MapOption) (*Mapper[From, To], error) {
 	from, to := reflect.TypeFor[From](), reflect.TypeFor[To]()
 	c := newConfig(to, opts)
-	forward, problems := plan(c, to, from, false)
-	if problems = append(c.problems, problems...); len(problems) > 0 {
+	forward, p := plan(c, to, from, false)
+	if problems := append(c.problems, p.problems...); len(problems) > 0 {
 		return nil, fmt.Errorf("transfer: cannot map %s to %s:\n\t%s", from, to, strings.Join(problems, "\n\t"))
 	}
-	m := &Mapper[From, To]{forward: forward}
-	if m.back, problems = plan(c, from, to, true); len(problems) > 0 {
-		m.backErr = fmt.Errorf("transfer: cannot apply %s to %s:\n\t%s", to, from, strings.Join(problems, "\n\t"))
+	m, stages := &Mapper[From, To]{forward: forward}, p.stages
+	if m.back, p = plan(c, from, to, true); len(p.problems) > 0 {
+		m.backErr = fmt.Errorf("transfer: cannot apply %s to %s:\n\t%s", to, from, strings.Join(p.problems, "\n\t"))
 	}
 	m.frames.New = func() any {
 		f := new(frame[From, To])
 		f.fromValue, f.toValue = reflect.ValueOf(&f.from).Elem(), reflect.ValueOf(&f.to).Elem()
+		f.columns = bind(forward.assignments, []reflect.Value{f.toValue}, []reflect.Value{f.fromValue})
+		f.run.stages = make([]stage, stages)
 		return f
 	}
 	return m, nil
@@ -83,7 +100,7 @@ func NewMapper[From, To any](opts ...MapOption) (*Mapper[From, To], error) {
 func (m *Mapper[From, To]) Map(from From) (to To, err error) {
 	f := m.frames.Get().(*frame[From, To])
 	f.from = from
-	if fail := m.forward(&f.run, f.toValue, f.fromValue); fail != nil {
+	if fail := f.fill(m.forward); fail != nil {
 		err = fail.report("mapping", f.fromValue.Type(), f.toValue.Type())
 	} else {
 		to = f.to
@@ -109,7 +126,7 @@ func (m *Mapper[From, To]) Apply(changes To, onto *From) (err error) {
 	}
 	f := m.frames.Get().(*frame[From, To])
 	f.from, f.to = *onto, changes
-	if fail := m.back(&f.run, f.fromValue, f.toValue); fail != nil {
+	if fail := m.back.op(&f.run, f.fromValue, f.toValue); fail != nil {
 		err = fail.report("applying", f.toValue.Type(), f.fromValue.Type())
 	} else {
 		*onto = f.from
@@ -124,7 +141,7 @@ func (m *Mapper[From, To]) Apply(changes To, onto *From) (err error) {
 func (m *Mapper[From, To]) CheckApply() error { return m.backErr }
 
 func (m *Mapper[From, To]) release(f *frame[From, To]) {
-	*f = frame[From, To]{fromValue: f.fromValue, toValue: f.toValue}
+	f.from, f.to, f.run = *new(From), *new(To), run{stages: f.run.stages}
 	m.frames.Put(f)
 }
 

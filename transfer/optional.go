@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 )
 
 // An Optional is a field of a patch. It is absent ("leave it"), null ("clear
@@ -19,41 +20,31 @@ import (
 //
 // [Mapper.Apply] applies a struct of Optionals to a domain object.
 type Optional[T any] struct {
-	box[maybe[T]]
+	box[nullable.Maybe[T]]
 }
-
-// The Mapper reaches these fields by their position.
-type maybe[T any] struct {
-	Value T
-	State presence
-}
-
-type presence uint8
-
-const (
-	absent presence = iota
-	null
-	present
-)
 
 // Some returns an Optional that holds v.
-func Some[T any](v T) Optional[T] { return Optional[T]{deep.NewBox(maybe[T]{v, present})} }
+func Some[T any](v T) Optional[T] {
+	return Optional[T]{deep.NewBox(nullable.Maybe[T]{Value: v, State: nullable.Present})}
+}
 
 // Null returns an Optional that is null.
-func Null[T any]() Optional[T] { return Optional[T]{deep.NewBox(maybe[T]{State: null})} }
+func Null[T any]() Optional[T] {
+	return Optional[T]{deep.NewBox(nullable.Maybe[T]{State: nullable.Null})}
+}
 
 // Get returns the value and true, or the zero value and false if o is absent
 // or null.
 func (o Optional[T]) Get() (T, bool) {
 	m := deep.Unbox(o.box)
-	return m.Value, m.State == present
+	return m.Value, m.State == nullable.Present
 }
 
 // IsNull reports whether o is null.
-func (o Optional[T]) IsNull() bool { return deep.Unbox(o.box).State == null }
+func (o Optional[T]) IsNull() bool { return deep.Unbox(o.box).State == nullable.Null }
 
 // IsZero reports whether o is absent.
-func (o Optional[T]) IsZero() bool { return deep.Unbox(o.box).State == absent }
+func (o Optional[T]) IsZero() bool { return deep.Unbox(o.box).State == nullable.Absent }
 
 // Equal reports whether both are absent, both are null, or they hold values that
 // are equal in the sense of [List.Equal].
@@ -128,11 +119,11 @@ func (o Optional[T]) GobEncode() ([]byte, error) { return encodeGob(new(deep.Unb
 
 // GobDecode decodes what [Optional.GobEncode] wrote.
 func (o *Optional[T]) GobDecode(data []byte) error {
-	m, err := decodeGob[maybe[T]](data)
+	m, err := decodeGob[nullable.Maybe[T]](data)
 	if err != nil {
 		return err
 	}
-	if m.State > present {
+	if m.State > nullable.Present {
 		return fmt.Errorf("transfer: gob data holds an Optional in the unknown state %d", m.State)
 	}
 	o.box = deep.NewBox(m)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 )
 
 // A MapOption adjusts the plan of a [Mapper].
@@ -159,8 +160,8 @@ func structIn(t reflect.Type) reflect.Type {
 
 // elemOf returns the type that a wrapper or collection holds, or nil.
 func elemOf(t reflect.Type) reflect.Type {
-	if w := wrapperOf(t); w != nil {
-		return w.elem
+	if w := nullable.Of(t); w != nil {
+		return w.Elem
 	}
 	if s := sliceOf(t); s != nil {
 		return s.Elem()

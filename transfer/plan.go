@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 
@@ -17,6 +18,13 @@ type op func(r *run, dst, src reflect.Value) *failure
 type run struct {
 	depth  int
 	copies map[copyKey]reflect.Value // of the pointers that may be part of a cycle
+	cloner deep.Cloner
+
+	// Copies are found by the address of their source, so a computed source
+	// must not be collected, and its address used again, before the call ends.
+	computed []reflect.Value
+
+	stages []stage // kept between calls
 }
 
 type copyKey struct {
@@ -30,23 +38,16 @@ const maxDepth = 10_000
 type node struct {
 	op      op      // nil while it is being built
 	assigns bool    // op is a plain assignment
+	path    string  // where it first occurs in the transfer object
 	problem string  // why the types cannot be mapped at all
 	partial bool    // op leaves part of dst as it was
+	wraps   bool    // op passes the value on to its one part
 	parts   []*node // the nodes that op calls
-}
 
-// keeps reports whether n, or a node it calls, leaves part of the old value.
-func (n *node) keeps(seen map[*node]bool) bool {
-	if seen[n] {
-		return false
-	}
-	seen[n] = true
-	for _, p := range n.parts {
-		if p.keeps(seen) {
-			return true
-		}
-	}
-	return n.partial
+	// For a struct that is mapped field by field, op has two halves.
+	assignments []assignment
+	rest        op      // nil if there is nothing else to do
+	writes      []write // all the fields that either sets
 }
 
 // A planner builds the ops for one direction of a Mapper.
@@ -55,24 +56,18 @@ type planner struct {
 	back     bool // the source is the transfer object
 	nodes    map[pair]*node
 	unkeyed  []unkeyed
+	stages   int // how many a run needs
 	problems []string
 }
 
-// unkeyed is a slice whose elements Apply has to make anew.
-type unkeyed struct {
-	path string
-	elem *node
-}
-
-func plan(c *config, dst, src reflect.Type, back bool) (op, []string) {
+func plan(c *config, dst, src reflect.Type, back bool) (*node, *planner) {
 	p := &planner{config: c, back: back, nodes: map[pair]*node{}}
 	root := p.part(new(node), "", dst, src)
-	for _, u := range p.unkeyed {
-		if u.elem.keeps(map[*node]bool{}) {
-			p.problemf(u.path, "its elements would lose the fields that are not applied; use WithKey or WithReadOnly")
-		}
+	if back {
+		p.checkUnkeyed()
+		p.checkOverlaps()
 	}
-	return root.op, p.problems
+	return root, p
 }
 
 func (p *planner) problemf(path, format string, args ...any) {
@@ -84,7 +79,7 @@ func (p *planner) problemf(path, format string, args ...any) {
 func (p *planner) part(parent *node, path string, dst, src reflect.Type) *node {
 	n := p.nodes[pair{dst, src}]
 	if n == nil {
-		n = new(node)
+		n = &node{path: path}
 		p.nodes[pair{dst, src}] = n
 		n.op = p.build(n, path, dst, src)
 		if n.op == nil {
@@ -102,7 +97,7 @@ func (p *planner) part(parent *node, path string, dst, src reflect.Type) *node {
 
 // recursion returns a node that calls n, which is still being built.
 func recursion(n *node) *node {
-	return &node{parts: []*node{n}, op: func(r *run, dst, src reflect.Value) *failure {
+	return &node{wraps: true, parts: []*node{n}, op: func(r *run, dst, src reflect.Value) *failure {
 		if r.depth++; r.depth > maxDepth {
 			return &failure{code: "too_deep", message: fmt.Sprintf("is cyclic, or nested more than %d levels deep", maxDepth)}
 		}
@@ -117,8 +112,8 @@ func (p *planner) build(n *node, path string, dst, src reflect.Type) op {
 	if convert := p.converters[pair{dst, src}]; convert != nil {
 		return convert
 	}
-	dw, sw := wrapperOf(dst), wrapperOf(src)
-	patches := p.back && sw != nil && sw.optional
+	dw, sw := nullable.Of(dst), nullable.Of(src)
+	patches := p.back && sw != nil && sw.Optional
 	switch {
 	case dst == src && !patches && !p.affects(dst, map[reflect.Type]bool{}):
 		n.assigns = deep.Flat(dst)
@@ -171,9 +166,9 @@ func assign(kind reflect.Kind, dst, src reflect.Value) {
 	}
 }
 
-func assignAndDetach(_ *run, dst, src reflect.Value) *failure {
+func assignAndDetach(r *run, dst, src reflect.Value) *failure {
 	dst.Set(src)
-	deep.Detach(dst)
+	r.cloner.Detach(dst)
 	return nil
 }
 

@@ -56,6 +56,7 @@ func (p *planner) sliceOp(n *node, path string, dst, src reflect.Type) op {
 	if toList {
 		empty = reflect.Zero(ds)
 	}
+	staged := p.stagedOp(elem, ds, ss)
 	return func(r *run, dst, src reflect.Value) *failure {
 		if toList {
 			dst = deep.BoxValue(dst)
@@ -74,6 +75,9 @@ func (p *planner) sliceOp(n *node, path string, dst, src reflect.Type) op {
 			if fail := key.carryOver(r, dst, old, src); fail != nil {
 				return fail
 			}
+		}
+		if staged != nil {
+			return staged(r, dst, src)
 		}
 		return mapElems(r, elem.op, dst, src)
 	}
@@ -177,7 +181,7 @@ func (p *planner) mapOp(n *node, path string, dt, st reflect.Type) op {
 			sk.SetIterKey(it)
 			sv.SetIterValue(it)
 			if fail := entry(); fail != nil {
-				return fail.at(fmt.Sprintf("[%v]", sk))
+				return fail.at(fmt.Sprintf("[%.100s]", fmt.Sprint(sk)))
 			}
 			fresh.SetMapIndex(dk, dv)
 		}

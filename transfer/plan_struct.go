@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"encoding/xml"
 	"fmt"
 	"reflect"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 )
 
 // A link maps one field.
@@ -36,35 +38,38 @@ func (p *planner) structOp(n *node, path string, dst, src reflect.Type) op {
 			p.problemf(joinPath(path, f.Name), "two embedded structs have a field of this name")
 		}
 	}
-	var (
-		assignments []assignment
-		links       []link
-		written     [][]int
-	)
+	var links []link
 	for _, f := range fields.Of(object).Fields {
 		l, part := p.link(n, joinPath(path, f.Name), domain, f, p.structs[object][f.Name])
 		switch {
 		case part == nil:
 			continue
 		case part.assigns && len(l.dst) == 1 && len(l.src) == 1:
-			assignments = append(assignments, assignment{l.dst[0], l.src[0], dst.Field(l.dst[0]).Type.Kind()})
+			n.assignments = append(n.assignments, assignment{l.dst[0], l.src[0], dst.Field(l.dst[0]).Type.Kind()})
 		default:
 			links = append(links, l)
 		}
-		written = append(written, l.dst)
+		n.writes = append(n.writes, write{l.dst, f, part})
 	}
-	n.partial = !covers(written, dst)
-	back := p.back
+	n.partial = !covers(n.writes, dst)
+	if back := p.back; len(links) > 0 {
+		n.rest = func(r *run, dst, src reflect.Value) *failure {
+			for i := range links {
+				if fail := links[i].run(r, dst, src, back); fail != nil {
+					return fail.at(links[i].name)
+				}
+			}
+			return nil
+		}
+	}
 	return func(r *run, dst, src reflect.Value) *failure {
-		for _, a := range assignments {
+		for _, a := range n.assignments {
 			assign(a.kind, dst.Field(a.dst), src.Field(a.src))
 		}
-		for i := range links {
-			if fail := links[i].run(r, dst, src, back); fail != nil {
-				return fail.at(links[i].name)
-			}
+		if n.rest == nil {
+			return nil
 		}
-		return nil
+		return n.rest(r, dst, src)
 	}
 }
 
@@ -92,14 +97,21 @@ func (p *planner) link(n *node, path string, domain reflect.Type, f *fields.Fiel
 			p.problemf(path, "the function of WithComputed must take a %s, not a %s", domain, o.argument)
 			return link{}, nil
 		}
-		part := p.part(n, path, f.Type, o.result)
+		part, flat := p.part(n, path, f.Type, o.result), deep.Flat(o.result)
 		return link{dst: f.Index, name: f.JSONName(), op: func(r *run, dst, src reflect.Value) *failure {
-			return part.op(r, dst, o.compute(src))
+			v := o.compute(src)
+			if !flat {
+				r.computed = append(r.computed, v)
+			}
+			return part.op(r, dst, v)
 		}}, part
 	}
 	source, err := sourceOf(domain, f.Name, o)
 	if err != nil {
-		p.problemf(path, "%v", err)
+		// An XMLName names the element, and need hold nothing.
+		if f.Name != "XMLName" || f.Type != reflect.TypeFor[xml.Name]() || o.source != "" {
+			p.problemf(path, "%v", err)
+		}
 		return link{}, nil
 	}
 	if p.back {
@@ -121,7 +133,7 @@ func (l *link) run(r *run, dst, src reflect.Value, back bool) *failure {
 			case back && dst.IsNil() && saysNothing(src):
 				return nil
 			case back || dst.IsNil():
-				dst = ownPointer(dst)
+				dst = nullable.OwnPointer(dst)
 			default:
 				dst = dst.Elem()
 			}
@@ -134,9 +146,9 @@ func (l *link) run(r *run, dst, src reflect.Value, back bool) *failure {
 // saysNothing reports whether v is zero or null, and so is no reason to make
 // the struct that it would be written to.
 func saysNothing(v reflect.Value) bool {
-	if w := wrapperOf(v.Type()); w != nil {
-		_, state := w.get(v)
-		return state != present
+	if w := nullable.Of(v.Type()); w != nil {
+		_, state := w.Get(v)
+		return state != nullable.Present
 	}
 	return v.IsZero()
 }
@@ -155,28 +167,6 @@ func follow(v reflect.Value, index []int) (reflect.Value, bool) {
 	return v, true
 }
 
-// covers reports whether writing the fields at the given indexes writes all of t.
-func covers(written [][]int, t reflect.Type) bool {
-	if slices.ContainsFunc(written, func(index []int) bool { return len(index) == 0 }) || t.Size() == 0 {
-		return true
-	}
-	if len(written) == 0 {
-		return false
-	}
-	for f := range fields.Deref(t).Fields() {
-		var below [][]int
-		for _, index := range written {
-			if index[0] == f.Index[0] {
-				below = append(below, index[1:])
-			}
-		}
-		if !covers(below, f.Type) {
-			return false
-		}
-	}
-	return true
-}
-
 // A place is a field, perhaps a nested one.
 type place struct {
 	index []int
@@ -190,6 +180,9 @@ func sourceOf(domain reflect.Type, name string, o fieldConfig) (place, error) {
 	if path == "" {
 		switch paths := spellings(domain, name); len(paths) {
 		case 0:
+			if slices.ContainsFunc(fields.Of(domain).Hidden, func(f *fields.Field) bool { return f.Name == name }) {
+				return place{}, fmt.Errorf("several structs embedded in %s have such a field; choose with WithRename", domain)
+			}
 			return place{}, fmt.Errorf("%s has no such field; use WithRename, WithComputed or WithIgnore", domain)
 		case 1:
 			path = paths[0]
@@ -209,10 +202,10 @@ func spellings(t reflect.Type, name string) (paths []string) {
 	if t = fields.Deref(t); t.Kind() != reflect.Struct {
 		return nil
 	}
-	if fields.Of(t).Named(name) != nil {
+	if fieldNamed(t, name) != nil {
 		return []string{name}
 	}
-	for _, f := range fields.Of(t).Fields {
+	for _, f := range members(t) {
 		if rest, ok := strings.CutPrefix(name, f.Name); ok {
 			for _, path := range spellings(f.Type, rest) {
 				paths = append(paths, f.Name+"."+path)
@@ -222,6 +215,28 @@ func spellings(t reflect.Type, name string) (paths []string) {
 	return paths
 }
 
+// members returns the fields of the struct t that a path can name: those of
+// its plan, and the embedded structs themselves.
+func members(t reflect.Type) []*fields.Field {
+	plan := fields.Of(t)
+	all := slices.Clip(plan.Fields)
+	for f := range t.Fields() {
+		if f.Anonymous && f.IsExported() && plan.Named(f.Name) == nil {
+			all = append(all, &fields.Field{Name: f.Name, Type: f.Type, Tag: f.Tag, Index: f.Index})
+		}
+	}
+	return all
+}
+
+func fieldNamed(t reflect.Type, name string) *fields.Field {
+	for _, f := range members(t) {
+		if f.Name == name {
+			return f
+		}
+	}
+	return nil
+}
+
 func fieldPath(t reflect.Type, path string) (place, bool) {
 	at := place{typ: t}
 	for name := range strings.SplitSeq(path, ".") {
@@ -229,7 +244,7 @@ func fieldPath(t reflect.Type, path string) (place, bool) {
 		if t.Kind() != reflect.Struct {
 			return place{}, false
 		}
-		f := fields.Of(t).Named(name)
+		f := fieldNamed(t, name)
 		if f == nil {
 			return place{}, false
 		}

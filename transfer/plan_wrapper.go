@@ -4,119 +4,52 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/transfer/internal/scalar"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 )
-
-// A wrapper describes a type that holds a value or none: a pointer, an Optional,
-// or sql.Null and its kin.
-type wrapper struct {
-	elem     reflect.Type
-	optional bool
-	get      func(v reflect.Value) (reflect.Value, presence)
-	fill     func(v reflect.Value) reflect.Value // makes v present, and returns its own settable value
-	clear    func(v reflect.Value)               // makes v null
-}
-
-// wrapperOf returns nil if t is not a wrapper.
-func wrapperOf(t reflect.Type) *wrapper {
-	switch content, boxed := deep.BoxType(t); {
-	case t.Kind() == reflect.Pointer:
-		return &wrapper{elem: t.Elem(), get: getPointer, fill: ownPointer, clear: reflect.Value.SetZero}
-	case scalar.IsNull(t):
-		return &wrapper{elem: t.Field(0).Type, get: getNull, fill: fillNull, clear: reflect.Value.SetZero}
-	case boxed && content.Kind() == reflect.Struct:
-		return &wrapper{elem: content.Field(0).Type, optional: true, get: getOptional, fill: fillOptional, clear: clearOptional}
-	}
-	return nil
-}
-
-func getPointer(v reflect.Value) (reflect.Value, presence) {
-	if v.IsNil() {
-		return v, null
-	}
-	return v.Elem(), present
-}
-
-// ownPointer points v at a shallow copy of its target, or at a new one.
-func ownPointer(v reflect.Value) reflect.Value {
-	fresh := reflect.New(v.Type().Elem())
-	if !v.IsNil() {
-		fresh.Elem().Set(v.Elem())
-	}
-	v.Set(fresh)
-	return fresh.Elem()
-}
-
-func getNull(v reflect.Value) (reflect.Value, presence) {
-	if !v.Field(1).Bool() {
-		return v, null
-	}
-	return v.Field(0), present
-}
-
-func fillNull(v reflect.Value) reflect.Value {
-	v.Field(1).SetBool(true)
-	return v.Field(0)
-}
-
-func getOptional(v reflect.Value) (reflect.Value, presence) {
-	m := deep.BoxValue(v)
-	return m.Field(0), presence(m.Field(1).Uint())
-}
-
-func fillOptional(v reflect.Value) reflect.Value {
-	m := deep.BoxValue(v)
-	m.Field(1).SetUint(uint64(present))
-	return m.Field(0)
-}
-
-func clearOptional(v reflect.Value) {
-	v.SetZero()
-	deep.BoxValue(v).Field(1).SetUint(uint64(null))
-}
 
 // wrapperOp maps between two types of which at least one is a wrapper.
 func (p *planner) wrapperOp(n *node, path string, dst, src reflect.Type) op {
-	dw, sw := wrapperOf(dst), wrapperOf(src)
+	dw, sw := nullable.Of(dst), nullable.Of(src)
+	n.wraps = true
 	if sw == nil {
 		return p.wrapOp(n, path, dw, src)
 	}
-	n.partial = sw.optional
+	n.partial = sw.Optional
 	var value op // maps a value that is present
 	switch {
-	case dw == nil || p.converters[pair{dst, sw.elem}] != nil:
-		value = p.part(n, path, dst, sw.elem).op
-	case p.converters[pair{dw.elem, src}] != nil:
+	case dw == nil || p.converters[pair{dst, sw.Elem}] != nil:
+		value = p.part(n, path, dst, sw.Elem).op
+	case p.converters[pair{dw.Elem, src}] != nil:
 		return p.wrapOp(n, path, dw, src)
-	case sw.optional && !dw.optional && wrapperOf(sw.elem) != nil:
-		value = p.part(n, path, dst, sw.elem).op
-	case dw.optional && !sw.optional && wrapperOf(dw.elem) != nil:
+	case sw.Optional && !dw.Optional && nullable.Of(sw.Elem) != nil:
+		value = p.part(n, path, dst, sw.Elem).op
+	case dw.Optional && !sw.Optional && nullable.Of(dw.Elem) != nil:
 		// An Optional of a pointer stands for the pointer, not for its target.
 		wrap := p.wrapOp(n, path, dw, src)
 		return func(r *run, dst, src reflect.Value) *failure {
-			if _, state := sw.get(src); state == null {
-				dw.clear(dst)
+			if _, state := sw.Get(src); state == nullable.Null {
+				dw.Clear(dst)
 				return nil
 			}
 			return wrap(r, dst, src)
 		}
 	case dst.Kind() == reflect.Pointer && src.Kind() == reflect.Pointer && deep.Cyclic(src):
-		return cyclicPointerOp(p.part(n, path, dw.elem, sw.elem).op)
+		return cyclicPointerOp(p.part(n, path, dw.Elem, sw.Elem).op)
 	default:
-		elem := p.part(n, path, dw.elem, sw.elem).op
-		value = func(r *run, dst, src reflect.Value) *failure { return elem(r, dw.fill(dst), src) }
+		elem := p.part(n, path, dw.Elem, sw.Elem).op
+		value = func(r *run, dst, src reflect.Value) *failure { return elem(r, dw.Fill(dst), src) }
 	}
 	nilable := dst.Kind() == reflect.Map || dst.Kind() == reflect.Interface || sliceOf(dst) != nil
 	return func(r *run, dst, src reflect.Value) *failure {
-		switch v, state := sw.get(src); {
-		case state == present:
+		switch v, state := sw.Get(src); {
+		case state == nullable.Present:
 			return value(r, dst, v)
-		case state == absent:
+		case state == nullable.Absent:
 		case dw != nil:
-			dw.clear(dst)
-		case sw.optional && nilable:
+			dw.Clear(dst)
+		case sw.Optional && nilable:
 			dst.SetZero()
-		case sw.optional:
+		case sw.Optional:
 			return &failure{code: "required", message: "must not be null"}
 		}
 		return nil
@@ -124,14 +57,14 @@ func (p *planner) wrapperOp(n *node, path string, dst, src reflect.Type) op {
 }
 
 // wrapOp puts a value into a wrapper.
-func (p *planner) wrapOp(n *node, path string, dw *wrapper, src reflect.Type) op {
-	elem, back := p.part(n, path, dw.elem, src).op, p.back
+func (p *planner) wrapOp(n *node, path string, dw *nullable.Type, src reflect.Type) op {
+	elem, back := p.part(n, path, dw.Elem, src).op, p.back
 	return func(r *run, dst, src reflect.Value) *failure {
 		// Map turns nil into zero, and an unedited zero must not come back as more.
-		if _, state := dw.get(dst); back && state != present && src.IsZero() {
+		if _, state := dw.Get(dst); back && state != nullable.Present && src.IsZero() {
 			return nil
 		}
-		return elem(r, dw.fill(dst), src)
+		return elem(r, dw.Fill(dst), src)
 	}
 }
 
@@ -150,7 +83,7 @@ func cyclicPointerOp(elem op) op {
 		if r.copies == nil {
 			r.copies = make(map[copyKey]reflect.Value)
 		}
-		target := ownPointer(dst)
+		target := nullable.OwnPointer(dst)
 		r.copies[key] = target.Addr()
 		return elem(r, target, src.Elem())
 	}

@@ -28,7 +28,10 @@ func Detach(v reflect.Value) { detach(planOf(v.Type()), v) }
 // Flat reports whether assignment copies a value of type t as fully as [Clone].
 func Flat(t reflect.Type) bool { return planOf(t).flat }
 
-type cloner struct {
+// A Cloner copies several values as if they were parts of one, so that a cyclic
+// graph that they share is copied once. The originals must stay reachable for as
+// long as it is used. The zero Cloner is ready, and not safe for concurrent use.
+type Cloner struct {
 	copies  map[Ref]reflect.Value // of the references that may be part of a cycle
 	pending []task
 }
@@ -47,7 +50,14 @@ func pop(tasks *[]task) task {
 }
 
 func detach(p *plan, v reflect.Value) {
-	var c cloner
+	var c Cloner
+	c.run(p, v)
+}
+
+// Detach is like the function [Detach].
+func (c *Cloner) Detach(v reflect.Value) { c.run(planOf(v.Type()), v) }
+
+func (c *Cloner) run(p *plan, v reflect.Value) {
 	c.detach(p, v)
 	for len(c.pending) > 0 {
 		t := pop(&c.pending)
@@ -55,7 +65,7 @@ func detach(p *plan, v reflect.Value) {
 	}
 }
 
-func (c *cloner) detach(p *plan, v reflect.Value) {
+func (c *Cloner) detach(p *plan, v reflect.Value) {
 	if p.flat {
 		return
 	}
@@ -80,7 +90,7 @@ func (c *cloner) detach(p *plan, v reflect.Value) {
 	}
 }
 
-func (c *cloner) detachStruct(p *plan, v reflect.Value) {
+func (c *Cloner) detachStruct(p *plan, v reflect.Value) {
 	if v.CanSet() {
 		if p.box {
 			c.detach(p.elem, BoxValue(v))
@@ -95,7 +105,7 @@ func (c *cloner) detachStruct(p *plan, v reflect.Value) {
 	}
 }
 
-func (c *cloner) detachElems(p *plan, v reflect.Value) {
+func (c *Cloner) detachElems(p *plan, v reflect.Value) {
 	if !p.elem.flat {
 		for i := range v.Len() {
 			c.detach(p.elem, v.Index(i))
@@ -104,7 +114,7 @@ func (c *cloner) detachElems(p *plan, v reflect.Value) {
 }
 
 // detachRef copies a pointer, slice or map that is not nil.
-func (c *cloner) detachRef(p *plan, v reflect.Value) {
+func (c *Cloner) detachRef(p *plan, v reflect.Value) {
 	if !p.cyclic {
 		v.Set(c.fill(p, shallow(p, v)))
 		return
@@ -144,7 +154,7 @@ func shallow(p *plan, v reflect.Value) (fresh reflect.Value) {
 }
 
 // fill makes a result of shallow deep, and returns it.
-func (c *cloner) fill(p *plan, fresh reflect.Value) reflect.Value {
+func (c *Cloner) fill(p *plan, fresh reflect.Value) reflect.Value {
 	switch {
 	case p.elem.flat:
 	case p.kind == reflect.Pointer:

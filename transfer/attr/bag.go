@@ -31,6 +31,10 @@ func (b *Bag) Add(name string, value any) {
 		p = reflect.New(reflect.TypeOf(value)).Interface()
 		cell(p).Set(reflect.ValueOf(deep.Clone(value)))
 	}
+	b.put(name, p)
+}
+
+func (b *Bag) put(name string, p any) {
 	if b.cells == nil {
 		b.cells = make(map[string]any)
 	}
@@ -129,15 +133,14 @@ func (b *Bag) UnmarshalJSON(data []byte) error {
 	if err := decodeJSON(data, &values); err != nil {
 		return fmt.Errorf("attr: decoding a Bag: %w", err)
 	}
-	next := b.Clone()
-	for name := range values {
-		if _, ok := next.cells[name]; !ok {
-			next.Add(name, nil)
-		}
-	}
-	if err := next.Set(values); err != nil {
+	added := maps.Clone(values)
+	maps.DeleteFunc(added, func(name string, _ any) bool { return b.cells[name] != nil })
+	maps.DeleteFunc(values, func(name string, _ any) bool { return b.cells[name] == nil })
+	if err := b.Set(values); err != nil {
 		return err
 	}
-	*b = next
+	for name, value := range added {
+		b.put(name, &value)
+	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 
@@ -104,22 +105,17 @@ func convert(dst reflect.Value, value any, depth int) *unfit {
 	case src.Kind() == reflect.Pointer:
 		return convert(dst, src.Elem().Interface(), depth+1)
 	}
-	if form, ok := value.([]string); ok && len(form) == 1 && !isList(dst) {
+	if w := nullable.Of(t); w != nil && !spellsNull(t, src) {
+		if isBlank(value) && !takesBlank(w.Elem) {
+			w.Clear(dst)
+			return nil
+		}
+		return convert(w.Fill(dst), value, depth)
+	}
+	if form, ok := value.([]string); ok && len(form) == 1 && !isList(t) {
 		return convert(dst, form[0], depth)
 	}
 	switch {
-	case t.Kind() == reflect.Pointer:
-		if value == "" && t.Elem().Kind() != reflect.String {
-			return nil
-		}
-		dst.Set(reflect.New(t.Elem()))
-		return convert(dst.Elem(), value, depth)
-	case scalar.IsNull(t) && src.Kind() != reflect.Map:
-		if value == "" && t.Field(0).Type.Kind() != reflect.String {
-			return nil
-		}
-		dst.Field(1).SetBool(true)
-		return convert(dst.Field(0), value, depth)
 	case decodesItself(dst):
 		return want(dst, decode(dst, value))
 	case src.Kind() == reflect.String:
@@ -141,18 +137,34 @@ func convert(dst reflect.Value, value any, depth int) *unfit {
 	return want(dst, false)
 }
 
-// isList reports whether dst takes the values of a form one by one.
-func isList(dst reflect.Value) bool {
-	t := fields.Deref(dst.Type())
-	if _, boxed := deep.BoxType(t); boxed {
-		return t != dst.Type() // behind a pointer; it is looked at again there
-	}
+// spellsNull reports whether src is the object that JSON makes of a sql.Null.
+func spellsNull(t reflect.Type, src reflect.Value) bool {
+	object, ok := src.Interface().(map[string]any)
+	_, valid := object["Valid"]
+	return ok && valid && t.PkgPath() == "database/sql"
+}
+
+// isBlank reports whether value is a field of a form that was left empty.
+func isBlank(value any) bool {
+	form, _ := value.([]string)
+	return value == "" || len(form) == 1 && form[0] == ""
+}
+
+// takesBlank reports whether the empty string is a value of t, or of what t holds.
+func takesBlank(t reflect.Type) bool { return fields.Deref(t).Kind() == reflect.String }
+
+// isList reports whether t takes the values of a form one by one.
+func isList(t reflect.Type) bool {
 	return (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && t.Elem().Kind() != reflect.Uint8
 }
 
 func convertNil(dst reflect.Value) *unfit {
+	if w := nullable.Of(dst.Type()); w != nil {
+		w.Clear(dst)
+		return nil
+	}
 	switch dst.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
+	case reflect.Slice, reflect.Map, reflect.Interface:
 		return nil
 	}
 	// A type that has a null of its own writes it back as such.
@@ -160,9 +172,6 @@ func convertNil(dst reflect.Value) *unfit {
 		if back, err := json.Marshal(u); err == nil && string(back) == "null" {
 			return nil
 		}
-	}
-	if scalar.IsNull(dst.Type()) {
-		return nil
 	}
 	return &unfit{message: "must not be null"}
 }

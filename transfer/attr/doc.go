@@ -31,10 +31,11 @@
 //     time.Duration, a time.Time (RFC 3339, or a date, taken as UTC), a []byte
 //     (base64), or any type with an UnmarshalText method.
 //   - A []string of one element, as url.Values holds it, counts as that string.
-//   - Slices, maps and structs are built element by element, a struct from a map
-//     of its attributes. They replace the old value as a whole.
-//   - nil clears a pointer, slice, map, interface or sql.Null. So does an empty
-//     string clear a pointer to, or sql.Null of, anything but a string.
+//   - Slices, Lists, maps and structs are built element by element, a struct
+//     from a map of its attributes. They replace the old value as a whole.
+//   - A pointer, sql.Null or transfer.Optional takes what its content takes. An
+//     empty string makes it null, unless the content is a string.
+//   - nil makes those null, and clears a slice, map or interface.
 //   - Any other type with an UnmarshalJSON method is given the value as JSON.
 //
 // A value may be nested 100 levels deep.

@@ -1,5 +1,4 @@
-// Package scalar moves numbers between types without loss, and recognizes the
-// nullable types of database/sql.
+// Package scalar moves numbers between types without loss.
 package scalar
 
 import (
@@ -13,12 +12,6 @@ import (
 // IsNumber reports whether t is an integer or floating-point type.
 func IsNumber(t reflect.Type) bool {
 	return reflect.Int <= t.Kind() && t.Kind() <= reflect.Float64
-}
-
-// IsNull reports whether t is sql.Null or one of its kin, whose first field is
-// the value and whose second is Valid.
-func IsNull(t reflect.Type) bool {
-	return t.Kind() == reflect.Struct && t.PkgPath() == "database/sql" && t.NumField() == 2 && t.Field(1).Name == "Valid"
 }
 
 // Set stores the number src in the number dst, and reports whether it fits.
