@@ -1,0 +1,212 @@
+package dao
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"time"
+
+	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/transfer/attr"
+)
+
+// A Cache is a [DAO] that remembers the rows it reads by key from another.
+// Read and [ReadAll] are served from memory where they can be. All else is
+// passed on, and takes the other DAO's faster way if it has one. A Cache is safe
+// for concurrent use, starts no goroutine, and gives each caller its own copy.
+//
+// Concurrent reads of one key share one load. Errors, [ErrNotFound] included,
+// are not remembered.
+//
+// A read inside a transaction, of any store, neither uses the cache nor fills
+// it. So a transaction sees its own writes, and nobody else does. To use the
+// cache from there, read under [NotSupported]. A write drops the rows that it
+// touches, and drops them again as its transaction ends, before any
+// [AfterCommit] hook runs.
+//
+// # Writers that bypass the cache
+//
+// A Cache knows only of the writes made through it. Another process or Cache,
+// hand-written SQL, a trigger, a cascade, or a key that only the collation makes
+// equal, leaves it serving the old row until that is too old, or until
+// [Cache.Invalidate]. Choose an age that you can afford to be wrong for. A
+// version keeps such a row from doing harm: updating it fails with [ErrStale],
+// and drops it.
+//
+// Rows are remembered by key alone. Do not cache a DAO whose answer depends on
+// who asks, nor one whose transactions are not begun by a [Coordinator].
+type Cache[T any, ID comparable] struct {
+	source  DAO[T, ID]
+	mapping *mapping.Table[T, ID]
+	rows    *loadcache.Cache[ID, T]
+}
+
+// NewCache returns a cache of at most size rows of d, each served for at most
+// maxAge. Both must be positive, and T must be mapped with the key ID. When the
+// cache is full, the row that was used least recently makes way.
+func NewCache[T any, ID comparable](d DAO[T, ID], size int, maxAge time.Duration) (*Cache[T, ID], error) {
+	if d == nil {
+		return nil, errors.New("dao: cache: the DAO is nil")
+	}
+	c := &Cache[T, ID]{source: d}
+	var err error
+	if c.mapping, err = mapping.For[T, ID](); err == nil {
+		c.rows, err = loadcache.New[ID, T](size, maxAge)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("dao: cache: %w", err)
+	}
+	return c, nil
+}
+
+// Invalidate drops the row with the given key. A load of it that is under way
+// is not remembered. After a write that bypassed the cache in a transaction,
+// call it from [AfterCommit].
+func (c *Cache[T, ID]) Invalidate(id ID) { c.rows.Invalidate(c.key(id)) }
+
+// Clear invalidates every row.
+func (c *Cache[T, ID]) Clear() { c.rows.Clear() }
+
+// key returns the one spelling of id that rows are kept under. A key that has
+// none cannot be stored, and is for the source to refuse.
+func (c *Cache[T, ID]) key(id ID) ID {
+	id, _ = c.mapping.Canonical(id)
+	return id
+}
+
+// Read implements [DAO].
+func (c *Cache[T, ID]) Read(ctx context.Context, id ID) (T, error) {
+	if InTransaction(ctx) || ctx.Err() != nil {
+		return c.source.Read(ctx, id)
+	}
+	key := c.key(id)
+	v, err := c.rows.Get(ctx, key, func(ctx context.Context) (T, error) {
+		v, err := c.source.Read(ctx, id)
+		if err == nil {
+			c.forgetAlias(key, &v)
+		}
+		return v, err
+	})
+	if err != nil && err == ctx.Err() { //nolint:errorlint // Only a bare one still needs its kind.
+		err = contextErr(ctx)
+	}
+	return deep.Clone(v), err
+}
+
+// forgetAlias keeps v from being remembered under a key that is not its own,
+// where a write to v would not find it.
+func (c *Cache[T, ID]) forgetAlias(key ID, v *T) {
+	if c.key(c.mapping.ID(v)) != key {
+		c.rows.Invalidate(key)
+	}
+}
+
+// ReadAll implements [BatchReader]. It asks the other DAO once, for the rows
+// that the cache lacks.
+func (c *Cache[T, ID]) ReadAll(ctx context.Context, ids []ID) (map[ID]T, error) {
+	if InTransaction(ctx) || ctx.Err() != nil {
+		return ReadAll(ctx, c.source, ids)
+	}
+	keys := make([]ID, len(ids))
+	for i, id := range ids {
+		keys[i] = c.key(id)
+	}
+	shared, err := c.rows.GetMany(ctx, keys, func(ctx context.Context, missing []ID) (map[ID]T, error) {
+		loaded, err := ReadAll(ctx, c.source, missing)
+		for key, v := range loaded {
+			c.forgetAlias(key, &v)
+		}
+		return loaded, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	found := make(map[ID]T, len(shared))
+	for i, id := range ids {
+		if v, ok := shared[keys[i]]; ok {
+			found[id] = deep.Clone(v)
+		}
+	}
+	return found, nil
+}
+
+// Find implements [DAO]. It neither uses the cache nor fills it.
+func (c *Cache[T, ID]) Find(ctx context.Context, q Query[T]) iter.Seq2[T, error] {
+	return c.source.Find(ctx, q)
+}
+
+// Count implements [Counter].
+func (c *Cache[T, ID]) Count(ctx context.Context, where Cond[T]) (int, error) {
+	return Count(ctx, c.source, where)
+}
+
+// wrote calls drop now, and as each transaction in ctx ends, for until then
+// others can load the old rows again. It is called after a failed write too,
+// which may have taken effect or have shown that a row is stale.
+func wrote(ctx context.Context, drop func()) {
+	afterEnd(ctx, drop) // first, in case a transaction ends between the two
+	drop()
+}
+
+func (c *Cache[T, ID]) wroteKey(ctx context.Context, id ID) {
+	wrote(ctx, func() { c.Invalidate(id) })
+}
+
+// wroteRow takes v's key when it runs, so a deferred call sees a generated one.
+func (c *Cache[T, ID]) wroteRow(ctx context.Context, v *T) { c.wroteKey(ctx, c.mapping.ID(v)) }
+
+// Create implements [DAO].
+func (c *Cache[T, ID]) Create(ctx context.Context, v *T) (ID, error) {
+	defer c.wroteRow(ctx, v) // a load under way may be about to report it missing
+	return c.source.Create(ctx, v)
+}
+
+// CreateAll implements [BatchCreator]. It is as atomic as [CreateAll] is on the
+// other DAO.
+func (c *Cache[T, ID]) CreateAll(ctx context.Context, vs []T) error {
+	defer func() {
+		ids := make([]ID, len(vs))
+		for i := range vs {
+			ids[i] = c.mapping.ID(&vs[i])
+		}
+		wrote(ctx, func() {
+			for _, id := range ids {
+				c.Invalidate(id)
+			}
+		})
+	}()
+	return CreateAll(ctx, c.source, vs)
+}
+
+// Update implements [DAO].
+func (c *Cache[T, ID]) Update(ctx context.Context, v *T) error {
+	defer c.wroteRow(ctx, v)
+	return c.source.Update(ctx, v)
+}
+
+// Upsert implements [Upserter].
+func (c *Cache[T, ID]) Upsert(ctx context.Context, v *T) error {
+	defer c.wroteRow(ctx, v)
+	return Upsert(ctx, c.source, v)
+}
+
+// Patch implements [Patcher].
+func (c *Cache[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error {
+	defer c.wroteRow(ctx, v)
+	return Patch(ctx, c.source, v, fields...)
+}
+
+// Delete implements [DAO].
+func (c *Cache[T, ID]) Delete(ctx context.Context, id ID) error {
+	defer c.wroteKey(ctx, id)
+	return c.source.Delete(ctx, id)
+}
+
+// DeleteWhere implements [BatchDeleter]. It clears the cache.
+func (c *Cache[T, ID]) DeleteWhere(ctx context.Context, where Cond[T]) (int, error) {
+	defer wrote(ctx, c.Clear)
+	return DeleteWhere(ctx, c.source, where)
+}
