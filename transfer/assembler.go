@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -23,6 +24,8 @@ type Source[K comparable, V any] struct {
 // NewSource returns a Source that calls load with distinct keys, never with none,
 // and learns from key which of them each result belongs to. The results may come
 // in any order, and are not changed. nested are the associations of V.
+//
+// All the keys come in one call, so load must cope with any number of them.
 func NewSource[K comparable, V any](load func(ctx context.Context, keys []K) ([]V, error), key func(V) K, nested ...Association[V]) Source[K, V] {
 	return Source[K, V]{load, key, slices.Clone(nested)}
 }
@@ -61,15 +64,22 @@ func (s Source[K, V]) fetch(ctx context.Context, keys []K, want selection) (map[
 type Association[T any] struct {
 	name    string
 	paths   []string // its own name, and those of nested associations below it
-	err     error    // what is wrong with one of those names
+	err     error    // what is wrong with it, or with one of those
 	resolve func(ctx context.Context, owners []T, want selection) error
+}
+
+func (a Association[T]) check() error {
+	if a.resolve == nil {
+		return fmt.Errorf("transfer: an association of %s is zero; make it with One, Many or ManyByKeys", reflect.TypeFor[T]())
+	}
+	return a.err
 }
 
 // One associates a T with the object that its key refers to, such as a car with
 // its manufacturer. set is not called if there is none, and it is an error if
 // there are several.
 func One[T any, K comparable, V any](name string, from Source[K, V], key func(T) K, set func(*T, V)) Association[T] {
-	return associate(name, from, single(key), func(owner *T, found []V) error {
+	return associate(name, from, single(key), set != nil, func(owner *T, found []V) error {
 		if len(found) > 1 {
 			return fmt.Errorf("the source gave %d objects for the key %v; use Many", len(found), key(*owner))
 		}
@@ -91,23 +101,28 @@ func Many[T any, K comparable, V any](name string, from Source[K, V], key func(T
 // with its tracks. The objects come in the order of the keys, and a key that
 // refers to nothing adds none.
 func ManyByKeys[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, set func(*T, []V)) Association[T] {
-	return associate(name, from, keys, func(owner *T, found []V) error {
+	return associate(name, from, keys, set != nil, func(owner *T, found []V) error {
 		set(owner, found)
 		return nil
 	})
 }
 
 func single[T, K any](key func(T) K) func(T) []K {
+	if key == nil {
+		return nil
+	}
 	return func(v T) []K { return []K{key(v)} }
 }
 
-func associate[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, set func(*T, []V) error) Association[T] {
+func associate[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, canSet bool, set func(*T, []V) error) Association[T] {
 	a := Association[T]{name: name, paths: []string{name}}
 	if name == "" || strings.Contains(name, ".") {
 		a.err = fmt.Errorf("transfer: the name of an association must not be empty or contain a dot: %q", name)
+	} else if from.load == nil || from.key == nil || keys == nil || !canSet {
+		a.err = fmt.Errorf("transfer: the association %q, or its Source, has a nil function", name)
 	}
 	for _, nested := range from.nested {
-		a.err = errors.Join(a.err, nested.err)
+		a.err = errors.Join(a.err, nested.check())
 		for _, path := range nested.paths {
 			a.paths = append(a.paths, name+"."+path)
 		}
@@ -170,11 +185,8 @@ type Assembler[T any] struct {
 func NewAssembler[T any](associations ...Association[T]) (*Assembler[T], error) {
 	a := &Assembler[T]{slices.Clone(associations), map[string]bool{}}
 	for _, as := range associations {
-		if as.resolve == nil {
-			return nil, fmt.Errorf("transfer: an association of %T is zero; make it with One, Many or ManyByKeys", *new(T))
-		}
-		if as.err != nil {
-			return nil, as.err
+		if err := as.check(); err != nil {
+			return nil, err
 		}
 		for _, path := range as.paths {
 			if a.paths[path] {
@@ -193,6 +205,7 @@ func NewAssembler[T any](associations ...Association[T]) (*Assembler[T], error) 
 //
 // Each association costs at most one call to its source, however many roots there
 // are. The calls are made one after another, so ctx may carry a transaction.
+// Roots that refer to one object each get a shallow copy of it.
 func (a *Assembler[T]) Assemble(ctx context.Context, roots []T, include ...string) ([]T, error) {
 	want := selection{}
 	for _, path := range include {

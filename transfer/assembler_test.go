@@ -79,9 +79,13 @@ func TestAssembleErrors(t *testing.T) {
 	mentions(t, err, "2 objects for the key 1")
 }
 
-func TestNewAssemblerRefusesBadNames(t *testing.T) {
+func TestNewAssemblerRefusesBadAssociations(t *testing.T) {
+	id := func(a album) int { return a.ID }
+	tracks := func(nested ...transfer.Association[track]) transfer.Source[int, track] {
+		return transfer.NewSource(func(context.Context, []int) ([]track, error) { return nil, nil }, func(t track) int { return t.ID }, nested...)
+	}
 	named := func(name string) transfer.Association[album] {
-		return transfer.One(name, transfer.Source[int, track]{}, func(a album) int { return a.ID }, nil)
+		return transfer.One(name, tracks(), id, func(*album, track) {})
 	}
 	_, err := transfer.NewAssembler(named("a"), named("a"))
 	mentions(t, err, `two associations are named "a"`)
@@ -89,4 +93,14 @@ func TestNewAssemblerRefusesBadNames(t *testing.T) {
 	mentions(t, err, "contain a dot")
 	_, err = transfer.NewAssembler(transfer.Association[album]{})
 	mentions(t, err, "is zero")
+	_, err = transfer.NewAssembler(transfer.One("a", tracks(transfer.Association[track]{}), id, func(*album, track) {}))
+	mentions(t, err, "track is zero")
+	for _, a := range []transfer.Association[album]{
+		transfer.One("a", tracks(), id, nil),
+		transfer.Many("a", tracks(), nil, func(*album, []track) {}),
+		transfer.One("a", transfer.Source[int, track]{}, id, func(*album, track) {}),
+	} {
+		_, err = transfer.NewAssembler(a)
+		mentions(t, err, "nil function")
+	}
 }

@@ -4,13 +4,18 @@ import (
 	"bytes"
 	"encoding"
 	"encoding/gob"
+	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
+	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 const xsi = "http://www.w3.org/2001/XMLSchema-instance"
@@ -26,8 +31,11 @@ func namesItself(t reflect.Type) bool {
 	return t.Kind() == reflect.Struct && fields.Of(t).Named("XMLName") != nil
 }
 
-// encodeXML writes *v as exactly one element: start, unless ownName is set.
-func encodeXML[T any](e *xml.Encoder, v *T, start xml.StartElement, ownName bool) error {
+// encodeXML writes *v as exactly one element: start, unless selfNamed is set.
+func encodeXML[T any](e *xml.Encoder, v *T, start xml.StartElement, selfNamed bool) error {
+	if err := checkNesting[T](); err != nil {
+		return err
+	}
 	rv := reflect.ValueOf(v).Elem()
 	switch rv.Kind() {
 	case reflect.Pointer, reflect.Interface:
@@ -41,7 +49,7 @@ func encodeXML[T any](e *xml.Encoder, v *T, start xml.StartElement, ownName bool
 			return fmt.Errorf("transfer: XML cannot hold a %s as one element; use a List in its place", rv.Type())
 		}
 	}
-	if ownName {
+	if selfNamed {
 		return e.Encode(v)
 	}
 	return e.EncodeElement(v, start)
@@ -61,14 +69,76 @@ func isNil(start xml.StartElement) bool {
 	})
 }
 
+// decodeXML reads the element that start opens.
+func decodeXML[T any](d *xml.Decoder, start xml.StartElement) (v T, err error) {
+	if err = checkNesting[T](); err == nil {
+		err = d.DecodeElement(&v, &start)
+	}
+	return v, err
+}
+
+// ownName returns the name that the XMLName tag of t asks of an element, or else
+// name.
+func ownName(t reflect.Type, name xml.Name) xml.Name {
+	if !namesItself(t) {
+		return name
+	}
+	switch words := strings.Fields(fields.Of(fields.Deref(t)).Named("XMLName").TagName("xml")); len(words) {
+	case 1:
+		name.Local = words[0]
+	case 2:
+		name = xml.Name{Space: words[0], Local: words[1]}
+	}
+	return name
+}
+
+func encodeJSON[T any](v T) ([]byte, error) {
+	if err := checkNesting[T](); err != nil {
+		return nil, err
+	}
+	data, err := json.Marshal(v)
+	if errors.Is(err, errNesting) {
+		err = errNesting // without a prefix for every level
+	}
+	return data, err
+}
+
+func decodeJSON[T any](data []byte) (v T, err error) {
+	if err = checkNesting[T](); err == nil {
+		err = json.Unmarshal(data, &v)
+	}
+	return v, err
+}
+
 func encodeGob[T any](v T) ([]byte, error) {
+	if err := checkNesting[T](); err != nil {
+		return nil, err
+	}
 	var b bytes.Buffer
 	err := gob.NewEncoder(&b).Encode(v)
 	return b.Bytes(), err
 }
 
-func decodeGob[T any](data []byte) (T, error) {
-	var v T
-	err := gob.NewDecoder(bytes.NewReader(data)).Decode(&v)
+func decodeGob[T any](data []byte) (v T, err error) {
+	if err = checkNesting[T](); err == nil {
+		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&v)
+	}
 	return v, err
+}
+
+// maxFrames leaves room for several hundred levels in every encoding.
+const maxFrames = 8000
+
+var errNesting = fmt.Errorf("transfer: %w", fault.New(fault.Invalid, "too_deep", "the value is cyclic, or nested too deeply"))
+
+// checkNesting keeps a T that contains itself through a List or an Optional from
+// overflowing the stack. The encoding packages start their own count of levels
+// anew in each method that they call, and hand it no state, so the depth of the
+// stack is the only measure there is.
+func checkNesting[T any]() error {
+	var pc [1]uintptr
+	if deep.Recursive(reflect.TypeFor[T]()) && runtime.Callers(maxFrames, pc[:]) > 0 {
+		return errNesting
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log"
+	"time"
 
 	"github.com/tierkit/tierkit/transfer"
 )
@@ -109,4 +110,37 @@ func ExampleAssembler() {
 	// Output:
 	// loading customers [2 1]
 	// [{2 {2 Bo}} {1 {1 Ann}} {2 {2 Bo}}] <nil>
+}
+
+func ExampleNewMapper() {
+	type Car struct {
+		Model string
+		Year  int
+	}
+	type Summary struct{ Model, Year, Color string }
+
+	_, err := transfer.NewMapper[Car, Summary]()
+	fmt.Println(err)
+	// Output:
+	// transfer: cannot map transfer_test.Car to transfer_test.Summary:
+	// 	Year: int does not map to string; use WithConverter
+	// 	Color: transfer_test.Car has no such field; use WithRename, WithComputed or WithIgnore
+}
+
+func ExampleWithConverter() {
+	type Job struct{ Timeout time.Duration }
+	type JobForm struct{ Timeout string }
+
+	forms, err := transfer.NewMapper[Job, JobForm](
+		transfer.WithConverter(func(d time.Duration) (string, error) { return d.String(), nil }),
+		transfer.WithConverter(time.ParseDuration))
+	if err != nil {
+		log.Fatal(err)
+	}
+	var job Job
+	fmt.Println(forms.Apply(JobForm{"90s"}, &job))
+	fmt.Println(forms.Map(job))
+	// Output:
+	// <nil>
+	// {1m30s} <nil>
 }

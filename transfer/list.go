@@ -1,7 +1,7 @@
 package transfer
 
 import (
-	"encoding/json"
+	"bytes"
 	"encoding/xml"
 	"fmt"
 	"iter"
@@ -20,9 +20,14 @@ import (
 // strings and other such Lists is wholly immutable, and safe for concurrent use.
 // Decoding into a List variable replaces it; other copies keep their elements.
 //
-// A template ranges over Values or All:
+// A template ranges over Values or All, and tests Len:
 //
 //	{{range .Items.Values}} ... {{else}}Nothing found.{{end}}
+//
+// A List travels as JSON, XML and gob. As with any type that decodes itself,
+// the settings of a json.Decoder do not reach its elements, and each List reads
+// its text anew, so slices serve a deep tree better. Encoding and decoding
+// refuse a cycle, and Lists that are nested more than several hundred deep.
 type List[T any] struct {
 	box[[]T] // nil if empty, so that all empty lists are equal
 }
@@ -85,22 +90,21 @@ func (l List[T]) MarshalJSON() ([]byte, error) {
 	if reflect.TypeFor[T]().Kind() == reflect.Uint8 {
 		// A slice of bytes would become a base64 string.
 		boxed := make([]any, l.Len())
-		for i, v := range l.All() {
-			boxed[i] = v
+		for i := range boxed {
+			boxed[i] = &l.items()[i]
 		}
-		return json.Marshal(boxed)
+		return encodeJSON(boxed)
 	}
-	return json.Marshal(l.items())
+	return encodeJSON(l.items())
 }
 
 // UnmarshalJSON decodes an array. Null gives the empty list.
 func (l *List[T]) UnmarshalJSON(data []byte) error {
-	var items []T
-	if err := json.Unmarshal(data, &items); err != nil {
-		return err
+	items, err := decodeJSON[[]T](data)
+	if err == nil {
+		*l = listOf(items)
 	}
-	*l = listOf(items)
-	return nil
+	return err
 }
 
 // MarshalXML encodes the list as one element with a child for each of its own.
@@ -121,8 +125,9 @@ func (l List[T]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
 	return e.EncodeToken(start.End())
 }
 
-// UnmarshalXML decodes each child of an element, whatever its name.
-func (l *List[T]) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
+// UnmarshalXML decodes each child of an element, whatever its name. Text between
+// the children is an error.
+func (l *List[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 	var items []T
 	for {
 		token, err := d.Token()
@@ -135,12 +140,16 @@ func (l *List[T]) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
 			if isNil(token) {
 				err = d.Skip()
 			} else {
-				err = d.DecodeElement(&v, &token)
+				v, err = decodeXML[T](d, token)
 			}
 			if err != nil {
 				return err
 			}
 			items = append(items, v)
+		case xml.CharData:
+			if len(bytes.TrimSpace(token)) > 0 {
+				return fmt.Errorf("transfer: the list <%s> holds text; put each value in an element of its own, such as <item>", start.Name.Local)
+			}
 		case xml.EndElement:
 			*l = listOf(items)
 			return nil

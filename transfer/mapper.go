@@ -17,7 +17,7 @@ import (
 // name, or else from the nested field that its name spells: ManufacturerName
 // from Manufacturer.Name. A nil pointer on the way leaves it zero. Fields of
 // embedded structs count as in Go. To flatten several objects into one, let From
-// be a struct with a field for each.
+// be a struct that has, or embeds, each of them.
 //
 // Unless a converter says otherwise, values are mapped as follows.
 //
@@ -29,13 +29,14 @@ import (
 //   - Any number maps to any other, and it is an error if it does not fit. A
 //     float64 fits a float32 that is written with the same digits.
 //   - Pointers, [Optional]s, sql.Null and its kin, and plain values map to each
-//     other. Where the source is nil, a plain value is left alone.
+//     other. Where the source is nil or absent, a plain value is left alone. A
+//     null Optional is an error for a value that cannot be nil.
 //
 // The result shares no memory with its source, with these exceptions: functions,
 // channels, errors, pointers to live things such as a sql.DB, and what unexported
 // fields refer to. A type can have the last copied too, as big.Int does, by a
-// method Clone that returns its own type or, if it has no exported fields, by
-// gob, binary, text, SQL or JSON methods that lose nothing.
+// method Clone that returns its own type, by SQL methods that lose nothing or,
+// if it has no exported fields, by such gob, binary, text or JSON methods.
 //
 // Cycles are preserved where pointers map to pointers, and within values of the
 // same type. Any other cycle is an error, as is mapping between recursive types
@@ -96,7 +97,7 @@ func NewMapper[From, To any](opts ...MapOption) (*Mapper[From, To], error) {
 
 // Map returns a new transfer object filled from a domain object. If a value does
 // not fit, the error is of kind [fault.Invalid], and its violation has the path
-// of the field in To.
+// of the field in To and the code unfit_value, required, duplicate_key or too_deep.
 func (m *Mapper[From, To]) Map(from From) (to To, err error) {
 	f := m.frames.Get().(*frame[From, To])
 	f.from = from
@@ -136,8 +137,9 @@ func (m *Mapper[From, To]) Apply(changes To, onto *From) (err error) {
 }
 
 // CheckApply returns an error that lists the fields that [Mapper.Apply] cannot
-// write back, such as one with a converter for one direction only. Such a Mapper
-// can still map. Call CheckApply at start-up if the program uses Apply.
+// write back without loss: one with a converter for one direction only, two that
+// come from the same field, a slice that needs [WithKey]. Such a Mapper can still
+// map. Call CheckApply at start-up if the program uses Apply.
 func (m *Mapper[From, To]) CheckApply() error { return m.backErr }
 
 func (m *Mapper[From, To]) release(f *frame[From, To]) {

@@ -2,8 +2,8 @@ package transfer
 
 import (
 	"bytes"
-	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"reflect"
 
@@ -18,7 +18,9 @@ import (
 //
 //	Phone transfer.Optional[string] `json:"phone,omitzero"`
 //
-// [Mapper.Apply] applies a struct of Optionals to a domain object.
+// [Mapper.Apply] applies a struct of Optionals to a domain object. An Optional
+// keeps its three states in JSON, in gob and as an XML element, within the limits
+// that [List] states.
 type Optional[T any] struct {
 	box[nullable.Maybe[T]]
 }
@@ -38,6 +40,15 @@ func Null[T any]() Optional[T] {
 func (o Optional[T]) Get() (T, bool) {
 	m := deep.Unbox(o.box)
 	return m.Value, m.State == nullable.Present
+}
+
+// Or returns the value, or fallback if o is absent or null. Unlike Get, it can
+// be called from a template.
+func (o Optional[T]) Or(fallback T) T {
+	if v, ok := o.Get(); ok {
+		return v
+	}
+	return fallback
 }
 
 // IsNull reports whether o is null.
@@ -67,7 +78,7 @@ func (o Optional[T]) String() string {
 func (o Optional[T]) MarshalJSON() ([]byte, error) {
 	switch v, ok := o.Get(); {
 	case ok:
-		return json.Marshal(&v)
+		return encodeJSON(&v)
 	case o.IsNull():
 		return []byte("null"), nil
 	}
@@ -80,12 +91,11 @@ func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 		*o = Null[T]()
 		return nil
 	}
-	var v T
-	if err := json.Unmarshal(data, &v); err != nil {
-		return err
+	v, err := decodeJSON[T](data)
+	if err == nil {
+		*o = Some(v)
 	}
-	*o = Some(v)
-	return nil
+	return err
 }
 
 // MarshalXML writes nothing if o is absent, and an element marked xsi:nil if it
@@ -106,26 +116,67 @@ func (o *Optional[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error
 		*o = Null[T]()
 		return d.Skip()
 	}
-	var v T
-	if err := d.DecodeElement(&v, &start); err != nil {
-		return err
+	start.Name = ownName(reflect.TypeFor[T](), start.Name) // the field named it, not T
+	v, err := decodeXML[T](d, start)
+	if err == nil {
+		*o = Some(v)
 	}
-	*o = Some(v)
-	return nil
+	return err
 }
 
-// GobEncode encodes the state of o and its value.
-func (o Optional[T]) GobEncode() ([]byte, error) { return encodeGob(new(deep.Unbox(o.box))) }
+// The first byte of an Optional in gob. Gob drops a zero that is a field, even
+// behind a pointer, so a value follows that byte as a message of its own.
+const (
+	gobAbsent byte = iota
+	gobNull
+	gobValue
+	gobNil // a nil pointer, slice, map or interface
+)
+
+// GobEncode encodes the state of o and its value. It keeps a pointer to zero,
+// and an empty slice, apart from nil.
+func (o Optional[T]) GobEncode() ([]byte, error) {
+	v, ok := o.Get()
+	switch {
+	case o.IsNull():
+		return []byte{gobNull}, nil
+	case !ok:
+		return []byte{gobAbsent}, nil
+	}
+	switch rv := reflect.ValueOf(&v).Elem(); rv.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
+		if rv.IsNil() {
+			return []byte{gobNil}, nil
+		}
+	}
+	data, err := encodeGob(&v)
+	if err != nil {
+		return nil, err
+	}
+	return append([]byte{gobValue}, data...), nil
+}
 
 // GobDecode decodes what [Optional.GobEncode] wrote.
 func (o *Optional[T]) GobDecode(data []byte) error {
-	m, err := decodeGob[nullable.Maybe[T]](data)
-	if err != nil {
-		return err
+	if len(data) == 0 || data[0] > gobNil {
+		return errors.New("transfer: the gob data is not that of an Optional")
 	}
-	if m.State > nullable.Present {
-		return fmt.Errorf("transfer: gob data holds an Optional in the unknown state %d", m.State)
+	switch data[0] {
+	case gobAbsent:
+		*o = Optional[T]{}
+	case gobNull:
+		*o = Null[T]()
+	case gobNil:
+		*o = Some(*new(T))
+	default:
+		v, err := decodeGob[T](data[1:])
+		if err != nil {
+			return err
+		}
+		if rv := reflect.ValueOf(&v).Elem(); rv.Kind() == reflect.Slice && rv.IsNil() {
+			rv.Set(reflect.MakeSlice(rv.Type(), 0, 0))
+		}
+		*o = Some(v)
 	}
-	o.box = deep.NewBox(m)
 	return nil
 }

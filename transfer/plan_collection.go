@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/transfer/internal/clip"
 )
 
 // sliceOf returns t if it is a slice type, the slice type inside t if it is a
@@ -181,7 +182,7 @@ func (p *planner) mapOp(n *node, path string, dt, st reflect.Type) op {
 			sk.SetIterKey(it)
 			sv.SetIterValue(it)
 			if fail := entry(); fail != nil {
-				return fail.at(fmt.Sprintf("[%.100s]", fmt.Sprint(sk)))
+				return fail.at("[" + clip.Text(fmt.Sprint(sk)) + "]")
 			}
 			fresh.SetMapIndex(dk, dv)
 		}

@@ -19,10 +19,11 @@ type plan struct {
 	typ  reflect.Type
 	kind reflect.Kind
 
-	flat   bool // assignment copies it fully
-	cyclic bool // a value may lead back to itself
-	time   bool // it is time.Time, or defined as it
-	box    bool // it wraps a Box
+	flat      bool // assignment copies it fully
+	cyclic    bool // a value may lead back to itself
+	recursive bool // see Recursive; set only in the plan that planOf returns
+	time      bool // it is time.Time, or defined as it
+	box       bool // it wraps a Box
 
 	elem   *plan   // of a pointer, slice, array or map; the content of a Box
 	fields []*plan // of a struct, all of them
@@ -39,7 +40,11 @@ func planOf(t reflect.Type) *plan {
 	if p, ok := plans.Load(t); ok {
 		return p.(*plan)
 	}
-	p := build(t, map[reflect.Type]*plan{})
+	built := map[reflect.Type]*plan{}
+	p := build(t, built)
+	for _, part := range built {
+		p.recursive = p.recursive || part.cyclic || part.kind == reflect.Interface
+	}
 	plans.Store(t, p)
 	return p
 }
@@ -92,6 +97,9 @@ func (p *plan) buildStruct(built map[reflect.Type]*plan) {
 		case sf.Anonymous && f.kind == reflect.Struct:
 			// Its exported fields can be set, though it cannot be as a whole.
 			p.open = append(p.open, i)
+			if f.box || len(f.closed) > 0 {
+				p.closed = append(p.closed, i)
+			}
 		default:
 			p.closed = append(p.closed, i)
 		}
@@ -108,6 +116,9 @@ func (p *plan) buildStruct(built map[reflect.Type]*plan) {
 // Cyclic reports whether the pointer, slice or map type t allows a value to
 // lead back to itself.
 func Cyclic(t reflect.Type) bool { return planOf(t).cyclic }
+
+// Recursive reports whether values of type t can be nested without bound.
+func Recursive(t reflect.Type) bool { return planOf(t).recursive }
 
 // reaches reports whether a value of type from can hold one of type to.
 func reaches(from, to reflect.Type, seen map[reflect.Type]bool) bool {

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -25,6 +26,10 @@ type (
 	// tags can be copied only through its SQL methods, and cloned only by Clone.
 	tags   struct{ items []string }
 	cloned struct{ items []int }
+	labels struct {
+		Kind  string
+		items []string
+	}
 
 	base   struct{ Notes []string }
 	record struct {
@@ -37,6 +42,7 @@ type (
 		Big    *big.Int
 		Rat    big.Rat
 		Tags   tags
+		Labels labels
 		Cloned cloned
 		List   list[*int]
 		Null   sql.Null[[]byte]
@@ -48,12 +54,21 @@ func (t tags) Value() (driver.Value, error) { return json.Marshal(t.items) }
 func (t *tags) Scan(v any) error            { return json.Unmarshal(v.([]byte), &t.items) }
 func (c cloned) Clone() cloned              { return cloned{slices.Clone(c.items)} }
 
+func (l labels) Value() (driver.Value, error) { return l.Kind + " " + strings.Join(l.items, " "), nil }
+
+func (l *labels) Scan(v any) error {
+	words := strings.Fields(v.(string))
+	*l = labels{words[0], words[1:]}
+	return nil
+}
+
 func newRecord() record {
 	return record{
 		base: base{[]string{"a"}}, Bytes: []byte{1}, Ptr: new(1), Map: map[string][]int{"a": {1}},
 		Any: []int{1}, Array: [1]*int{new(1)}, Big: big.NewInt(5), Rat: *big.NewRat(1, 3),
 		Tags: tags{[]string{"a"}}, Cloned: cloned{[]int{1}}, List: list[*int]{deep.NewBox([]*int{new(1)})},
 		Null: sql.Null[[]byte]{V: []byte{1}, Valid: true}, hidden: 1,
+		Labels: labels{"k", []string{"a"}},
 	}
 }
 
@@ -68,6 +83,7 @@ func TestChangeInPlaceIsSeenAndSparesTheClone(t *testing.T) {
 		"big.Int":    func(r *record) { r.Big.SetInt64(6) },
 		"big.Rat":    func(r *record) { r.Rat.SetFrac64(2, 7) },
 		"Valuer":     func(r *record) { r.Tags.items[0] = "b" },
+		"mixed":      func(r *record) { r.Labels.items[0] = "b" },
 		"Clone":      func(r *record) { r.Cloned.items[0]++ },
 		"Box":        func(r *record) { *deep.Unbox(r.List.seq)[0]++ },
 		"sql.Null":   func(r *record) { r.Null.V[0]++ },
@@ -167,5 +183,34 @@ func TestEqual(t *testing.T) {
 		if got := deep.Equal(c.a, c.b); got != c.want {
 			t.Errorf("%d: Equal(%v, %v) = %t", i, c.a, c.b, got)
 		}
+	}
+}
+
+type (
+	secrets struct{ keys []string }
+	vault   struct {
+		secrets
+		Name string
+	}
+
+	// fragile cannot decode into its zero value.
+	fragile struct{ state *[]byte }
+)
+
+func (v vault) Clone() vault                   { return vault{secrets{slices.Clone(v.keys)}, v.Name} }
+func (f fragile) MarshalText() ([]byte, error) { return *f.state, nil }
+func (f fragile) UnmarshalText(b []byte) error { *f.state = b; return nil }
+
+func TestCloneMethodCopiesWhatAnEmbeddedStructHides(t *testing.T) {
+	v := vault{secrets{[]string{"a"}}, "v"}
+	c := deep.Clone(v)
+	if v.keys[0] = "b"; c.keys[0] != "a" {
+		t.Error("the change reached the clone")
+	}
+}
+
+func TestMethodThatPanicsLeavesTheValueShared(t *testing.T) {
+	if v := (fragile{new([]byte("a"))}); deep.Clone(v) != v {
+		t.Error("the value was changed")
 	}
 }

@@ -12,6 +12,13 @@ import (
 // A copier fills *dst, which is zero, from *src by the methods of their type.
 type copier func(dst, src any) error
 
+// try reports whether fill succeeded. Nobody asked for the methods to be called,
+// so one that cannot take a zero receiver must not end the program.
+func (fill copier) try(dst, src any) (ok bool) {
+	defer func() { ok = recover() == nil && ok }()
+	return fill(dst, src) == nil
+}
+
 // These mirror encoding/gob's interfaces, so that gob need not be linked.
 type (
 	gobEncoder interface{ GobEncode() ([]byte, error) }
@@ -29,14 +36,21 @@ func copiersOf(t reflect.Type) []copier {
 			return nil
 		})
 	}
+	scan := func(s sql.Scanner, v driver.Value) error { return s.Scan(v) }
 	if hasExported(t) {
-		// Encoding could follow an exported field around a cycle.
-		return cs
+		// The value of a column must not change behind a snapshot of it. But
+		// encoding could follow an exported field around a cycle.
+		for f := range t.Fields() {
+			if reaches(f.Type, t, map[reflect.Type]bool{}) {
+				return cs
+			}
+		}
+		return roundTrip(cs, ptr, driver.Valuer.Value, scan)
 	}
 	cs = roundTrip(cs, ptr, gobEncoder.GobEncode, gobDecoder.GobDecode)
 	cs = roundTrip(cs, ptr, encoding.BinaryMarshaler.MarshalBinary, encoding.BinaryUnmarshaler.UnmarshalBinary)
 	cs = roundTrip(cs, ptr, encoding.TextMarshaler.MarshalText, encoding.TextUnmarshaler.UnmarshalText)
-	cs = roundTrip(cs, ptr, driver.Valuer.Value, func(s sql.Scanner, v driver.Value) error { return s.Scan(v) })
+	cs = roundTrip(cs, ptr, driver.Valuer.Value, scan)
 	return roundTrip(cs, ptr, json.Marshaler.MarshalJSON, json.Unmarshaler.UnmarshalJSON)
 }
 
@@ -61,7 +75,7 @@ func roundTrip[E, D, W any](cs []copier, ptr reflect.Type, encode func(E) (W, er
 func (p *plan) copyItself(v reflect.Value) bool {
 	for _, fill := range p.copiers {
 		c := reflect.New(p.typ)
-		if fill(c.Interface(), v.Addr().Interface()) == nil && equal(p, c.Elem(), v) {
+		if fill.try(c.Interface(), v.Addr().Interface()) && equal(p, c.Elem(), v) {
 			v.Set(c.Elem())
 			return true
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/internal/clip"
 )
 
 var (
@@ -189,7 +190,7 @@ func (vs *violations) add(path, code, message string) {
 }
 
 func (vs *violations) unknown(name string) {
-	vs.add(clip(name), errUnknown.Code, "is not an attribute")
+	vs.add(clip.Text(name), errUnknown.Code, "is not an attribute")
 }
 
 // convert returns value as a t, or adds a violation.
@@ -203,10 +204,4 @@ func (vs *violations) convert(name string, t reflect.Type, value any) reflect.Va
 
 func (vs *violations) err() error {
 	return fmt.Errorf("attr: %w", errAttributes.WithViolations(*vs...))
-}
-
-// clip makes a client's text short and printable enough to repeat in an error.
-func clip(text string) string {
-	quoted := fmt.Sprintf("%.100q", text)
-	return quoted[1 : len(quoted)-1]
 }

@@ -169,7 +169,13 @@ func TestValuesConvertWhereNothingIsLost(t *testing.T) {
 	converts(t, sql.NullInt64{Int64: 3, Valid: true}, "3", object{"Int64": 3.0, "Valid": true})
 	converts(t, sql.NullInt64{}, nil, "")
 	converts(t, transfer.Some(3), 3.0, "3")
-	converts(t, transfer.Null[int](), nil)
+	converts(t, transfer.Null[int](), nil, "", []string{""})
+	converts(t, transfer.Some(""), "", []string{""})
+	converts(t, transfer.Some(true), "on")
+	converts(t, transfer.Some(time.Hour), []string{"1h"})
+	converts(t, transfer.Some([]string{"a"}), []string{"a"})
+	converts(t, new(transfer.NewList("a")), []string{"a"})
+	converts(t, sql.Null[part]{V: part{2}, Valid: true}, object{"count": 2})
 	converts(t, netip.IPv6Loopback(), "::1")
 	converts(t, price, object{"number": "1.50", "currency": "USD"})
 }
@@ -188,6 +194,8 @@ func TestValuesThatWouldLoseSomethingAreRefused(t *testing.T) {
 	refuses[[2]int](t, []any{1})
 	refuses[part](t, map[string]any{"x": 1}, map[string]any{"count": 1, "Count": 2}, "x", nil)
 	refuses[map[int]int](t, map[string]any{"1": 1, "01": 2})
+	refuses[transfer.Optional[part]](t, map[string]any{"x": 1})
+	refuses[transfer.Optional[int8]](t, 128, "x")
 	refuses[nested](t, cycle)
 }
 
@@ -232,4 +240,40 @@ func TestBagJSONFormat(t *testing.T) {
 	same(t, all, map[string]any{"doors": 2, "serial": json.Number("9007199254740993")})
 	data, _ := json.Marshal(b)
 	same(t, string(data), text)
+}
+
+func TestDecodingIntoAViewOfABagSetsOnlyWhatIsAllowed(t *testing.T) {
+	var b attr.Bag
+	b.Add("doors", 4)
+	b.Add("price", 9000)
+	same(t, json.Unmarshal([]byte(`{"doors":2,"price":1}`), b.Allow("doors")), nil)
+	all, _ := b.Get()
+	same(t, all, map[string]any{"doors": 2, "price": 9000})
+}
+
+func FuzzSetIsAllOrNothing(f *testing.F) {
+	f.Add(`{"Car":{"by":"a","year":"1e3","parts":[{"count":1}]},"At":"2021-02-01","Sizes":{"1":[1.5]},"Null":"","List":[null,7]}`)
+	f.Add(`{"Car":{"year":1e9},"Null":3}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		var values map[string]any
+		if json.Unmarshal([]byte(text), &values) != nil {
+			return
+		}
+		type target struct {
+			Car   *car
+			At    transfer.Optional[time.Time]
+			Sizes map[uint8][1]float32
+			Null  sql.NullInt16
+			List  transfer.List[*int]
+		}
+		var got, again target
+		if err := attr.Set(&got, values); err != nil {
+			same(t, fault.KindOf(err), fault.Invalid)
+			same(t, got, target{})
+			return
+		}
+		all, _ := attr.Get(&got)
+		same(t, attr.Set(&again, all), nil)
+		same(t, attr.Diff(&got, &again), nil)
+	})
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/transfer/internal/clip"
 	"github.com/tierkit/tierkit/transfer/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
@@ -151,7 +152,10 @@ func isBlank(value any) bool {
 }
 
 // takesBlank reports whether the empty string is a value of t, or of what t holds.
-func takesBlank(t reflect.Type) bool { return fields.Deref(t).Kind() == reflect.String }
+func takesBlank(t reflect.Type) bool {
+	kind := fields.Deref(t).Kind()
+	return kind == reflect.String || kind == reflect.Interface
+}
 
 // isList reports whether t takes the values of a form one by one.
 func isList(t reflect.Type) bool {
@@ -275,7 +279,7 @@ func structEntry(t reflect.Type) func(dst reflect.Value, name string, value any,
 	return func(dst reflect.Value, name string, value any, depth int) *unfit {
 		f := attributesOf(t).byName[name]
 		if f == nil {
-			return &unfit{"." + clip(name), "is not an attribute"}
+			return &unfit{"." + clip.Text(name), "is not an attribute"}
 		}
 		if slices.Contains(done, f) {
 			return &unfit{"." + f.JSONName(), "is given under two names"}
@@ -298,7 +302,7 @@ func mapEntry(dst reflect.Value, name string, value any, depth int) *unfit {
 		bad = convert(elem, value, depth)
 	}
 	if bad != nil {
-		return bad.under("[" + clip(name) + "]")
+		return bad.under("[" + clip.Text(name) + "]")
 	}
 	dst.SetMapIndex(key, elem)
 	return nil

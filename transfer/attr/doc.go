@@ -44,5 +44,6 @@
 //
 // What is wrong with the names and values of a call is reported at once, as a
 // *fault.Error of kind Invalid with one violation for each attribute. Their codes
-// are unknown_attribute, not_allowed, duplicate_attribute and unfit_value.
+// are unknown_attribute, not_allowed, duplicate_attribute and unfit_value, and
+// that of the error itself is invalid_attributes.
 package attr

@@ -2,6 +2,7 @@ package attr_test
 
 import (
 	"fmt"
+	"log"
 
 	"github.com/tierkit/tierkit/transfer/attr"
 )
@@ -59,4 +60,13 @@ func ExampleBag() {
 	// Output:
 	// <nil>
 	// map[sunroof:true] <nil>
+}
+
+func ExampleNamed() {
+	column, err := attr.Named[Car]("price") // as from ?column=price
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(column.Name(), column.Value(&Car{Price: 9000}))
+	// Output: Price 9000
 }

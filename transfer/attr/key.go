@@ -23,7 +23,8 @@ type Field[T any] interface {
 }
 
 // A Key is an attribute of T with type V. The compiler checks its uses, and it
-// survives a rename of the field. Keys are made by [Of].
+// survives a rename of the field. Keys are made by [Of]; the zero Key is not
+// usable. A Key is immutable, and is usually a package-level variable.
 type Key[T, V any] struct {
 	named[T]
 	pick func(*T) *V
@@ -54,7 +55,8 @@ func Of[T, V any](pick func(*T) *V) Key[T, V] {
 	panic(fmt.Sprintf("attr: the function given to Of must return the address of an exported field of %s", probe.Elem().Type()))
 }
 
-// Get returns the attribute's value in v.
+// Get returns the attribute's value in v, without a deep copy. Behind a nil
+// embedded pointer that is the zero value.
 func (k Key[T, V]) Get(v *T) V {
 	if len(k.f.Index) > 1 {
 		x, _ := reflect.TypeAssert[V](k.f.Get(reflect.ValueOf(v).Elem()))
@@ -63,7 +65,8 @@ func (k Key[T, V]) Get(v *T) V {
 	return *k.pick(v)
 }
 
-// Set sets the attribute in v.
+// Set assigns value to the attribute in v, and allocates any nil embedded
+// pointer on the way.
 func (k Key[T, V]) Set(v *T, value V) {
 	if len(k.f.Index) > 1 {
 		k.f.Settable(reflect.ValueOf(v).Elem())

@@ -14,7 +14,8 @@ import (
 
 // Required returns a rule that refuses, with code "required", the zero value,
 // a string of nothing but white space, an empty slice or map, and a struct
-// whose IsZero method returns true. A pointer to a zero value is accepted.
+// whose method IsZero or IsNull returns true, such as a transfer.Optional without
+// a value. A pointer to a zero value is accepted, as is an Optional of one.
 func Required[T any]() Rule[T] {
 	return Rule[T]{func(p *T) []fault.Violation {
 		if !missing(reflect.ValueOf(p).Elem()) {
@@ -31,6 +32,9 @@ func missing(v reflect.Value) bool {
 	case reflect.Slice, reflect.Map:
 		return v.Len() == 0
 	case reflect.Struct:
+		if n, ok := v.Addr().Interface().(interface{ IsNull() bool }); ok && n.IsNull() {
+			return true
+		}
 		if z, ok := v.Addr().Interface().(interface{ IsZero() bool }); ok {
 			return z.IsZero()
 		}

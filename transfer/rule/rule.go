@@ -1,6 +1,9 @@
 package rule
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strconv"
@@ -8,6 +11,7 @@ import (
 	"github.com/tierkit/tierkit/internal/fields"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/internal/clip"
 )
 
 // ErrViolated matches, with [errors.Is], every error of [Rule.Check].
@@ -161,6 +165,20 @@ func Each[E any](rules ...Rule[E]) Rule[[]E] {
 	}}
 }
 
+// EachValue returns a rule that applies rules to every value of a map, in the
+// order of the keys, and puts the key in front of their paths: "prices[EUR]".
+func EachValue[K cmp.Ordered, V any](rules ...Rule[V]) Rule[map[K]V] {
+	all := And(rules...)
+	return Rule[map[K]V]{func(m *map[K]V) (vs []fault.Violation) {
+		for _, key := range slices.Sorted(maps.Keys(*m)) {
+			if more := all.Violations((*m)[key]); len(more) > 0 {
+				vs = append(vs, under("["+clip.Text(fmt.Sprint(key))+"]", more)...)
+			}
+		}
+		return vs
+	}}
+}
+
 // Deref returns a rule that applies rules to what a pointer points to. It
 // accepts a nil pointer; [Required] refuses one.
 func Deref[T any](rules ...Rule[T]) Rule[*T] {
@@ -174,10 +192,25 @@ func Deref[T any](rules ...Rule[T]) Rule[*T] {
 }
 
 // On returns a rule that applies rules to a value derived by get, such as a
-// total, or the elements of a read-only list. It leaves their paths as they are.
+// total, the elements of a read-only list, or a value of a named type as a plain
+// string or slice. It leaves their paths as they are.
 func On[T, V any](get func(T) V, rules ...Rule[V]) Rule[T] {
 	all := And(rules...)
 	return Rule[T]{func(v *T) []fault.Violation { return all.Violations(get(*v)) }}
+}
+
+// OnPresent is like [On] for a value that may be missing, and accepts a T for
+// which get returns false. It checks those fields of a patch that were sent:
+//
+//	rule.OnPresent(transfer.Optional[int].Get, rule.Min(1))
+func OnPresent[T, V any](get func(T) (V, bool), rules ...Rule[V]) Rule[T] {
+	all := And(rules...)
+	return Rule[T]{func(v *T) []fault.Violation {
+		if x, ok := get(*v); ok {
+			return all.Violations(x)
+		}
+		return nil
+	}}
 }
 
 // under puts step in front of the paths of vs, in place.

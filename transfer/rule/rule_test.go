@@ -86,3 +86,17 @@ func TestEverydayRules(t *testing.T) {
 	reports(t, rule.And(rule.MinItems[int](2), rule.MaxItems[int](0)), []int{1}, ":too_few :too_many")
 	reports(t, rule.Each(rule.Match(regexp.MustCompile(`^\d+$`))), []string{"1", "1a"}, "[1]:no_match")
 }
+
+func TestRulesForAPatchTellAbsentNullAndZeroApart(t *testing.T) {
+	sent := rule.OnPresent(transfer.Optional[int].Get, rule.Min(1))
+	both := rule.And(rule.Required[transfer.Optional[int]](), sent)
+	reports(t, sent, transfer.Optional[int]{}, "")
+	reports(t, both, transfer.Optional[int]{}, ":required")
+	reports(t, both, transfer.Null[int](), ":required")
+	reports(t, both, transfer.Some(0), ":too_small")
+	reports(t, both, transfer.Some(1), "")
+}
+
+func TestEachValueReportsInTheOrderOfTheKeys(t *testing.T) {
+	reports(t, rule.EachValue[string](rule.Min(1)), map[string]int{"c": 0, "b": 1, "a\n": 0}, `[a\n]:too_small [c]:too_small`)
+}
