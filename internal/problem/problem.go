@@ -131,6 +131,11 @@ func From(err error) Details {
 	return d
 }
 
+// Fault returns the error that d describes.
+func (d Details) Fault() *fault.Error {
+	return &fault.Error{Kind: d.Kind, Code: d.Code, Message: d.Detail, Violations: d.Violations, RetryAfter: duration(d.RetryAfterMS, time.Millisecond)}
+}
+
 // Write sends d as the whole response, as [XML] if that is the media type and
 // otherwise as [JSON].
 func (d Details) Write(w http.ResponseWriter, mediaType string) {
@@ -173,8 +178,7 @@ func Read(status int, h http.Header, body []byte) (e *fault.Error, ok bool) {
 	if _, known := statuses[d.Kind]; !known {
 		d.Kind = Kind(status)
 	}
-	e = &fault.Error{Kind: d.Kind, Code: d.Code, Message: d.Detail, Violations: d.Violations}
-	if e.RetryAfter = duration(d.RetryAfterMS, time.Millisecond); e.RetryAfter == 0 {
+	if e = d.Fault(); e.RetryAfter == 0 {
 		e.RetryAfter = retryAfter(h.Get("Retry-After"))
 	}
 	return e, ok
