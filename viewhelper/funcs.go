@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/bojanz/currency"
@@ -14,26 +15,30 @@ import (
 )
 
 // Funcs returns template functions for readers of one locale. The map is the
-// caller's to add to. Messages may come from [LoadMessages] or any other
-// catalog, and may be nil.
+// caller's to add to, and the functions are safe for concurrent use. Messages
+// may come from [LoadMessages] or any other catalog, and may be nil. A reader of
+// de-AT gets those of de-AT and de or, if there are neither, those of the
+// nearest region, such as de-DE.
 //
 //	t KEY ARG...
 //		The message with that key, formatted with the arguments as by
 //		fmt.Sprintf, with numbers by locale. A key that has no message is
 //		its own text, so keys are best written in the default language.
 //	money AMOUNT
-//		A [currency.Amount], exactly: $1,234.50, 1.234,50 €, ￥1,951.
+//		A currency.Amount of github.com/bojanz/currency, exact to 6
+//		decimals: $1,234.50, 1.234,50 €, ￥1,951.
 //	number N [DECIMALS]
 //		An integer or a float, with up to 3 decimals unless they are given.
 //	date TIME
 //	time TIME
-//		The day or the time of day of a [time.Time], in digits and in its
+//		The day or the time of day of a time.Time, in digits and in its
 //		own location; nothing for the zero time. A language without a known
 //		form gets 2006-01-02 and 15:04.
 //	url BASE NAME VALUE...
 //		BASE, a string or a *url.URL, with each VALUE escaped and put in
 //		the place of {NAME}, or else set as a query parameter. An empty or
-//		nil value removes the parameter, and a slice repeats it. Of a
+//		nil value removes the parameter, and a slice repeats it. A value
+//		is written by its MarshalText or String method, if any. Of a
 //		*url.URL only the path and query are used.
 //	pager URL PAGE
 //		The links to the pages beside a valuelist.Page, in the fields Prev
@@ -46,13 +51,14 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 		messages = catalog.NewBuilder()
 	}
 	printer := message.NewPrinter(locale, message.Catalog(messages))
+	translator := message.NewPrinter(nearest(locale, messages.Languages()), message.Catalog(messages))
 	layout := layoutsOf(locale)
 	return template.FuncMap{
 		"t": func(key string, args ...any) string {
 			if len(args) > 0 {
-				return printer.Sprintf(key, args...)
+				return translator.Sprintf(key, args...)
 			}
-			return printer.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
+			return translator.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
 		},
 		"money":  currency.NewFormatter(currency.NewLocale(locale.String())).Format,
 		"number": func(n any, decimals ...int) (string, error) { return formatNumber(printer, n, decimals) },
@@ -61,6 +67,31 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 		"url":    buildURL,
 		"pager":  pager,
 	}
+}
+
+// nearest returns the locale to translate in. A catalog looks only at a locale
+// and its parents, and so would leave a reader of ja without the texts of ja-JP.
+func nearest(locale language.Tag, known []language.Tag) language.Tag {
+	for t := locale; t != language.Und; t = t.Parent() {
+		if slices.Contains(known, t) {
+			return locale
+		}
+	}
+	base, confidence := locale.Base()
+	if confidence != language.Exact {
+		return locale
+	}
+	script, _ := locale.Script()
+	kin := slices.DeleteFunc(slices.Clone(known), func(t language.Tag) bool {
+		b, _ := t.Base()
+		s, _ := t.Script()
+		return b != base || s != script
+	})
+	if len(kin) == 0 {
+		return locale
+	}
+	_, i, _ := language.NewMatcher(kin).Match(locale)
+	return kin[i]
 }
 
 func formatNumber(p *message.Printer, n any, decimals []int) (string, error) {

@@ -38,8 +38,7 @@ const maxMessageBytes = 8 << 20
 // A text is a format, so a percent sign is written %%, and %[2]s reorders
 // arguments. An object chooses a text by the first argument: "=N" for that
 // number, then the locale's plural forms among zero, one, two, few and many,
-// then other, which is required. A reader of de-AT also gets the messages of de.
-// An empty text counts as not translated.
+// then other, which is required. An empty text counts as not translated.
 //
 // An error in a file is of kind [fault.Invalid], and names the file and line.
 func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
@@ -157,6 +156,9 @@ func format(value any) (string, error) {
 	}
 	if strings.Contains(verb.ReplaceAllString(text, ""), "%") {
 		return "", errors.New("a percent sign must be written %%")
+	}
+	if strings.Contains(text, "${") { // a catalog would take it for a macro
+		return "", errors.New("${name} is no placeholder here; write %s, or %[2]s for the second argument")
 	}
 	return text, nil
 }

@@ -35,7 +35,10 @@ func buildURL(base any, pairs ...any) (string, error) {
 		if !ok {
 			return "", fmt.Errorf("viewhelper: url: the name of a parameter is %T; want a string", pairs[i])
 		}
-		values := texts(reflect.ValueOf(pairs[i+1]))
+		values, err := texts(pairs[i+1])
+		if err != nil {
+			return "", fmt.Errorf("viewhelper: url: parameter %s: %w", name, err)
+		}
 		if hole := "{" + name + "}"; !strings.Contains(path, hole) {
 			query[name] = values
 		} else if len(values) == 1 {
@@ -54,29 +57,6 @@ func buildURL(base any, pairs ...any) (string, error) {
 		path += "#" + fragment
 	}
 	return path, nil
-}
-
-// texts returns the values of a parameter, without empty ones.
-func texts(v reflect.Value) []string {
-	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
-		return nil
-	}
-	if _, ok := v.Interface().(fmt.Stringer); !ok {
-		switch v.Kind() {
-		case reflect.Pointer, reflect.Interface:
-			return texts(v.Elem())
-		case reflect.Slice:
-			var all []string
-			for i := range v.Len() {
-				all = append(all, texts(v.Index(i))...)
-			}
-			return all
-		}
-	}
-	if text := fmt.Sprint(v.Interface()); text != "" {
-		return []string{text}
-	}
-	return nil
 }
 
 type pageLinks struct{ Prev, Next string }
