@@ -61,8 +61,9 @@ type Areas map[string]Part
 
 // A Part fills an area with a sub-view or with text. The zero Part is empty.
 //
-// An optional or cached area must be called with the page's [*Data], as in
-// {{template "name" $}}. Any other may be given any value.
+// An optional or cached area is rendered by itself, as HTML, and must be called
+// with the page's [*Data], as in {{template "name" $}}. Any other may be given
+// any value.
 type Part struct {
 	Template string // the path of the sub-view's file
 	Text     string // literal text, escaped as it is shown; not with Template
@@ -78,7 +79,8 @@ type Part struct {
 	// So that it cannot show one reader's data to another, a fragment sees
 	// nothing but its key and the locale: its Model is the key, its Request is
 	// empty, its Context has the request's deadline but none of its values,
-	// and it knows only its own Areas. It gets its data from helpers.
+	// and it knows only its own Areas. It gets its data from helpers, whose
+	// results it does not share with the rest of the page.
 	CacheKey func(ctx context.Context, model any) string
 }
 
@@ -86,6 +88,14 @@ type Part struct {
 // in a locale.
 func Key(key string) func(context.Context, any) string {
 	return func(context.Context, any) string { return key }
+}
+
+// keyIfAny is like Key for a stored definition, in which "" means not cached.
+func keyIfAny(key string) func(context.Context, any) string {
+	if key == "" {
+		return nil
+	}
+	return Key(key)
 }
 
 // maxNesting is how deep parts may nest.
@@ -99,6 +109,9 @@ type part struct {
 	optional       bool
 	cacheKey       func(context.Context, any) string
 }
+
+// indirect reports whether p is rendered by itself and then put in the page.
+func (p *part) indirect() bool { return p.optional || p.cacheKey != nil }
 
 func newParts(areas Areas, depth int) (map[string]*part, error) {
 	parts := make(map[string]*part, len(areas))

@@ -113,6 +113,9 @@ func TestAnOptionalAreaMayFailAndNoFailureIsCached(t *testing.T) {
 }
 
 func TestACachedAreaCalledWithOtherDataSaysHowToCallIt(t *testing.T) {
+	_, err := view.New(files("layout", `{{template "x"}}`), screens(view.Screen{Name: "a", Areas: view.Areas{"x": {Optional: true}}}))
+	expectInvalid(t, err, `layout:1:11: area "x"`, `write {{template "x" $}}`)
+
 	s := newSet(t, files("layout", `{{template "x" .Model}}`), screens(
 		view.Screen{Name: "a", Areas: view.Areas{"x": {CacheKey: view.Key("k")}}}))
 	if err := s.Render(t.Context(), new(strings.Builder), "a", 1); err == nil || !strings.Contains(err.Error(), "call it with $") {

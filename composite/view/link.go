@@ -66,6 +66,12 @@ type unit struct {
 	name string
 }
 
+// invalid reports a mistake in a call. The format takes the name that is called.
+func (u unit) invalid(call *parse.TemplateNode, format string) error {
+	at, _ := u.file.trees[u.name].ErrorContext(call)
+	return invalid("%s: %s", at, fmt.Sprintf(format, call.Name))
+}
+
 // A linker joins the files of one screen into one template set. Every template
 // gets a name of its own there, and every call is changed to match.
 type linker struct {
@@ -164,7 +170,7 @@ func (k *linker) linkArea(n *node) (name string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if n.optional || n.cacheKey != nil {
+	if n.indirect() {
 		k.indirect, k.contents = append(k.indirect, n), append(k.contents, name)
 		name, err = k.define(n.area, fmt.Sprintf("{{%s %d .}}", partFunc, len(k.indirect)-1))
 	}
@@ -209,6 +215,9 @@ func (k *linker) linkUnit(u unit) (string, error) {
 func (k *linker) resolve(u unit, call *parse.TemplateNode) (string, error) {
 	for n := u.node; n != nil; n = n.parent {
 		if area := n.children[call.Name]; area != nil {
+			if area.indirect() && call.Pipe == nil {
+				return "", u.invalid(call, "area %[1]q is optional or cached, so it needs the page's data; write {{template %[1]q $}}")
+			}
 			return k.linkArea(area)
 		}
 		if n.cacheKey != nil {
@@ -233,8 +242,7 @@ func (k *linker) resolve(u unit, call *parse.TemplateNode) (string, error) {
 		return k.linkUnit(unit{u.node, u.file, call.Name})
 	}
 	if info, err := fs.Stat(k.fsys, path.Clean("/" + call.Name)[1:]); err != nil || info.IsDir() {
-		at, _ := u.file.trees[u.name].ErrorContext(call)
-		return "", invalid("%s: nothing fills %q; give the screen that area, or make it a block", at, call.Name)
+		return "", u.invalid(call, "nothing fills %q; give the screen that area, or make it a block")
 	}
 	f, err := k.load(call.Name)
 	if err != nil {

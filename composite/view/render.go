@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/language"
 
+	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 
@@ -29,7 +30,8 @@ type Data struct {
 }
 
 // Render writes the named screen to w, in the locale of ctx. The name
-// "screen#area" writes just that area of the screen, for updating part of a page.
+// "screen#area" writes just that area of the screen, for updating part of a page;
+// dot is then the same [*Data] that the layout would get.
 //
 // Render writes the whole page or nothing, so the caller can still answer with
 // an error page. The error of a helper is wrapped and keeps its kind; an unknown
@@ -87,7 +89,7 @@ func (n *node) render(dot any) (html template.HTML, err error) {
 		return html, err
 	}
 	d.degraded = true
-	if log := d.set.logger; log != nil {
+	if log := d.set.logger; log != nil && fault.KindOf(err) != fault.Canceled {
 		log.WarnContext(d.Context, "optional area failed", "screen", n.screen, "area", n.area, "error", err)
 	}
 	return "", nil

@@ -10,7 +10,22 @@ import (
 
 // A Row is one area of a screen as a database holds it, so that pages can be
 // rearranged without a release. Its fields are those of [Screen] and [Part]; an
-// unused one is empty, and not NULL.
+// unused one is empty, and not NULL. This table holds rows in SQLite, PostgreSQL
+// and MySQL:
+//
+//	CREATE TABLE screens (
+//		screen    VARCHAR(100) NOT NULL,
+//		locale    VARCHAR(35)  NOT NULL DEFAULT '',
+//		area      VARCHAR(100) NOT NULL DEFAULT '',
+//		extends   VARCHAR(100) NOT NULL DEFAULT '',
+//		layout    VARCHAR(100) NOT NULL DEFAULT '',
+//		abstract  BOOLEAN      NOT NULL DEFAULT FALSE,
+//		template  VARCHAR(255) NOT NULL DEFAULT '',
+//		text      VARCHAR(999) NOT NULL DEFAULT '',
+//		optional  BOOLEAN      NOT NULL DEFAULT FALSE,
+//		cache_key VARCHAR(100) NOT NULL DEFAULT '',
+//		PRIMARY KEY (screen, locale, area)
+//	)
 type Row struct {
 	Screen string `db:"screen,key" json:"screen"`
 	Locale string `db:"locale,key" json:"locale"` // such as "ja-JP" or "ja_JP"
@@ -24,6 +39,7 @@ type Row struct {
 	Template string `db:"template" json:"template"`
 	Text     string `db:"text" json:"text"`
 	Optional bool   `db:"optional" json:"optional"`
+	CacheKey string `db:"cache_key" json:"cacheKey"` // a fixed key, as for [Key]
 }
 
 // ReadScreens assembles screens from rows in any order, such as those that a
@@ -62,7 +78,7 @@ func (r Row) addTo(s *Screen) error {
 	case filled:
 		return invalid("fills %q twice", r.Area)
 	case r.Area != "":
-		s.Areas[r.Area] = Part{Template: r.Template, Text: r.Text, Optional: r.Optional}
+		s.Areas[r.Area] = Part{Template: r.Template, Text: r.Text, Optional: r.Optional, CacheKey: keyIfAny(r.CacheKey)}
 	case r.Template != "" || r.Text != "":
 		return invalid("a row has a template or text but no area")
 	}

@@ -64,6 +64,7 @@ func WithReload() Option {
 }
 
 // WithLogger logs the failures of optional areas, which nothing else reports.
+// A request that was canceled is not logged.
 func WithLogger(logger *slog.Logger) Option {
 	return Option{func(c *config) { c.logger = logger }}
 }

@@ -23,6 +23,7 @@ import (
 //	  <screen name="cart">
 //	    <parameter key="title" value="Your cart" direct="true"/>
 //	    <parameter key="body" value="/cart.html"/>
+//	    <parameter key="menu" value="/menu.html" cache-key="menu"/>
 //	    <parameter key="advice" value="/advice.html" optional="true"/>
 //	  </screen>
 //	  <screen name="receipt" extends="cart" template="print"/>
@@ -118,6 +119,7 @@ func readPart(e *xmlread.Element) (p Part, err error) {
 	if p.Optional, err = flag(e, "optional"); err != nil {
 		return p, err
 	}
+	p.CacheKey = keyIfAny(e.Attr("cache-key"))
 	direct, err := flag(e, "direct")
 	if err != nil {
 		return p, err

@@ -44,6 +44,22 @@ func TestDefinitionsLoadFromXML(t *testing.T) {
 	expect(t, t.Context(), s, "receipt", nil, "print:")
 }
 
+func TestStoredDefinitionsCanCacheAFragment(t *testing.T) {
+	fsys := files("layout", `{{template "x" .}}`, "x", "{{.Model}}", "s.xml",
+		`<screen-definitions><screen name="xml"><parameter key="x" value="x" cache-key="k1"/></screen></screen-definitions>`)
+	defs, err := view.LoadDefinitions(fsys, "s.xml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	stored, err := view.ReadScreens(rows(nil, view.Row{Screen: "row", Area: "x", Template: "x", CacheKey: "k2"}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newSet(t, fsys, screens(defs.Screens[0], stored[0]))
+	expect(t, t.Context(), s, "xml", "model", "k1") // the model of a fragment is its key
+	expect(t, t.Context(), s, "row", "model", "k2")
+}
+
 func TestCorpusScreensLoadUnchanged(t *testing.T) {
 	defs, err := view.LoadDefinitions(os.DirFS(corpus.Path(t, "petstore")), "screendefinitions*.xml")
 	if err != nil || len(defs.Screens) != 3*19 {
