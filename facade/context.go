@@ -3,9 +3,6 @@ package facade
 import (
 	"context"
 	"slices"
-	"sync"
-
-	"github.com/tierkit/tierkit/dao"
 )
 
 type (
@@ -43,8 +40,9 @@ func PrincipalFrom(ctx context.Context) (Principal, bool) {
 
 // ContextWithIdempotencyKey returns a context whose calls to [Deduplicated]
 // operations have the given key. A key is 1 to 255 printable ASCII characters.
-// It names one intent, such as one submission of a form, and should be random:
-// [crypto/rand.Text] makes a good one.
+// It names one intent, such as one submission of a form. It should be random, as
+// [crypto/rand.Text] is: an anonymous caller who guesses a key and its input gets
+// the first call's result, and any session that it started.
 //
 // The calls that an operation makes in its turn do not inherit the key; see
 // [ContextWithDerivedKey].
@@ -73,71 +71,6 @@ func ContextWithDerivedKey(ctx context.Context, step string) context.Context {
 func IdempotencyKeyFrom(ctx context.Context) (string, bool) {
 	key, _ := ctx.Value(idempotencyKey{}).(string)
 	return key, key != ""
-}
-
-// A Session is the caller's end of a stateful session. It holds the handle, as
-// a cookie jar would: calls to [Stateful] operations send it, and replace it
-// when the operation creates the session, changes its handle or removes it.
-//
-// The zero Session has no handle yet. A Session is safe for concurrent use.
-type Session struct {
-	mu     sync.Mutex
-	handle string
-
-	// An operation works on a Session of its own, so that its caller's other
-	// calls do not see a handle too early. Its parent is then the caller's.
-	parent *Session
-}
-
-// NewSession returns a Session that reconnects to the state behind handle,
-// which may have come from any process. An empty handle is no session yet.
-func NewSession(handle string) *Session { return &Session{handle: handle} }
-
-// Handle returns the present handle, or "" if there is none or s is nil.
-// Whoever has the handle has the session, so keep it as secret as a password.
-func (s *Session) Handle() string {
-	if s == nil {
-		return ""
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.handle
-}
-
-// SetHandle replaces the handle. It is for implementations of [Caller], which
-// pass on the handle that an operation gave out.
-func (s *Session) SetHandle(handle string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.handle = handle
-}
-
-// change replaces the handle, and puts the old one back if the transaction in
-// ctx is rolled back.
-func (s *Session) change(ctx context.Context, handle string) {
-	old := s.Handle()
-	s.SetHandle(handle)
-	dao.AfterRollback(ctx, func(context.Context) {
-		for s := s; s != nil; s = s.parent {
-			s.mu.Lock()
-			if s.handle == handle {
-				s.handle = old
-			}
-			s.mu.Unlock()
-		}
-	})
-}
-
-// ContextWithSession returns a context whose calls to [Stateful] operations
-// belong to s.
-func ContextWithSession(ctx context.Context, s *Session) context.Context {
-	return context.WithValue(ctx, sessionKey{}, s)
-}
-
-// SessionFrom returns the Session in ctx, and whether there is one.
-func SessionFrom(ctx context.Context) (*Session, bool) {
-	s, _ := ctx.Value(sessionKey{}).(*Session)
-	return s, s != nil
 }
 
 // A callContext is the context of a running operation. It keeps the call's

@@ -20,10 +20,16 @@ const (
 
 	// claimAttempts bounds the tries at a key that other calls are after too.
 	claimAttempts = 10
+
+	// noResult, which is not JSON, is the result of a call that is still running.
+	// No other transaction sees it, unless the table is of the wrong store.
+	noResult = "pending"
 )
 
 // WithDeduplication stores the keys and results of [Deduplicated] operations in
-// rows, which must belong to the store given to [WithTransactor]; see [Schema].
+// rows, which must belong to the store given to [WithTransactor]; see [Schema] and
+// [Facade.Check].
+//
 // A key expires maxAge after its call began, and a repeat then runs anew, so
 // make maxAge far longer than any caller goes on trying: a day is usual.
 // WithDeduplication panics if rows is nil or maxAge is not positive.
@@ -63,7 +69,7 @@ func (d *dedup) run(call *callContext, tx dao.Transactor, o *operation, in, out 
 			Format:    rowFormat,
 			Operation: o.name,
 			InputHash: digest("input/1", call.key, string(input)),
-			Result:    []byte("null"),
+			Result:    []byte(noResult),
 			ExpiresAt: time.Now().Add(d.maxAge),
 		}
 		first, err := d.claim(ctx, tx, &row)
@@ -144,6 +150,9 @@ func replay(call *callContext, first *DedupRow, inputHash string, anonymous bool
 	if err := checkFormat(first.Format); err != nil {
 		return err
 	}
+	if string(first.Result) == noResult {
+		return errors.New("the first call has none; an operation must not call itself with its own key, and " + sameStore)
+	}
 	if first.InputHash != inputHash {
 		return ErrKeyReused
 	}
@@ -155,7 +164,7 @@ func replay(call *callContext, first *DedupRow, inputHash string, anonymous bool
 	if err := json.Unmarshal(first.Result, out); err != nil {
 		return err
 	}
-	call.session.SetHandle(handle)
+	call.session.set(handle)
 	return nil
 }
 

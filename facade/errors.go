@@ -16,7 +16,7 @@ var (
 	ErrOutcomeUnknown = fault.New(fault.Unavailable, "outcome_unknown", "the request may or may not have been carried out")
 )
 
-// A call that fails with one of these was refused before its operation ran.
+// A facade refuses a call with one of these before the operation runs.
 var (
 	// ErrUnknownOp means that the facade has no operation of that name.
 	ErrUnknownOp = fault.New(fault.Unsupported, "unknown_operation", "there is no such operation")

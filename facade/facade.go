@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -13,8 +12,6 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/transfer/fault"
-	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 // A Caller runs operations, in this process or in another. Applications call
@@ -61,7 +58,7 @@ func WithTransactor(tx dao.Transactor) Option {
 // WithInterceptors wraps every call in the filters; the first is outermost.
 // They run before all else, so they see the calls that are refused for their
 // roles or input, may set the principal, and are outside the operation's
-// transaction. The Then method of a [filter.Chain] is itself a filter.
+// transaction. They see its panic as an error. The Then method of a [filter.Chain] is itself a filter.
 func WithInterceptors(filters ...filter.Filter[Caller]) Option {
 	return Option{func(f *Facade) { f.interceptors = f.interceptors.Append(filters...) }}
 }
@@ -109,10 +106,17 @@ func (f *Facade) Lookup(name string) (Info, bool) {
 	return Info{}, false
 }
 
-// Check reports each of ops that f does not handle with the same types. Called
-// at start-up, it finds a forgotten [Op.Handle] before a user does.
-func (f *Facade) Check(ops ...Info) error {
+// Check finds at start-up what would otherwise fail a user's call. It reports
+// each of ops that f does not handle as declared, and a table given to
+// [WithDeduplication] that is missing or is not of the Transactor's store.
+// It changes nothing.
+func (f *Facade) Check(ctx context.Context, ops ...Info) error {
 	var errs []error
+	if f.dedup != nil && f.tx != nil {
+		if err := checkTable(ctx, f.tx, f.dedup.rows); err != nil {
+			errs = append(errs, fmt.Errorf("facade: deduplication: %w", err))
+		}
+	}
 	for _, op := range ops {
 		if _, err := f.find(op); err != nil {
 			errs = append(errs, err)
@@ -127,125 +131,12 @@ func (f *Facade) find(op Info) (*operation, error) {
 	if o == nil {
 		return nil, fmt.Errorf("facade: operation %q is not handled: %w", d.name, ErrUnknownOp)
 	}
-	if o.declaration != d && (o.in != d.in || o.out != d.out) {
+	switch {
+	case o.declaration == d:
+	case o.in != d.in || o.out != d.out:
 		return nil, fmt.Errorf("facade: operation %q takes %s and returns %s, not %s and %s; share one Op", d.name, o.in, o.out, d.in, d.out)
+	case d.safeToRepeat() && !o.safeToRepeat():
+		return nil, fmt.Errorf("facade: operation %q is not safe to repeat, as its caller takes it to be; share one Op", d.name)
 	}
 	return o, nil
-}
-
-// Call implements [Caller]. It finds the operation by name, and runs it as it
-// was declared to [Op.Handle]: interceptors, roles, rules, timeout, transaction,
-// deduplication, and then its function.
-//
-// The function's error is returned as it is, unless it matches [ErrNotSent] or
-// [dao.ErrCommitUnknown]. A panic becomes an error of kind Internal whose text
-// has the stack.
-func (f *Facade) Call(ctx context.Context, op Info, in, out any) (err error) {
-	o, err := f.find(op)
-	if err != nil {
-		return err
-	}
-	defer func() {
-		if v := recover(); v != nil {
-			err = fmt.Errorf("facade: operation %q: panic: %v\n%s", o.name, v, debug.Stack())
-		}
-	}()
-	if !o.stateful {
-		if _, ok := SessionFrom(ctx); ok {
-			ctx = ContextWithSession(ctx, nil)
-		}
-	}
-	switch err = f.chain.Call(ctx, Info{o.declaration}, in, out); {
-	case err == nil:
-	case errors.Is(err, dao.ErrCommitUnknown) && !errors.Is(err, ErrOutcomeUnknown):
-		err = ErrOutcomeUnknown.Wrap(err)
-	case errors.Is(err, ErrNotSent):
-		err = withoutNotSent(err)
-	}
-	return err
-}
-
-// withoutNotSent restates the error of an operation whose own call was not sent.
-// The operation did run, so its caller must not take it for safe to repeat.
-func withoutNotSent(err error) error {
-	e := errDependency.Wrap(errors.New(err.Error()))
-	e.Kind = fault.KindOf(err)
-	if outer, ok := errors.AsType[*fault.Error](err); ok && outer.Code != ErrNotSent.Code {
-		return outer.Wrap(e.Err) // the operation has put it in its own words
-	}
-	return e
-}
-
-// run is the end of the chain of interceptors.
-func (f *Facade) run(ctx context.Context, op Info, in, out any) error {
-	o, err := f.find(op)
-	if err != nil {
-		return err
-	}
-	if err := o.admit(ctx, in); err != nil {
-		return err
-	}
-	if o.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, o.timeout)
-		defer cancel()
-	}
-	key, hasKey := IdempotencyKeyFrom(ctx)
-	if o.deduplicated && !validKey(key) {
-		return fmt.Errorf("facade: operation %q: %w", o.name, ErrKeyRequired)
-	}
-	if !hasKey && !o.stateful && ctx.Value(callKey{}) == nil {
-		return f.transact(ctx, o, in, out)
-	}
-
-	call := &callContext{Context: ctx, op: o.declaration}
-	var caller *Session
-	if o.stateful {
-		caller, _ = SessionFrom(ctx)
-	}
-	handle := caller.Handle()
-	call.session.handle, call.session.parent = handle, caller
-	if o.deduplicated {
-		call.key = key
-		err = f.dedup.run(call, f.tx, o, in, out)
-	} else {
-		err = f.transact(call, o, in, out)
-	}
-	// A rollback has undone its change of handle, so one that is left stands even
-	// after an error. While a commit is in doubt, a repeat needs the old handle.
-	if h := call.session.Handle(); caller != nil && h != handle && !errors.Is(err, dao.ErrCommitUnknown) {
-		caller.SetHandle(h)
-	}
-	return err
-}
-
-func (f *Facade) transact(ctx context.Context, o *operation, in, out any) error {
-	if f.tx == nil {
-		return o.fn(ctx, in, out)
-	}
-	return f.tx.InTx(ctx, func(ctx context.Context) error { return o.fn(ctx, in, out) }, o.tx...)
-}
-
-// admit checks the caller, and then the input.
-func (d *declaration) admit(ctx context.Context, in any) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("facade: operation %q: %w", d.name, err)
-	}
-	if d.authenticated {
-		p, ok := PrincipalFrom(ctx)
-		if !ok {
-			return fmt.Errorf("facade: operation %q: %w", d.name, errUnauthenticated)
-		}
-		if len(d.roles) > 0 && !slices.ContainsFunc(d.roles, p.HasRole) {
-			return fmt.Errorf("facade: operation %q needs one of the roles %q: %w", d.name, d.roles, errForbidden)
-		}
-	}
-	var violations []fault.Violation
-	for _, check := range d.checks {
-		violations = append(violations, check(in)...)
-	}
-	if len(violations) > 0 {
-		return fmt.Errorf("facade: operation %q: %w", d.name, rule.ErrViolated.WithViolations(violations...))
-	}
-	return nil
 }

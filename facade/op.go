@@ -35,7 +35,7 @@ func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
 	for _, opt := range opts {
 		opt.apply(d)
 	}
-	if d.deduplicated && d.readOnly {
+	if d.deduplicated && (d.readOnly || slices.Contains(d.tx, dao.ReadOnly())) {
 		d.misdeclared("it cannot be both ReadOnly and Deduplicated, which stores its result")
 	}
 	if d.deduplicated && (d.propagation == dao.Supports || d.propagation == dao.NotSupported || d.propagation == dao.Never) {
@@ -99,6 +99,8 @@ func (d *declaration) misdeclared(why string) {
 	panic(fmt.Sprintf("facade: operation %q: %s", d.name, why))
 }
 
+func (d *declaration) safeToRepeat() bool { return d.readOnly || d.repeatable || d.deduplicated }
+
 // Name returns the operation's name.
 func (i Info) Name() string { return i.d.name }
 
@@ -128,9 +130,6 @@ func (i Info) Authenticated() bool { return i.d.authenticated }
 // Roles returns a copy of the operation's [Roles].
 func (i Info) Roles() []string { return slices.Clone(i.d.roles) }
 
-// Timeout returns the operation's [Timeout], or 0 if it has none.
-func (i Info) Timeout() time.Duration { return i.d.timeout }
-
 // An OpOption declares something about an operation.
 type OpOption struct{ apply func(*declaration) }
 
@@ -147,7 +146,8 @@ func Repeatable() OpOption { return OpOption{func(d *declaration) { d.repeatable
 //
 // The key and the result are stored in the operation's own transaction. A repeat
 // gets that result, in any process, and waits for it if the first call is still
-// running. A repeat whose input differs, as JSON, fails with [ErrKeyReused].
+// running. A repeat whose input differs, as JSON, fails with [ErrKeyReused]; tag
+// a field that is added later omitzero, so that repeats can span the upgrade.
 // A call that fails is rolled back with its key, so its repeat runs anew.
 //
 // Each principal has its own keys for each operation. Anonymous callers share

@@ -6,6 +6,7 @@ import (
 	"embed"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -118,6 +119,25 @@ func lockRow[R any](ctx context.Context, rows dao.DAO[R, string], key attr.Key[R
 		return row, err == nil, err
 	}
 	return row, false, nil
+}
+
+const sameStore = "the DAO must belong to the Transactor's store"
+
+// checkTable reports whether rows can be read, and joins the transactions of tx.
+// One that does is refused a write in a read-only transaction. No row has the
+// empty key, so one that does not has nothing to delete.
+func checkTable[R any](ctx context.Context, tx dao.Transactor, rows dao.DAO[R, string]) error {
+	if _, err := rows.Read(ctx, ""); err != nil && !errors.Is(err, dao.ErrNotFound) {
+		return fmt.Errorf("reading the table, which facade.Schema describes: %w", err)
+	}
+	err := tx.InTx(ctx, func(ctx context.Context) error { return rows.Delete(ctx, "") }, dao.RequiresNew, dao.ReadOnly())
+	switch {
+	case errors.Is(err, dao.ErrReadOnly):
+		return nil
+	case err == nil || errors.Is(err, dao.ErrNotFound):
+		return errors.New("the table is outside the transactions; " + sameStore)
+	}
+	return err
 }
 
 func checkFormat(format int) error {

@@ -71,6 +71,12 @@ func NewSessions[S any](tx dao.Transactor, rows dao.DAO[SessionRow, string], nam
 	return nil, s.wrap(fmt.Errorf("%s: %w", problem, fault.Invalid))
 }
 
+// Check reports, at start-up, a table that is missing or is not of the
+// Transactor's store. It changes nothing.
+func (s *Sessions[S]) Check(ctx context.Context) error {
+	return s.wrap(checkTable(ctx, s.tx, s.rows))
+}
+
 // Create starts a session with the given state and a new handle. It removes the
 // session that the caller had.
 func (s *Sessions[S]) Create(ctx context.Context, state S) error {
@@ -218,7 +224,7 @@ func (s *Sessions[S]) update(ctx context.Context, row *SessionRow, fn func(conte
 	row.ExpiresAt = time.Now().Add(s.idle)
 	err = s.rows.Update(ctx, row)
 	if errors.Is(err, dao.ErrStale) || errors.Is(err, dao.ErrNotFound) {
-		err = errors.New("the session changed during its update; the function given to Update must not change it, and the DAO must belong to the Transactor's store")
+		err = errors.New("the session changed during its update; the function given to Update must not change it, and " + sameStore)
 	}
 	return s.wrap(err)
 }

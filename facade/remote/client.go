@@ -114,7 +114,8 @@ func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
 		session, _ = facade.SessionFrom(ctx)
 	}
 	x := new(exchange)
-	req := x.request(ctx, &c.base, op, body, session.Handle())
+	sent := session.Handle()
+	req := x.request(ctx, &c.base, op, body, sent)
 	if c.credentials != nil {
 		if err := c.credentials(req); err != nil {
 			return broken(ctx, facade.ErrNotSent, fmt.Errorf("adding credentials: %w", err))
@@ -135,7 +136,7 @@ func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
 		if handle == noSession {
 			handle = ""
 		}
-		session.SetHandle(handle)
+		session.ReplaceHandle(sent, handle)
 	}
 	return c.readReply(ctx, resp, out)
 }
