@@ -19,9 +19,14 @@ import (
 //
 // A result is served only to callers with the same input, the same
 // [facade.Principal] with the same roles, and the same [facade.Session] in their
-// context. Each gets a deep copy. Concurrent callers share one call; one whose
-// context ends fails alone, and a panic reaches them all as an error. Errors are
-// not remembered. Within a transaction the cache is neither read nor filled.
+// context. The cache cannot see a [Session] delegate beneath it, so clear it
+// when that one's ID changes.
+//
+// Each caller gets a deep copy; a type that keeps references in unexported fields
+// needs a Clone method for that, or else shares them.
+// Concurrent callers share one call; one whose context ends fails alone, and a
+// panic reaches them all as an error. Errors are not remembered. Within a
+// transaction the cache is neither read nor filled.
 type Cache[In comparable, Out any] struct {
 	call    func(context.Context, In) (Out, error)
 	scope   func(context.Context) string
@@ -47,8 +52,11 @@ func WithScope(scope func(context.Context) string) CacheOption { return CacheOpt
 //
 // Inputs are compared with ==, so what a pointer within one refers to must not
 // change. In itself must not be a pointer: cache a function of plain values that
-// builds the request.
+// builds the request. NewCache panics if call is nil.
 func NewCache[In comparable, Out any](call func(context.Context, In) (Out, error), size int, maxAge time.Duration, opts ...CacheOption) (*Cache[In, Out], error) {
+	if call == nil {
+		panic("delegate: a cache of a nil function")
+	}
 	if t := reflect.TypeFor[In](); t.Kind() == reflect.Pointer {
 		return nil, fmt.Errorf("delegate: %w", fault.New(fault.Invalid, "invalid_cache_key",
 			fmt.Sprintf("inputs of type %v would be cached by their address; use a value", t)))

@@ -2,7 +2,6 @@ package delegate
 
 import (
 	"context"
-	"crypto/rand"
 
 	"github.com/tierkit/tierkit/facade"
 )
@@ -18,13 +17,17 @@ type Delegate[T any] interface {
 
 // Method returns a function that calls m through d. m is usually a method
 // expression, such as Admin.OrdersByStatus. With an error the function returns
-// the zero Out.
+// the zero Out. A method of another shape, such as a gRPC client's with its
+// options, needs a function literal around it.
 //
 // Every attempt is given the same input, so m must not change it or use it up.
+// Method panics if d or m is nil.
 func Method[T, In, Out any](d Delegate[T], m func(T, context.Context, In) (Out, error), opts ...CallOption) func(context.Context, In) (Out, error) {
 	declared := merge(opts)
-	p, direct := d.(*Proxy[T])
-	if direct {
+	if d == nil || m == nil {
+		panic("delegate: Method needs a delegate and a function")
+	}
+	if p, ok := d.(*Proxy[T]); ok {
 		// The same as below, but without the interface nothing escapes to the heap.
 		return func(ctx context.Context, in In) (Out, error) {
 			var out Out
@@ -63,42 +66,3 @@ func Op[In, Out any](d Delegate[facade.Caller], op facade.Op[In, Out], opts ...C
 		return op.Call(ctx, c, in)
 	}, declared, merge(opts))
 }
-
-// withKey gives a deduplicated call an idempotency key, unless it has one.
-func (o CallOption) withKey(ctx context.Context) context.Context {
-	if !o.deduplicated {
-		return ctx
-	}
-	if _, ok := facade.IdempotencyKeyFrom(ctx); ok {
-		return ctx
-	}
-	return facade.ContextWithIdempotencyKey(ctx, rand.Text())
-}
-
-// A Session is a [Delegate] whose calls all belong to one stateful session of a
-// facade. It is cheap to make, since it shares the endpoints and breakers of
-// the delegate beneath it, and it is safe for concurrent use.
-//
-// A server that has each user's [facade.Session] in the request's context does
-// not need one: every delegate passes that on.
-type Session[T any] struct {
-	delegate Delegate[T]
-	session  *facade.Session
-}
-
-// NewSession returns a delegate that calls d in the session with the given ID,
-// which may come from [Session.ID] in another process. With an empty ID there
-// is no session until an operation creates one. An ID that is unknown or has
-// expired shows as [facade.ErrNoSession] from the first call that needs it.
-func NewSession[T any](d Delegate[T], id string) *Session[T] {
-	return &Session[T]{d, facade.NewSession(id)}
-}
-
-// Do implements [Delegate].
-func (s *Session[T]) Do(ctx context.Context, call func(context.Context, T) error, opts ...CallOption) error {
-	return s.delegate.Do(facade.ContextWithSession(ctx, s.session), call, opts...)
-}
-
-// ID returns the string that reconnects to the session, or "" if there is none.
-// An operation may change it. Keep it as secret as a password.
-func (s *Session[T]) ID() string { return s.session.Handle() }

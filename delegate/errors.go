@@ -5,23 +5,25 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"time"
 
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
-// ErrOpen means that the call was given up because the circuit breaker of every
+// ErrBreakerOpen means that the call was given up because the circuit breaker of every
 // endpoint, or that of the lookup, is open.
-var ErrOpen = fault.New(fault.Unavailable, "circuit_open", "the service is failing, and is left alone for now")
+var ErrBreakerOpen = fault.New(fault.Unavailable, "circuit_open", "the service is failing, and is left alone for now")
 
-var errRefused = ErrOpen.Wrap(facade.ErrNotSent)
+var errRefused = ErrBreakerOpen.Wrap(facade.ErrNotSent)
 
 // An outcome is how an attempt ended. The zero outcome is success.
 type outcome struct {
 	verdict verdict
 	err     error
 	addr    string
+	tripped bool // every endpoint's breaker is now open
 }
 
 type verdict int
@@ -70,20 +72,33 @@ func fromNetwork(err error) bool {
 	return op || dns || http && request.Op != "parse"
 }
 
+// judgeLookup classifies an error that came before the service was called.
 func judgeLookup(err error) outcome {
-	if miswired(err) || errors.Is(err, ErrOpen) {
+	if miswired(err) || err == error(errRefused) { //nolint:errorlint // A wrapped one is another delegate's.
 		return outcome{verdict: hopeless, err: err}
 	}
-	f := facade.ErrNotSent.Wrap(err)
-	if cause, ok := errors.AsType[*fault.Error](err); ok {
-		f.RetryAfter = cause.RetryAfter
-	}
+	f := restate(facade.ErrNotSent, err)
 	if errors.Is(err, locator.ErrClosed) {
 		return outcome{verdict: hopeless, err: f}
 	}
 	return outcome{verdict: unsent, err: f}
 }
 
+// restate returns f with the given cause, whose RetryAfter it keeps.
+func restate(f *fault.Error, cause error) *fault.Error {
+	f = f.Wrap(cause)
+	f.RetryAfter = retryAfter(cause)
+	return f
+}
+
+func retryAfter(err error) time.Duration {
+	if f, ok := errors.AsType[*fault.Error](err); ok {
+		return max(f.RetryAfter, 0)
+	}
+	return 0
+}
+
+// miswired reports whether a lookup failed for a mistake in the program.
 func miswired(err error) bool {
 	return errors.Is(err, locator.ErrNotBound) || errors.Is(err, locator.ErrWrongType) || errors.Is(err, locator.ErrCycle)
 }
@@ -123,10 +138,10 @@ func (e *callError) record(out outcome) {
 	switch {
 	case out.verdict == lost:
 		e.lost, e.err = out.err, out.err
+	case e.err != nil && out.verdict == hopeless && errors.Is(out.err, ErrBreakerOpen):
+		e.err = restate(ErrBreakerOpen, e.err) // the refusal alone would hide the cause
 	case e.lost == nil:
 		e.err = out.err
-	case errors.Is(out.err, ErrOpen):
-		e.err = ErrOpen.Wrap(e.lost)
 	default:
 		e.err = fmt.Errorf("%w; then: %s", e.lost, out.err.Error())
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -12,7 +13,6 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/loadcache"
 	"github.com/tierkit/tierkit/locator"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // A Proxy is the [Delegate] for a service that a locator finds. It is safe for
@@ -23,7 +23,8 @@ import (
 // call fails or outlasts its deadline. It then invalidates the name, if the
 // locator is a [locator.Invalidator], and looks again. Of several
 // [locator.Endpoints] it uses the first that has not failed, or else the one
-// that failed longest ago, passing over those whose breakers are open.
+// that failed longest ago, passing over those whose breakers are open. While all
+// are open, it looks for new endpoints at most once a second.
 //
 // A call that succeeds allocates nothing, unless it has a timeout or needs an
 // idempotency key. A panic in the service reaches the caller as a panic, and
@@ -33,12 +34,13 @@ type Proxy[T any] struct {
 	locator locator.Locator
 	name    string
 	slots   chan struct{} // holds a token for each running attempt; nil for no limit
-	route   *loadcache.Cache[struct{}, *route[T]]
-	lookups *breaker
 
-	mu     sync.Mutex
-	health map[string]*health // by address
-	drops  uint64             // so far; it orders the endpoints' last failures
+	route      atomic.Pointer[route[T]]               // never nil; replaced under mu
+	successors *loadcache.Cache[*route[T], *route[T]] // lets callers share the lookup that replaces a route
+	lookups    *breaker
+
+	mu    sync.Mutex
+	drops uint64 // so far; it orders the endpoints' last failures
 }
 
 // New returns a delegate for the service that l knows by name. It does not look
@@ -51,7 +53,10 @@ func New[T any](l locator.Locator, name string, opts ...Option) *Proxy[T] {
 	if p.maxConcurrent > 0 {
 		p.slots = make(chan struct{}, p.maxConcurrent)
 	}
-	p.route, _ = loadcache.New[struct{}, *route[T]](1, p.refresh) // both bounds are positive
+	none := new(route[T])
+	none.dropped.Store(true)
+	p.route.Store(none)
+	p.successors, _ = loadcache.New[*route[T], *route[T]](1, time.Second) // both bounds are positive
 	p.lookups = p.newBreaker(BreakerChange{Service: name, Lookup: true})
 	return p
 }
@@ -87,8 +92,12 @@ func (p *Proxy[T]) do(ctx context.Context, call func(context.Context, T) error, 
 			return out.err
 		}
 		failed.record(out)
-		if out.verdict == hopeless || out.verdict == lost && !o.repeatable ||
-			failed.attempts >= p.attempts || !p.pause(ctx, delays.NextBackOff(), out.err) {
+		if out.verdict == hopeless || out.verdict == lost && !o.repeatable || failed.attempts >= p.attempts {
+			return p.fail(ctx, failed)
+		}
+		// With every breaker open there is nothing to wait for: the next attempt
+		// finds a new endpoint, or is refused.
+		if !out.tripped && !p.pause(ctx, delays.NextBackOff(), retryAfter(out.err)) {
 			return p.fail(ctx, failed)
 		}
 	}
@@ -129,42 +138,44 @@ func (p *Proxy[T]) attempt(caller context.Context, call func(context.Context, T)
 
 // send makes the call, with ctx, on the best endpoint that its breaker allows.
 func (p *Proxy[T]) send(caller, ctx context.Context, call func(context.Context, T) error) outcome {
-	r, err := p.route.Get(ctx, struct{}{}, func(ctx context.Context) (*route[T], error) {
-		return p.lookup(caller, ctx)
-	})
+	r, err := p.find(caller, ctx)
 	if err != nil {
 		return judgeLookup(err)
 	}
-	for _, e := range r.endpoints {
+	for i := range r.endpoints {
+		e := &r.endpoints[i]
 		var out outcome
-		if !e.breaker.run(caller, func() bool {
-			if err := call(ctx, e.Service); err != nil {
+		if !e.breaker.run(func() report {
+			err := call(ctx, e.Service)
+			if err != nil {
 				out = judge(replace(err, p.classify))
 			}
-			return out.verdict == answered
+			return reportOf(caller, err, out.verdict == answered)
 		}) {
 			continue
 		}
 		// A caller that cancels says nothing about the endpoint, but one that
 		// runs out of time may have met an endpoint that hangs.
 		if out.verdict != answered && !errors.Is(caller.Err(), context.Canceled) {
-			p.drop(r, e.health)
+			p.blame(r, e.health)
+			out.tripped = r.tripped()
 		}
 		out.addr = e.Addr
 		return out
 	}
+	if r.endpoints[0].Addr != "" && time.Since(r.found) >= searchInterval {
+		p.drop(r) // so that the next call sees if the service has moved
+	}
 	return outcome{verdict: hopeless, err: errRefused}
 }
 
-// pause waits before the retry that follows err. It reports false if there is
-// to be none.
-func (p *Proxy[T]) pause(ctx context.Context, delay time.Duration, err error) bool {
-	if f, ok := errors.AsType[*fault.Error](err); ok && f.RetryAfter > 0 {
-		if f.RetryAfter > max(p.maxDelay, maxRetryAfter) {
-			return false
-		}
-		delay += f.RetryAfter
+// pause waits before a retry, for delay and for as long as the service has
+// asked. It reports false if there is to be no retry.
+func (p *Proxy[T]) pause(ctx context.Context, delay, asked time.Duration) bool {
+	if asked > max(p.maxDelay, maxRetryAfter) {
+		return false
 	}
+	delay += asked
 	if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) <= delay {
 		return false
 	}

@@ -5,17 +5,23 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 	"time"
-
-	"github.com/sony/gobreaker/v2"
 
 	"github.com/tierkit/tierkit/internal/loadcache"
 	"github.com/tierkit/tierkit/locator"
 )
 
-// A route is the result of one lookup. It does not change.
+// searchInterval is how long a route is kept once all its breakers are open.
+const searchInterval = time.Second
+
+// A route is the result of one lookup. Only its flags change.
 type route[T any] struct {
-	endpoints []endpoint[T] // best first; never empty
+	endpoints []endpoint[T] // best first; empty only before the first lookup
+	found     time.Time
+
+	dropped    atomic.Bool // no further call may use it
+	refreshing atomic.Bool // it is old, and one caller is replacing it
 }
 
 type endpoint[T any] struct {
@@ -23,7 +29,7 @@ type endpoint[T any] struct {
 	*health
 }
 
-// health is what is known about an address. It outlives routes.
+// health is what is known about an address. It passes from route to route.
 type health struct {
 	breaker *breaker
 
@@ -32,106 +38,107 @@ type health struct {
 	failedAt time.Time
 }
 
-// lookup asks the locator, with ctx, for a new route.
-func (p *Proxy[T]) lookup(caller, ctx context.Context) (*route[T], error) {
-	var found []locator.Endpoint[T]
-	var err error
-	if !p.lookups.run(caller, func() bool {
-		found, err = locator.Endpoints[T](ctx, p.locator, p.name)
-		return err == nil || miswired(err)
-	}) {
-		return nil, errRefused
+// tripped reports whether the breaker of every endpoint is open.
+func (r *route[T]) tripped() bool {
+	return !slices.ContainsFunc(r.endpoints, func(e endpoint[T]) bool { return !e.breaker.isOpen() })
+}
+
+// find returns the route for an attempt whose context is ctx.
+func (p *Proxy[T]) find(caller, ctx context.Context) (*route[T], error) {
+	old := p.route.Load()
+	if !old.dropped.Load() {
+		if p.refresh <= 0 || time.Since(old.found) < p.refresh || !old.refreshing.CompareAndSwap(false, true) {
+			return old, nil
+		}
+		defer old.refreshing.Store(false)
 	}
+	r, err := p.successors.Get(ctx, old, func(ctx context.Context) (*route[T], error) {
+		return p.lookup(caller, ctx, old)
+	})
 	if err != nil {
 		return nil, err
 	}
+	// An endpoint is not to be blamed for time that the lookup has used up.
+	return r, loadcache.Ended(ctx)
+}
+
+// lookup asks the locator for the route that is to replace old.
+func (p *Proxy[T]) lookup(caller, ctx context.Context, old *route[T]) (*route[T], error) {
+	if r := p.route.Load(); r != old {
+		return r, nil
+	}
+	var found []locator.Endpoint[T]
+	var err error
+	if !p.lookups.run(func() report {
+		found, err = locator.Endpoints[T](ctx, p.locator, p.name)
+		return reportOf(caller, err, err == nil || miswired(err))
+	}) {
+		err = errRefused
+	}
+	switch {
+	case err == nil:
+	case miswired(err) || errors.Is(err, locator.ErrNoEndpoints) || errors.Is(err, locator.ErrClosed):
+		old.dropped.Store(true) // the locator works, and the service is gone
+		return nil, err
+	case old.dropped.Load() || errors.Is(caller.Err(), context.Canceled):
+		return nil, err
+	default: // only a refresh has failed
+		for _, e := range old.endpoints {
+			found = append(found, e.Endpoint)
+		}
+	}
+	return p.install(old, found), nil
+}
+
+// install replaces old with a route to the endpoints found, and returns the
+// route that is then current.
+func (p *Proxy[T]) install(old *route[T], found []locator.Endpoint[T]) *route[T] {
+	known := make(map[string]*health, len(old.endpoints))
+	for _, e := range old.endpoints {
+		known[e.Addr] = e.health
+	}
+	r := &route[T]{endpoints: make([]endpoint[T], len(found)), found: time.Now()}
 
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	r := &route[T]{make([]endpoint[T], len(found))}
-	listed := make(map[string]*health, len(found))
 	for i, e := range found {
-		h := cmp.Or(listed[e.Addr], p.health[e.Addr])
+		h := known[e.Addr]
 		if h == nil {
 			h = &health{breaker: p.newBreaker(BreakerChange{Service: p.name, Addr: e.Addr})}
+			known[e.Addr] = h
 		}
-		if h.failure != 0 && time.Since(h.failedAt) >= p.refresh {
+		if p.refresh > 0 && r.found.Sub(h.failedAt) >= p.refresh {
 			h.failure = 0
 		}
-		listed[e.Addr] = h
 		r.endpoints[i] = endpoint[T]{e, h}
 	}
-	p.health = listed
 	slices.SortStableFunc(r.endpoints, func(a, b endpoint[T]) int { return cmp.Compare(a.failure, b.failure) })
-	return r, nil
+	p.route.CompareAndSwap(old, r)
+	return p.route.Load()
 }
 
-// drop records that h, an endpoint of r, has failed, and forgets the route.
+// blame records that h, an endpoint of r, has failed, and drops the route.
 // Many calls fail together, so a newer route is kept unless it prefers h too.
-func (p *Proxy[T]) drop(r *route[T], h *health) {
+func (p *Proxy[T]) blame(r *route[T], h *health) {
 	p.mu.Lock()
 	p.drops++
 	h.failure, h.failedAt = p.drops, time.Now()
+	now := p.route.Load()
 	p.mu.Unlock()
 
-	now, ok := p.route.Cached(struct{}{})
-	if ok && (now == r || len(now.endpoints) > 1 && now.endpoints[0].health == h) {
-		if l, ok := p.locator.(locator.Invalidator); ok {
-			l.Invalidate(p.name)
-		}
-		p.route.Clear()
+	if now == r || len(now.endpoints) > 1 && now.endpoints[0].health == h {
+		p.drop(now)
 	}
 }
 
-// A breaker is a circuit breaker. A nil breaker never opens.
-type breaker gobreaker.CircuitBreaker[struct{}]
-
-// What a breaker is told of a call that did not succeed.
-var (
-	errCounted   = errors.New("failed")
-	errUncounted = errors.New("abandoned")
-)
-
-var breakerStates = map[gobreaker.State]BreakerState{
-	gobreaker.StateClosed:   Closed,
-	gobreaker.StateOpen:     Open,
-	gobreaker.StateHalfOpen: HalfOpen,
-}
-
-// newBreaker returns a breaker that reports its changes in copies of which.
-func (c *config) newBreaker(which BreakerChange) *breaker {
-	if c.failures <= 0 {
-		return nil
+// drop makes the next attempt look the service up again.
+func (p *Proxy[T]) drop(r *route[T]) {
+	if r.dropped.Load() {
+		return
 	}
-	return (*breaker)(gobreaker.NewCircuitBreaker[struct{}](gobreaker.Settings{
-		Timeout:     c.cooldown,
-		ReadyToTrip: func(n gobreaker.Counts) bool { return int(n.ConsecutiveFailures) >= c.failures },
-		IsExcluded:  func(err error) bool { return errors.Is(err, errUncounted) },
-		OnStateChange: func(_ string, from, to gobreaker.State) {
-			if c.observer.Breaker != nil {
-				change := which
-				change.From, change.To = breakerStates[from], breakerStates[to]
-				c.observer.Breaker(change)
-			}
-		},
-	}))
-}
-
-// run calls try, which reports success, and returns true, unless b is open.
-func (b *breaker) run(caller context.Context, try func() bool) (ran bool) {
-	if b == nil {
-		try()
-		return true
+	// The locator forgets first, or its old answer could make the next route.
+	if l, ok := p.locator.(locator.Invalidator); ok {
+		l.Invalidate(p.name)
 	}
-	// The error is either a refusal, which ran shows, or one of those below.
-	_, _ = (*gobreaker.CircuitBreaker[struct{}])(b).Execute(func() (_ struct{}, err error) {
-		ran = true
-		if !try() {
-			if err = errCounted; loadcache.Ended(caller) != nil {
-				err = errUncounted
-			}
-		}
-		return struct{}{}, err
-	})
-	return ran
+	r.dropped.Store(true)
 }
