@@ -2,6 +2,7 @@ package locator
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -20,8 +21,12 @@ type Cache struct {
 }
 
 // NewCache returns a cache that holds the size most recently used answers of
-// l, each for at most maxAge. Both must be positive.
+// l, each for at most maxAge. Both must be positive. NewCache panics if l is
+// nil.
 func NewCache(l Locator, size int, maxAge time.Duration) (*Cache, error) {
+	if l == nil {
+		panic("locator: a cache of a nil locator")
+	}
 	answers, err := loadcache.New[string, any](size, maxAge)
 	if err != nil {
 		return nil, fmt.Errorf("locator: %w", err)
@@ -31,10 +36,28 @@ func NewCache(l Locator, size int, maxAge time.Duration) (*Cache, error) {
 
 // Lookup implements [Locator].
 func (c *Cache) Lookup(ctx context.Context, name string) (any, error) {
-	return c.answers.Get(ctx, name, func(ctx context.Context) (any, error) {
-		return c.source.Lookup(ctx, name)
+	if v, ok := c.answers.Cached(name); ok {
+		return v, nil
+	}
+	v, err := c.answers.Get(ctx, name, func(ctx context.Context) (any, error) {
+		v, err := c.source.Lookup(ctx, name)
+		if err != nil {
+			return nil, sourceError{err}
+		}
+		return v, nil
 	})
+	if e, ok := errors.AsType[sourceError](err); ok {
+		return nil, e.error
+	}
+	if err != nil {
+		return nil, named(name, err)
+	}
+	return v, nil
 }
+
+// A sourceError tells an error of the locator behind a cache, which is passed on
+// as it is, from a panic or the end of a wait.
+type sourceError struct{ error }
 
 // Invalidate forgets name, here and in any [Invalidator] behind the cache.
 // A lookup that is running does not put the old answer back.

@@ -4,13 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
-	"net"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
+	"time"
 
+	"github.com/tierkit/tierkit/internal/loadcache"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -49,65 +47,21 @@ func Endpoints[T any](ctx context.Context, l Locator, name string) ([]Endpoint[T
 	return typed, nil
 }
 
-// A Source lists the present addresses of a service, best first. It must be
-// safe for concurrent use.
-type Source func(ctx context.Context) (addrs []string, err error)
-
-// Fixed returns a source of the given addresses. It shuffles them each time, so
-// that clients spread over the servers.
-func Fixed(addrs ...string) Source {
-	addrs = slices.Clone(addrs)
-	return func(context.Context) ([]string, error) {
-		list := slices.Clone(addrs)
-		rand.Shuffle(len(list), func(i, j int) { list[i], list[j] = list[j], list[i] })
-		return list, nil
-	}
-}
-
-// SRV returns a source of the "host:port" addresses in the DNS SRV records of
-// domain, ordered by priority and shuffled by weight. In Kubernetes the domain
-// is "_port._tcp.service.namespace.svc.cluster.local"; in Consul it is
-// "name.service.consul".
-//
-// A nil resolver means [net.DefaultResolver]. The hosts are left as names, for
-// TLS to verify, so a client that needs a resolver of its own here also needs
-// it in its [net.Dialer].
-func SRV(resolver *net.Resolver, domain string) Source {
-	return func(ctx context.Context) ([]string, error) {
-		r := resolver
-		if r == nil {
-			r = net.DefaultResolver
-		}
-		_, records, err := r.LookupSRV(ctx, "", "", domain)
-		if dns, ok := errors.AsType[*net.DNSError](err); ok && dns.IsNotFound {
-			return nil, ErrNoEndpoints.Wrap(err)
-		}
-		// Records beside an error are the well-formed part of the answer.
-		if err != nil && len(records) == 0 {
-			return nil, err
-		}
-		var addrs []string
-		for _, record := range records {
-			// The target "." says that the service is not offered.
-			if host := strings.TrimSuffix(record.Target, "."); host != "" {
-				addrs = append(addrs, net.JoinHostPort(host, strconv.Itoa(int(record.Port))))
-			}
-		}
-		return addrs, nil
-	}
-}
-
 // Discover returns a locator that binds one name to the endpoints of a remote
 // service. [Get] returns the first of them, [Endpoints] all, and a business
 // delegate moves between them as they fail. Use [Chain] for several names.
 //
-// Every lookup asks source; a [Cache] makes that rarer. While source fails, its
-// last answer is used, unless the error is [ErrNoEndpoints].
+// Every lookup asks source; a [Cache] makes that rarer. If source fails, or takes
+// half the time that the caller has left, its last answer is used. An empty
+// answer or the error [ErrNoEndpoints] is no such failure: it ends the last one.
 //
 // client is called once for an address, for as long as that stays listed, and
 // never concurrently. It should make a client without waiting for the network.
 // An address for which it fails is left out; if all are, the lookup fails.
-// Clients are dropped but never closed, since callers may still hold them.
+// Clients are dropped but never closed, since callers may still hold them, so
+// those for HTTP should share one transport.
+//
+// Discover panics if source or client is nil.
 func Discover[T any](name string, source Source, client func(addr string) (T, error)) Locator {
 	if source == nil || client == nil {
 		panic(fmt.Sprintf("locator: %q: nil function", name))
@@ -130,9 +84,9 @@ func (d *discovery) Lookup(ctx context.Context, name string) (any, error) {
 	if name != d.name {
 		return nil, notBound(name)
 	}
-	addrs, err := d.source(ctx)
-	if err != nil && ctx.Err() != nil {
-		return nil, named(name, ctx.Err())
+	addrs, err := d.ask(ctx)
+	if ended := loadcache.Ended(ctx); err != nil && ended != nil {
+		return nil, named(name, ended)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -148,6 +102,20 @@ func (d *discovery) Lookup(ctx context.Context, name string) (any, error) {
 		return nil, failure(name, err)
 	}
 	return slices.Clone(d.last), nil
+}
+
+// ask calls the source. If there is an answer to fall back on, it leaves the
+// caller time to use that.
+func (d *discovery) ask(ctx context.Context) ([]string, error) {
+	d.mu.Lock()
+	known := len(d.last) > 0
+	d.mu.Unlock()
+	if deadline, ok := ctx.Deadline(); ok && known {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
+		defer cancel()
+	}
+	return d.source(ctx)
 }
 
 // connect returns an endpoint for each usable address, or else an error.
@@ -168,7 +136,7 @@ func (d *discovery) connect(addrs []string) ([]Endpoint[any], error) {
 		if !ok {
 			var err error
 			if client, err = d.client(addr); err != nil {
-				errs = append(errs, err)
+				errs = append(errs, fmt.Errorf("making a client: %w", err))
 				continue
 			}
 		}

@@ -21,7 +21,7 @@ import (
 //   - an integer in decimal, or a floating-point number, of any size
 //   - a [time.Duration], such as "1m30s"
 //   - an absolute *[url.URL]
-//   - a type whose pointer is an [encoding.TextUnmarshaler]
+//   - an [encoding.TextUnmarshaler], or a type whose pointer is one
 //
 // White space around anything but a string is ignored. Text that does not
 // parse is [ErrWrongType]. The error does not quote a URL, which may hold a
@@ -57,11 +57,19 @@ func Env(prefix string) Locator {
 		}, strings.ToUpper(name))
 		text, ok := os.LookupEnv(variable)
 		if !ok {
-			return nil, fmt.Errorf("%w; set %s", notBound(name), variable)
+			return nil, unsetVariable{notBound(name), variable}
 		}
 		return Entry(text), nil
 	})
 }
+
+// unsetVariable is ErrNotBound for a name that a variable could bind.
+type unsetVariable struct {
+	notBound
+	variable string
+}
+
+func (e unsetVariable) Error() string { return e.notBound.Error() + "; set " + e.variable }
 
 func parse[T any](name string, e Entry) (T, error) {
 	var v, zero T
@@ -81,8 +89,7 @@ func (e Entry) parse(target any) (err error) {
 		}
 		return nil
 	case **url.URL:
-		// "host:80" parses, as the scheme "host" and the opaque text "80".
-		if *p, err = url.Parse(text); err != nil || !(*p).IsAbs() || isPort((*p).Opaque) {
+		if *p, err = url.Parse(text); err != nil || !isAbsolute(*p) {
 			return errors.New("it is not an absolute URL such as https://example.com/path")
 		}
 		return nil
@@ -110,6 +117,9 @@ func (e Entry) parse(target any) (err error) {
 		var f float64
 		f, err = strconv.ParseFloat(text, v.Type().Bits())
 		v.SetFloat(f)
+	case v.Kind() == reflect.Pointer && v.Type().Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
+		v.Set(reflect.New(v.Type().Elem()))
+		return e.parse(v.Interface())
 	default:
 		return errors.New("text cannot be parsed into that type")
 	}
@@ -119,9 +129,13 @@ func (e Entry) parse(target any) (err error) {
 	return err
 }
 
-// isPort reports whether s is a port number, with or without a path after it.
-func isPort(s string) bool {
-	port, _, _ := strings.Cut(s, "/")
+// isAbsolute is like u.IsAbs, but refuses the usual slips: a web address with
+// no host, and "host:80/path", which parses as the scheme "host".
+func isAbsolute(u *url.URL) bool {
+	if u.Scheme == "http" || u.Scheme == "https" {
+		return u.Host != ""
+	}
+	port, _, _ := strings.Cut(u.Opaque, "/")
 	_, err := strconv.ParseUint(port, 10, 16)
-	return err == nil
+	return u.IsAbs() && err != nil
 }

@@ -56,8 +56,15 @@ func Get[T any](ctx context.Context, l Locator, name string) (T, error) {
 		var zero T
 		return zero, err
 	}
-	if list, ok := v.([]Endpoint[any]); ok && len(list) > 0 {
+	if list, ok := v.([]Endpoint[any]); ok {
+		if len(list) == 0 {
+			var zero T
+			return zero, named(name, ErrNoEndpoints)
+		}
 		v = list[0].Service
+	}
+	if t, ok := v.(T); ok { // as in convert, but a warm lookup saves the call
+		return t, nil
 	}
 	return convert[T](name, v)
 }
@@ -75,7 +82,8 @@ func convert[T any](name string, v any) (T, error) {
 
 // Chain returns a locator that asks each of locators in turn, until one knows
 // the name. Any error but [ErrNotBound] ends the search, so a broken locator is
-// not hidden by a later one. The result is an [Invalidator].
+// not hidden by a later one. The result is an [Invalidator]. Chain panics if a
+// locator is nil.
 func Chain(locators ...Locator) Locator {
 	for _, l := range locators {
 		if l == nil {
@@ -88,10 +96,18 @@ func Chain(locators ...Locator) Locator {
 type chain []Locator
 
 func (c chain) Lookup(ctx context.Context, name string) (any, error) {
+	var hint error // says which variable would bind the name
 	for _, l := range c {
-		if v, err := l.Lookup(ctx, name); !errors.Is(err, ErrNotBound) {
+		v, err := l.Lookup(ctx, name)
+		if !errors.Is(err, ErrNotBound) {
 			return v, err
 		}
+		if e, ok := errors.AsType[unsetVariable](err); ok && hint == nil {
+			hint = e
+		}
+	}
+	if hint != nil {
+		return nil, hint
 	}
 	return nil, notBound(name)
 }

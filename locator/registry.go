@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -16,8 +17,9 @@ import (
 // ErrClosed is the error of a lookup in a [Registry] that has been closed.
 var ErrClosed = fault.New(fault.Unavailable, "registry_closed", "the services are shut down")
 
-// A Registry holds values, and services that it builds on first use. It is
-// safe for concurrent use. Looking up what is already there does not allocate.
+// A Registry holds values, and services that it builds on first use. It is made
+// by [NewRegistry], and is safe for concurrent use. Looking up what is already
+// there does not allocate.
 type Registry struct {
 	// known is a copy of services that is read without the lock. It is renewed
 	// once the lookups that missed it have cost as much as the copy will.
@@ -63,7 +65,7 @@ func NewRegistry() *Registry {
 // Bind binds name to a value that stays the caller's own: the registry does
 // not close it. Bind panics if the name is taken or the value is nil.
 func (r *Registry) Bind(name string, value any) {
-	if value == nil {
+	if isNil(value) {
 		panic(fmt.Sprintf("locator: %q: nil value", name))
 	}
 	s := &service{registry: r, name: name}
@@ -76,10 +78,13 @@ func (r *Registry) Bind(name string, value any) {
 // panics if the name is taken or build is nil.
 //
 // build finds the registry's other services through l, which the service may
-// keep for later. It runs with the context of the caller that first needs it,
-// which the service must not keep. Concurrent callers share one build. One
-// whose context ends fails alone; an error or a panic fails them all, and the
-// next lookup builds again. A service that needs itself is [ErrCycle].
+// keep for later. That is how the registry learns the order in which to close
+// them, and sees a service that needs itself, which is [ErrCycle]. build runs
+// with the context of the caller that first needs it, which the service must
+// not keep.
+//
+// Concurrent callers share one build. One whose context ends fails alone; an
+// error or a panic fails them all, and the next lookup builds again.
 func Provide[T any](r *Registry, name string, build func(ctx context.Context, l Locator) (T, error)) {
 	if build == nil {
 		panic(fmt.Sprintf("locator: %q: nil function", name))
@@ -179,10 +184,13 @@ func (r *Registry) find(name string, user *service) *service {
 	return s
 }
 
-func (s *service) run(ctx context.Context, b *build) (value any, err error) {
+// run builds s.
+func (s *service) run(ctx context.Context, b *build) (any, error) {
 	r := s.registry
+	var value any
+	var err error
 	b.Run(context.WithValue(ctx, buildingKey{r}, s), func(ctx context.Context) (err error) {
-		if value, err = s.build(ctx, s); err == nil && value == nil {
+		if value, err = s.build(ctx, s); err == nil && isNil(value) {
 			err = errors.New("its function returned neither a service nor an error")
 		}
 		return err
@@ -201,6 +209,16 @@ func (s *service) run(ctx context.Context, b *build) (value any, err error) {
 		}
 	})
 	return value, err
+}
+
+// isNil reports whether v is no service at all. A nil slice or map is a value.
+func isNil(v any) bool {
+	switch r := reflect.ValueOf(v); r.Kind() {
+	case reflect.Pointer, reflect.Func:
+		return r.IsNil()
+	default:
+		return v == nil
+	}
 }
 
 // Check builds every service, so that a missing dependency, a wrong type or a

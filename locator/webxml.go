@@ -3,6 +3,7 @@ package locator
 import (
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -13,8 +14,11 @@ import (
 //
 // Names are kept without any "java:comp/env/" prefix. An entry that has no
 // env-entry-value is left unbound, for an earlier locator in a [Chain] to
-// supply. A name given twice is an error, and so is a value that does not fit a
-// declared Boolean, Character or numeric type. Other types are read as text.
+// supply. Values lose the white space around them. Only those declared Boolean,
+// Character or numeric are checked.
+//
+// A name or a value given twice, a value that does not fit its declared type and
+// malformed XML are errors of kind Invalid that give the line.
 func LoadEntries(fsys fs.FS, name string) (Entries, error) {
 	entries, err := loadEntries(fsys, name)
 	if err != nil {
@@ -34,15 +38,21 @@ func loadEntries(fsys fs.FS, file string) (Entries, error) {
 		if err != nil {
 			return nil, err
 		}
-		name = strings.TrimPrefix(name, "java:comp/env/")
+		if name = strings.TrimPrefix(name, "java:comp/env/"); name == "" {
+			return nil, e.Errorf("the entry's name has nothing after java:comp/env/")
+		}
 		if line, ok := lines[name]; ok {
 			return nil, e.Errorf("the entry %q is already given on line %d", name, line)
 		}
 		lines[name] = e.Line
-		value := e.Child("env-entry-value")
-		if value == nil {
+		values := slices.Collect(e.All("env-entry-value"))
+		if len(values) == 0 {
 			continue
 		}
+		if len(values) > 1 {
+			return nil, values[1].Errorf("the entry %q already has a value on line %d", name, values[0].Line)
+		}
+		value := values[0]
 		declared := e.ChildText("env-entry-type")
 		if err := checkEntry(Entry(value.Text), declared); err != nil {
 			return nil, value.Errorf("the entry %q is no %s: %v", name, declared, err)

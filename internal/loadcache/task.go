@@ -114,14 +114,14 @@ func (t *Task) Wait(ctx context.Context) error {
 }
 
 // need records that t, which may be nil, cannot end before inner does. If that
-// would close a cycle, it returns inner.pathTo(t) instead.
+// would close a cycle, it returns the path from inner to t instead.
 func (t *Task) need(inner *Task) []*Task {
 	if t == nil {
 		return nil
 	}
 	nesting.Lock()
 	defer nesting.Unlock()
-	path := inner.pathTo(t)
+	path := inner.pathTo(t, map[*Task]bool{})
 	if path == nil {
 		t.needs = append(t.needs, inner)
 	}
@@ -139,12 +139,16 @@ func (t *Task) release(inner *Task) {
 }
 
 // pathTo returns the tasks through which t needs goal, goal first, or nil.
-func (t *Task) pathTo(goal *Task) []*Task {
+func (t *Task) pathTo(goal *Task, seen map[*Task]bool) []*Task {
 	if t == goal {
 		return []*Task{t}
 	}
+	if seen[t] {
+		return nil
+	}
+	seen[t] = true
 	for _, n := range t.needs {
-		if path := n.pathTo(goal); path != nil {
+		if path := n.pathTo(goal, seen); path != nil {
 			return append(path, t)
 		}
 	}
