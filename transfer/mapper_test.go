@@ -71,8 +71,8 @@ func TestFullCopySharesNoMemory(t *testing.T) {
 	maybe, _ := from.Maybe.Get()
 	from.Lines[0].Tags[0], *from.Notes["a"], *from.List.At(0), maybe[0], from.Any.([]int)[0] = "b", 2, 2, 2, 2
 	from.Total.SetInt64(2)
-	same(t, []any{got.At == now, got.Nil, got.Empty, got.Lines, *got.Notes["a"], got.Total.Int64(), *got.List.At(0), got.Maybe, got.Any, got.secret},
-		[]any{true, []int(nil), []int{}, []line{{[]string{"a"}}}, 1, int64(1), 1, transfer.Some([]int{1}), []int{1}, 7})
+	same(t, []any{got.At.String(), got.Nil, got.Empty, got.Lines, *got.Notes["a"], got.Total.Int64(), *got.List.At(0), got.Maybe, got.Any, got.secret},
+		[]any{now.String(), []int(nil), []int{}, []line{{[]string{"a"}}}, 1, int64(1), 1, transfer.Some([]int{1}), []int{1}, 7})
 }
 
 func TestFlattensSeveralObjects(t *testing.T) {
@@ -128,7 +128,7 @@ func TestMapsNestedCollections(t *testing.T) {
 		to{[]b{{1}}, nil, []b{}, transfer.NewList(b{1}), []*b{{1}}, map[name]b{"k": {1}}, nil, [1]b{{1}},
 			nil, new(""), sql.Null[int8]{V: 3, Valid: true}, []int{4}})
 	now := time.Now()
-	same(t, time.Time(must(mapTo[date](now))) == now, true)
+	same(t, time.Time(must(mapTo[date](now))).String(), now.String())
 }
 
 func TestOptionsReachIntoTheSameType(t *testing.T) {
