@@ -66,3 +66,25 @@ var (
 	// committed. The work may or may not have taken effect.
 	ErrCommitUnknown = fault.New(fault.Unavailable, "commit_unknown", "the outcome of the commit is unknown")
 )
+
+// A ConstraintError is the cause of an error that names the constraint that a
+// write broke, so that a caller can tell one [ErrDuplicate] from another. Find
+// it with [errors.As].
+type ConstraintError struct {
+	// Constraint is the store's name for the constraint. SQLite gives the
+	// columns of a unique one, as in "users.email", and nothing for a reference.
+	Constraint string
+
+	Err error // the driver's error, or nil
+}
+
+// Error returns the name of the constraint, and the driver's words.
+func (e *ConstraintError) Error() string {
+	if e.Err == nil {
+		return "constraint " + e.Constraint
+	}
+	return "constraint " + e.Constraint + ": " + e.Err.Error()
+}
+
+// Unwrap returns the driver's error.
+func (e *ConstraintError) Unwrap() error { return e.Err }

@@ -260,3 +260,9 @@ func decodeJSON(dst reflect.Value, src any) error {
 	}
 	return errors.New("the value is not JSON text")
 }
+
+// Scalar returns the codec of a type that one column can hold.
+func Scalar(t reflect.Type) (Codec, bool) {
+	c, err := newCodec(t, false)
+	return c, err == nil
+}
