@@ -2,6 +2,7 @@ package httpfilter
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/klauspost/compress/gzhttp"
 
@@ -9,16 +10,42 @@ import (
 )
 
 // Compress returns a filter that compresses responses with zstd or gzip, as the
-// client accepts. It leaves alone those under 1 KiB, those already compressed,
-// and those flushed before their first byte, as event streams are.
+// client accepts. It leaves alone those under 1 KiB, those in a format that is
+// already compressed, ranges, and those flushed before their first byte, as
+// event streams are. The ETag of a compressed response becomes weak, because
+// the same tag also stands for the plain bytes.
 //
 // The length of a compressed page can betray a secret on it to someone who can
 // put text of their own beside it. Use [Map] to keep such pages out.
 func Compress() Filter {
+	wrap, err := gzhttp.NewWrapper(gzhttp.ContentTypeFilter(compressible))
+	if err != nil {
+		panic("httpfilter: " + err.Error()) // no input reaches the options
+	}
 	return func(next http.Handler) http.Handler {
-		return gzhttp.GzipHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		inner := wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			next.ServeHTTP(&compressed{httpx.Writer{ResponseWriter: w}}, r)
 		}))
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			inner(&httpx.Writer{ResponseWriter: w, Before: func() { weakenETag(w.Header()) }}, r)
+		})
+	}
+}
+
+// compressible adds to what gzhttp knows to be compressed already.
+func compressible(contentType string) bool {
+	switch httpx.MediaType(contentType) {
+	case "image/png", "image/gif", "image/webp", "image/avif", "font/woff", "font/woff2":
+		return false
+	}
+	return gzhttp.DefaultContentTypeFilter(contentType)
+}
+
+// weakenETag keeps a client from resuming an encoded download with a range of
+// the plain bytes.
+func weakenETag(h http.Header) {
+	if tag := h.Get("Etag"); strings.HasPrefix(tag, `"`) && h.Get("Content-Encoding") != "" {
+		h.Set("Etag", "W/"+tag)
 	}
 }
 

@@ -108,6 +108,9 @@ func readMappings(root *xmlread.Element, filters map[string]Filter) ([]mapping, 
 	}
 	var byURL, byServlet []mapping
 	for e := range root.All("filter-mapping") {
+		if err := e.Only("filter-name", "url-pattern", "servlet-name", "dispatcher"); err != nil {
+			return nil, err
+		}
 		name, err := e.NeedText("filter-name")
 		switch {
 		case err != nil:
@@ -128,7 +131,9 @@ func readMappings(root *xmlread.Element, filters map[string]Filter) ([]mapping, 
 				return nil, p.Errorf("%v", err)
 			}
 		}
-		byURL = append(byURL, mapping{name, ps})
+		if e.Child("url-pattern") != nil {
+			byURL = append(byURL, mapping{name, ps})
+		}
 		for s := range e.All("servlet-name") {
 			if servlets[s.Text] == nil {
 				return nil, s.Errorf("servlet %q has no <servlet-mapping>", s.Text)
@@ -196,7 +201,8 @@ func rooted(p string) string {
 //
 // Pages and patterns get a leading slash if they lack one. A constraint that
 // names roles is refused rather than weakened: give those paths a [SignOn] of
-// their own. An error names the file and line.
+// their own. So is an unknown element, which may be a misspelled constraint.
+// An error names the file and line.
 func LoadSignOnConfig(fsys fs.FS, name string) (SignOnConfig, error) {
 	config, err := readSignOnConfig(fsys, name)
 	if err != nil {
@@ -210,6 +216,9 @@ func readSignOnConfig(fsys fs.FS, name string) (config SignOnConfig, err error) 
 	if err != nil {
 		return config, err
 	}
+	if err := root.Only("signon-form-login-page", "signon-form-error-page", "security-constraint"); err != nil {
+		return config, err
+	}
 	if _, err := root.NeedText("signon-form-login-page"); err != nil {
 		return config, err
 	}
@@ -221,9 +230,6 @@ func readSignOnConfig(fsys fs.FS, name string) (config SignOnConfig, err error) 
 			config.ErrorPage, err = readPage(e)
 		case "security-constraint":
 			config.Protected, err = appendProtected(config.Protected, e)
-		case "description", "display-name":
-		default: // it may be a misspelled constraint
-			err = e.Errorf("unknown element <%s>", e.Name)
 		}
 		if err != nil {
 			return config, err
@@ -249,9 +255,19 @@ func appendProtected(protected []string, constraint *xmlread.Element) ([]string,
 	if e := constraint.Child("auth-constraint"); e != nil {
 		return nil, e.Errorf("<auth-constraint> is not supported; set SignOnConfig.Roles in Go")
 	}
+	if err := constraint.Only("web-resource-collection"); err != nil {
+		return nil, err
+	}
 	before := len(protected)
 	for collection := range constraint.All("web-resource-collection") {
+		// Every method is protected, whichever the file lists.
+		if err := collection.Only("web-resource-name", "url-pattern", "http-method"); err != nil {
+			return nil, err
+		}
 		for p := range collection.All("url-pattern") {
+			if p.Text == "" {
+				return nil, p.Errorf("<url-pattern> is empty")
+			}
 			if err := new(patterns).add(rooted(p.Text)); err != nil {
 				return nil, p.Errorf("%v", err)
 			}

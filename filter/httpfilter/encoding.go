@@ -23,7 +23,6 @@ import (
 
 const (
 	utf8Name = "utf-8"
-	formType = "application/x-www-form-urlencoded"
 
 	// maxConverted is the limit that net/http puts on a form.
 	maxConverted = 10 << 20
@@ -135,7 +134,7 @@ func convertRequest(r *http.Request, assumed charset) (*http.Request, error) {
 	format, label := httpx.FormatOf(mediaType), params["charset"]
 	from := assumed
 	switch {
-	case mediaType != formType && format == 0 && !strings.HasPrefix(mediaType, "text/"):
+	case mediaType != httpx.FormType && format == 0 && !strings.HasPrefix(mediaType, "text/"):
 		return r, nil
 	case label != "":
 		var err error
@@ -167,7 +166,7 @@ func convertBody(r io.ReadCloser, mediaType string, from charset) ([]byte, error
 	if err != nil {
 		return nil, httpx.BodyError(err)
 	}
-	if mediaType == formType {
+	if mediaType == httpx.FormType {
 		form, err := from.decodeForm(string(body))
 		return []byte(form), err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // A Filter is net/http middleware.
@@ -22,11 +23,17 @@ func around(serve func(w http.ResponseWriter, r *http.Request, next http.Handler
 	}
 }
 
+// invalid returns the error for a filter's configuration.
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("httpfilter: %w", fault.New(fault.Invalid, "bad_configuration", fmt.Sprintf(format, args...)))
+}
+
 type errorPagesKey struct{}
 
 // ErrorPages returns a filter that makes the filters inside it answer their
 // refusals by calling serve, such as a front controller's ServeError. The error
 // has a [fault.Kind], and serve must not show the text of an internal one.
+// ErrorPages panics if serve is nil.
 func ErrorPages(serve func(w http.ResponseWriter, r *http.Request, err error)) Filter {
 	if serve == nil {
 		panic("httpfilter: nil function given to ErrorPages")
@@ -52,7 +59,7 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 // through.
 func Recover(logger *slog.Logger) Filter {
 	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		watched := &httpx.Writer{ResponseWriter: w}
+		watched, encoding := &httpx.Writer{ResponseWriter: w}, w.Header()["Content-Encoding"]
 		defer func() {
 			v := recover()
 			if v == nil {
@@ -68,6 +75,7 @@ func Recover(logger *slog.Logger) Filter {
 			if watched.Status != 0 {
 				panic(http.ErrAbortHandler)
 			}
+			httpx.RestoreEncoding(w.Header(), encoding)
 			refuse(w, r, fmt.Errorf("httpfilter: panic: %v", v))
 		}()
 		next.ServeHTTP(watched, r)

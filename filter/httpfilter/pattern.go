@@ -78,8 +78,7 @@ func requireCleanPath(w http.ResponseWriter, r *http.Request, next http.Handler)
 	if u.RawQuery != "" {
 		to += "?" + u.RawQuery
 	}
-	w.Header().Set("Location", to)
-	w.WriteHeader(http.StatusPermanentRedirect)
+	httpx.Redirect(w, to, http.StatusPermanentRedirect)
 }
 
 // patterns is a set of URL patterns. No path in it ends in a slash.

@@ -21,6 +21,7 @@ import (
 // A request goes on as it came if who returns the zero principal,
 // [facade.ErrNoSession] or an error of kind Unauthenticated. Any other error is
 // the response: a database that is down gives status 503, not a sign-on page.
+// Identify panics if who is nil.
 func Identify(who func(*http.Request) (facade.Principal, error)) Filter {
 	if who == nil {
 		panic("httpfilter: nil function given to Identify")
@@ -74,7 +75,10 @@ type SignOnConfig struct {
 //
 // Checking the password is the application's job. The operation that does so
 // must also give the session a new handle, so that one planted beforehand is
-// worth nothing.
+// worth nothing: see [facade.Sessions.ChangeHandle].
+//
+// The response to a signed-on user is marked private, unless the handler sets a
+// Cache-Control of its own.
 func SignOn(config SignOnConfig) (Filter, error) {
 	protected, err := parsePatterns(config.Protected)
 	if err != nil {
@@ -83,7 +87,7 @@ func SignOn(config SignOnConfig) (Filter, error) {
 	if len(config.Protected) == 0 {
 		return nil, invalid("sign-on: nothing is protected; give at least one pattern")
 	}
-	s := &signOn{roles: slices.Clone(config.Roles), challenge: cmp.Or(config.Challenge, "Cookie")}
+	s := &signOn{roles: slices.Clone(config.Roles), challenge: cmp.Or(config.Challenge, httpx.Challenge)}
 	for i, page := range []string{config.Page, config.ErrorPage} {
 		if page == "" {
 			continue
@@ -98,10 +102,6 @@ func SignOn(config SignOnConfig) (Filter, error) {
 		}
 	}
 	return mapped(around(s.serve), protected.match), nil
-}
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("httpfilter: %w", fault.New(fault.Invalid, "bad_configuration", fmt.Sprintf(format, args...)))
 }
 
 type signOn struct {
@@ -126,7 +126,7 @@ func (s *signOn) serve(w http.ResponseWriter, r *http.Request, next http.Handler
 		return
 	}
 	switch {
-	case slices.Contains(s.open, httpx.Address(r).EscapedPath()):
+	case s.isOpen(r):
 		next.ServeHTTP(w, r)
 	case known:
 		refuse(w, r, errNoRole)
@@ -137,13 +137,20 @@ func (s *signOn) serve(w http.ResponseWriter, r *http.Request, next http.Handler
 			query.Set(httpx.ReturnParam, back)
 			to.RawQuery = query.Encode()
 		}
-		w.Header().Set("Location", to.String())
 		w.Header().Set("Cache-Control", "no-store")
-		w.WriteHeader(http.StatusSeeOther)
+		httpx.Redirect(w, to.String(), http.StatusSeeOther)
 	default:
 		w.Header().Set("WWW-Authenticate", s.challenge)
 		refuse(w, r, errAnonymous)
 	}
+}
+
+// isOpen reports whether r is for one of the sign-on pages. They are addresses
+// as the browser knows them, so a prefix may have been stripped from r, but r
+// must not have been rewritten to lead elsewhere.
+func (s *signOn) isOpen(r *http.Request) bool {
+	asked := httpx.Address(r)
+	return slices.Contains(s.open, asked.EscapedPath()) && strings.HasSuffix(asked.Path, pathOf(r))
 }
 
 func isBrowser(r *http.Request) bool {

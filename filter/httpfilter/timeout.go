@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -23,7 +24,8 @@ import (
 // with [http.ErrHandlerTimeout]. A response that has begun is the handler's to
 // finish; if it returns after the deadline, the connection is aborted unless
 // the body had a declared length, because the body may have been cut short.
-// Either way exactly one response is sent.
+// Either way exactly one response is sent. Over HTTP/2 the stream of a 504 ends
+// only when the handler returns.
 //
 // Unlike [http.TimeoutHandler] the filter buffers nothing, so streaming works,
 // and it returns only when the handler has. Use [Map] to keep it from streams
@@ -106,15 +108,16 @@ func (t *timed) expire() {
 func (t *timed) claim() bool {
 	if t.expire(); t.owner == nobody {
 		t.owner = handler
-		t.publish()
+		t.publish(t.header)
 	}
 	return t.owner == handler
 }
 
-func (t *timed) publish() {
+// publish makes header that of the real response.
+func (t *timed) publish(header http.Header) {
 	h := t.w.Header()
 	clear(h)
-	maps.Copy(h, t.header)
+	maps.Copy(h, header)
 }
 
 func (t *timed) begin() bool {
@@ -134,7 +137,23 @@ func (t *timed) finish() {
 	if t.late() && t.header.Get("Content-Length") == "" {
 		panic(http.ErrAbortHandler)
 	}
-	maps.Copy(t.w.Header(), t.header) // for trailers
+	t.publishTrailers()
+}
+
+// publishTrailers copies nothing else, because the header may still be held
+// back further out, with what the filters there have added to it.
+func (t *timed) publishTrailers() {
+	h := t.w.Header()
+	for name, values := range t.header {
+		if strings.HasPrefix(name, http.TrailerPrefix) {
+			h[name] = values
+		}
+	}
+	for name := range strings.SplitSeq(strings.Join(t.header["Trailer"], ","), ",") {
+		if name = http.CanonicalHeaderKey(strings.TrimSpace(name)); t.header[name] != nil {
+			h[name] = t.header[name]
+		}
+	}
 }
 
 // end makes sure that the timer is done with the response, also after a panic.
@@ -144,7 +163,7 @@ func (t *timed) end(stop func() bool) {
 	defer t.mu.Unlock()
 	if t.owner == nobody {
 		t.owner = handler
-		t.publish()
+		t.publish(t.header)
 	}
 	if t.panicked != nil {
 		panic(t.panicked)
@@ -157,8 +176,11 @@ func (t *timed) WriteHeader(status int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.expire(); t.owner == nobody && httpx.Informational(status) {
-		t.publish()
+		// The timer may yet answer, and must not send the handler's header.
+		outer := maps.Clone(t.w.Header())
+		t.publish(t.header)
 		t.w.WriteHeader(status)
+		t.publish(outer)
 	} else if t.claim() {
 		t.w.WriteHeader(status)
 	}

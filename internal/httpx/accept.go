@@ -1,6 +1,7 @@
 package httpx
 
 import (
+	"cmp"
 	"net/http"
 	"strconv"
 	"strings"
@@ -17,6 +18,9 @@ const (
 
 	AnyFormat = HTML | JSON | XML
 )
+
+// First returns the most preferred format of a set, or 0.
+func (f Format) First() Format { return f & -f }
 
 // MediaType returns the media type of a Content-Type header, in lower case.
 func MediaType(contentType string) string {
@@ -47,9 +51,16 @@ type preference struct {
 // accepts none. Between equals it picks the one named outright, then the one
 // that the request body is in, then the first.
 func Negotiate(r *http.Request, offers Format) Format {
+	accept, sent := r.Header["Accept"], Format(0)
+	if t := r.Header["Content-Type"]; len(t) > 0 {
+		sent = FormatOf(MediaType(t[0]))
+	}
+	if len(accept) == 0 || len(accept) == 1 && accept[0] == "*/*" {
+		return cmp.Or(offers&sent, offers.First())
+	}
 	var prefs [3]preference
 	said := false
-	for _, line := range r.Header["Accept"] {
+	for _, line := range accept {
 		for item := range strings.SplitSeq(line, ",") {
 			mediaType := MediaType(item)
 			said = said || mediaType != ""
@@ -64,10 +75,7 @@ func Negotiate(r *http.Request, offers Format) Format {
 			}
 		}
 	}
-	var sent, best Format
-	if t := r.Header["Content-Type"]; len(t) > 0 {
-		sent = FormatOf(MediaType(t[0]))
-	}
+	var best Format
 	var top preference
 	for i, p := range prefs {
 		f := Format(1 << i)

@@ -19,6 +19,13 @@ import (
 // sign-on.
 const ReturnParam = "next"
 
+// Challenge is the default WWW-Authenticate header, which status 401 must have.
+// It makes no browser ask for a password.
+const Challenge = "Cookie"
+
+// FormType is the media type of a URL-encoded form.
+const FormType = "application/x-www-form-urlencoded"
+
 // A statusError is a fault for which HTTP has a more exact status than that of
 // its kind.
 type statusError struct {
@@ -63,12 +70,43 @@ func Details(err error) problem.Details {
 }
 
 // ResetHeader removes what describes a response that will not be sent after
-// all, and marks the one that replaces it as not to be stored.
+// all, and marks the one that replaces it as not to be stored. Like
+// [http.Error] it leaves Content-Encoding, which a filter further out may have
+// set because it compresses whatever is written; see [RestoreEncoding].
 func ResetHeader(h http.Header) {
-	for _, name := range []string{"Content-Type", "Content-Length", "Content-Encoding", "Content-Disposition", "Content-Range", "Etag", "Last-Modified", "Expires", "Location"} {
+	for _, name := range []string{"Content-Type", "Content-Length", "Content-Disposition", "Content-Range", "Etag", "Last-Modified", "Expires", "Location"} {
 		delete(h, name)
 	}
 	h.Set("Cache-Control", "no-store")
+}
+
+// RestoreEncoding puts back the Content-Encoding that h had before a handler
+// ran whose response will not be sent.
+func RestoreEncoding(h http.Header, before []string) {
+	if delete(h, "Content-Encoding"); before != nil {
+		h["Content-Encoding"] = before
+	}
+}
+
+// Redirect answers with status and the Location to. Unlike [http.Redirect] it
+// does not resolve to against a path from which a prefix may have been stripped.
+func Redirect(w http.ResponseWriter, to string, status int) {
+	SetLocation(w.Header(), to)
+	w.WriteHeader(status)
+}
+
+// SetLocation sets the Location header, with the bytes escaped that a URL
+// cannot hold.
+func SetLocation(h http.Header, to string) {
+	escaped := make([]byte, 0, len(to))
+	for _, c := range []byte(to) {
+		if c <= ' ' || c >= 0x7f {
+			escaped = fmt.Appendf(escaped, "%%%02X", c)
+		} else {
+			escaped = append(escaped, c)
+		}
+	}
+	h.Set("Location", string(escaped))
 }
 
 // SetRetryAfter tells the client how long d asks it to wait, if at all.
@@ -96,8 +134,8 @@ func WriteError(w http.ResponseWriter, format Format, d problem.Details) {
 
 // Vary adds name to the Vary header, unless it is there.
 func Vary(h http.Header, name string) {
-	if !slices.Contains(h["Vary"], name) {
-		h["Vary"] = append(h["Vary"], name)
+	if names := h["Vary"]; !slices.Contains(names, name) {
+		h["Vary"] = append(names, name)
 	}
 }
 

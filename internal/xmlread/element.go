@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"io"
 	"iter"
+	"slices"
 	"strings"
 )
 
@@ -84,6 +85,18 @@ func (e *Element) NeedText(name string) (string, error) {
 		return text, nil
 	}
 	return "", e.Errorf("<%s> needs a <%s>", e.Name, name)
+}
+
+// Only returns an error if e has a child with none of the given names. It is
+// for places where to skip a misspelled element would do harm. The description
+// and display-name that any part of a descriptor may have are always allowed.
+func (e *Element) Only(names ...string) error {
+	for _, c := range e.Children {
+		if !slices.Contains(names, c.Name) && c.Name != "description" && c.Name != "display-name" {
+			return c.Errorf("unknown element <%s>; <%s> takes <%s>", c.Name, e.Name, strings.Join(names, ">, <"))
+		}
+	}
+	return nil
 }
 
 // Errorf returns an [ErrInvalid] that names e's file and line. The format
