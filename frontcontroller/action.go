@@ -25,10 +25,10 @@ func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Ru
 	if fn == nil {
 		panic("frontcontroller: nil function given to Do")
 	}
-	valid := rule.And(rules...)
+	input := newInput(rules)
 	a := &Action{in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
 	a.run = func(x *exchange, from sources) (any, error) {
-		in, err := bind(x, from, valid)
+		in, err := input.bind(x, from)
 		if err != nil {
 			return nil, err
 		}
@@ -38,33 +38,47 @@ func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Ru
 }
 
 // Bind returns the input of r, bound and checked as an action's would be, for
-// a handler that writes its own response. The error suits
-// [Controller.ServeError].
+// a mounted handler that writes its own responses, those for errors included.
+// The error also suits [Controller.ServeError].
 func Bind[In any](c *Controller, r *http.Request, rules ...rule.Rule[In]) (In, error) {
 	x := &exchange{Context: r.Context(), r: r, maxBytes: c.maxBytes}
-	return bind(x, sources{wildcards: wildcards(r.Pattern), body: true}, rule.And(rules...))
+	return newInput(rules).bind(x, sources{wildcards: wildcards(r.Pattern), body: true})
 }
 
-func bind[In any](x *exchange, from sources, valid rule.Rule[In]) (In, error) {
+// An input makes values of type In from requests.
+type input[In any] struct {
+	shape *shape
+	valid rule.Rule[In]
+}
+
+func newInput[In any](rules []rule.Rule[In]) input[In] {
+	i := input[In]{shape: shapeOf(reflect.TypeFor[In]())}
+	if len(rules) > 0 {
+		i.valid = rule.And(rules...)
+	}
+	return i
+}
+
+func (i input[In]) bind(x *exchange, from sources) (In, error) {
 	var in, zero In
 	var found []fault.Violation
-	if reflect.TypeFor[In]().Size() > 0 {
+	if i.shape.typ.Size() > 0 {
 		p := new(In)
 		var err error
-		if found, err = x.fill(reflect.ValueOf(p).Elem(), from); err != nil {
+		if found, err = x.fill(reflect.ValueOf(p).Elem(), i.shape, from); err != nil {
 			return zero, err
 		}
 		in = *p
 	}
 	malformed := found
-	for _, v := range valid.Violations(in) {
+	for _, v := range i.valid.Violations(in) {
 		// A rule saw only the zero value of a field that could not be read.
 		if !slices.ContainsFunc(malformed, func(m fault.Violation) bool { return strings.EqualFold(m.Field, v.Field) }) {
 			found = append(found, v)
 		}
 	}
 	if len(found) > 0 {
-		return zero, rule.ErrViolated.WithViolations(found...)
+		return zero, rule.ErrViolated.WithViolations(found[:min(len(found), maxViolations)]...)
 	}
 	return in, nil
 }

@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -36,22 +35,28 @@ func (b *binder) report(name, complaint string) {
 	}
 }
 
-func (b *binder) setAll(v reflect.Value, values url.Values) {
+func (b *binder) setAll(v reflect.Value, s *shape, values url.Values) {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		switch {
 		case len(name) > maxNameBytes:
 			b.report("", "a field's name is longer than "+strconv.Itoa(maxNameBytes)+" bytes")
 		case name != "" && len(values[name]) > 0:
-			b.report(name, b.set(v, strings.TrimSuffix(name, "[]"), values[name]))
+			b.report(name, b.set(v, s, strings.TrimSuffix(name, "[]"), values[name]))
 		}
 	}
 }
 
 // set stores texts in the part of v that path names, if there is one.
-func (b *binder) set(v reflect.Value, path string, texts []string) string {
-	t := v.Type()
+func (b *binder) set(v reflect.Value, s *shape, path string, texts []string) string {
 	switch {
-	case t.Kind() == reflect.Pointer:
+	case s.boxed:
+		return b.set(deep.BoxValue(v), s.elem, path, texts)
+	case s.scalar:
+		if path != "" {
+			return ""
+		}
+		return setScalar(v, s, texts[len(texts)-1])
+	case v.Kind() == reflect.Pointer:
 		if !slices.ContainsFunc(texts, hasText) {
 			if path == "" {
 				v.SetZero()
@@ -61,31 +66,28 @@ func (b *binder) set(v reflect.Value, path string, texts []string) string {
 			}
 		}
 		if v.IsNil() {
-			v.Set(reflect.New(t.Elem()))
+			v.Set(reflect.New(s.elem.typ))
 		}
-		return b.set(v.Elem(), path, texts)
-	case isScalar(t):
-		if path != "" {
-			return ""
-		}
-		return setScalar(v, texts[len(texts)-1])
-	case t.Kind() == reflect.Struct:
+		return b.set(v.Elem(), s.elem, path, texts)
+	case v.Kind() == reflect.Struct:
 		path = strings.TrimPrefix(path, ".")
-		end := strings.IndexAny(path, ".[")
-		if end < 0 {
-			end = len(path)
-		}
 		// A JSON name may itself hold a dot.
-		for _, n := range []int{end, len(path)} {
-			if f := fieldNamed(t, path[:n]); f != nil {
-				return b.set(f.Settable(v), path[n:], texts)
+		if f := s.field(path); f != nil {
+			return b.set(f.Settable(v), f.shape, "", texts)
+		}
+		if end := strings.IndexAny(path, ".["); end >= 0 {
+			if f := s.field(path[:end]); f != nil {
+				return b.set(f.Settable(v), f.shape, path[end:], texts)
 			}
 		}
-	case t.Kind() == reflect.Slice && path == "":
-		return b.setList(v, texts)
-	case t.Kind() == reflect.Slice, t.Kind() == reflect.Map:
+	case v.Kind() == reflect.Slice && path == "":
+		return b.setList(v, s, texts)
+	case v.Kind() == reflect.Slice, v.Kind() == reflect.Map:
 		if key, rest, ok := strings.Cut(path, "]"); ok && strings.HasPrefix(key, "[") {
-			return b.setElement(v, key[1:], rest, texts)
+			return b.setElement(v, s, key[1:], rest, texts)
+		}
+		if v.Kind() == reflect.Map && path != "" {
+			return b.setElement(v, s, strings.TrimPrefix(path, "."), "", texts)
 		}
 	}
 	return ""
@@ -93,13 +95,13 @@ func (b *binder) set(v reflect.Value, path string, texts []string) string {
 
 func hasText(s string) bool { return strings.TrimSpace(s) != "" }
 
-func (b *binder) setList(v reflect.Value, texts []string) string {
+func (b *binder) setList(v reflect.Value, s *shape, texts []string) string {
 	v.SetZero()
 	for _, text := range texts {
 		if !hasText(text) {
 			continue
 		}
-		if complaint := b.setElement(v, strconv.Itoa(v.Len()), "", []string{text}); complaint != "" {
+		if complaint := b.setElement(v, s, strconv.Itoa(v.Len()), "", []string{text}); complaint != "" {
 			return complaint
 		}
 	}
@@ -108,7 +110,7 @@ func (b *binder) setList(v reflect.Value, texts []string) string {
 
 var tooMany = "is beyond the limit of " + strconv.Itoa(maxElements) + " elements"
 
-func (b *binder) setElement(v reflect.Value, key, rest string, texts []string) string {
+func (b *binder) setElement(v reflect.Value, s *shape, key, rest string, texts []string) string {
 	t := v.Type()
 	if t.Kind() == reflect.Slice {
 		i, err := strconv.ParseUint(key, 10, 31)
@@ -122,10 +124,10 @@ func (b *binder) setElement(v reflect.Value, key, rest string, texts []string) s
 			v.Grow(more)
 			v.SetLen(int(i) + 1)
 		}
-		return b.set(v.Index(int(i)), rest, texts)
+		return b.set(v.Index(int(i)), s.elem, rest, texts)
 	}
 	k, elem := reflect.New(t.Key()).Elem(), reflect.New(t.Elem()).Elem()
-	if !isScalar(t.Key()) || setScalar(k, key) != "" {
+	if !s.key.scalar || setScalar(k, s.key, key) != "" {
 		return "has a key that is not valid"
 	}
 	if old := v.MapIndex(k); old.IsValid() {
@@ -135,7 +137,7 @@ func (b *binder) setElement(v reflect.Value, key, rest string, texts []string) s
 	} else {
 		b.room--
 	}
-	if complaint := b.set(elem, rest, texts); complaint != "" {
+	if complaint := b.set(elem, s.elem, rest, texts); complaint != "" {
 		return complaint
 	}
 	if v.IsNil() {
@@ -143,35 +145,4 @@ func (b *binder) setElement(v reflect.Value, key, rest string, texts []string) s
 	}
 	v.SetMapIndex(k, elem)
 	return ""
-}
-
-// isRecord reports whether t is bound field by field.
-func isRecord(t reflect.Type) bool {
-	t = fields.Deref(t)
-	return t.Kind() == reflect.Struct && !isScalar(t)
-}
-
-var fieldsByName sync.Map // reflect.Type → map[string]*fields.Field
-
-// fieldNamed returns the field of t that clients know by name, or nil.
-func fieldNamed(t reflect.Type, name string) *fields.Field {
-	cached, ok := fieldsByName.Load(t)
-	if !ok {
-		byName := make(map[string]*fields.Field)
-		for _, f := range fields.Of(t).Fields {
-			if f.TagName("json") == "-" {
-				continue
-			}
-			byName[f.JSONName()] = f
-			if folded := strings.ToLower(f.JSONName()); byName[folded] == nil {
-				byName[folded] = f
-			}
-		}
-		cached, _ = fieldsByName.LoadOrStore(t, byName)
-	}
-	byName := cached.(map[string]*fields.Field)
-	if f := byName[name]; f != nil {
-		return f
-	}
-	return byName[strings.ToLower(name)]
 }

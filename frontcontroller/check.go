@@ -7,15 +7,16 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // Check reports every mistake in the wiring, one a line: each unknown action,
 // flow, error, screen and outcome, each outcome that leads nowhere, each
-// wildcard that no field takes, and each [Next] that takes another type than
-// its action returns. The error has kind Invalid. Call Check before serving;
-// a request that meets such a mistake gets status 500.
+// wildcard that no field takes, each [Next] that takes another type than its
+// action returns, and each field that is hidden from JSON but not from XML.
+// The error has kind Invalid. Call Check before serving; otherwise a mistake
+// shows only when a request meets it.
 func (c *Controller) Check() error {
 	k := checker{c, slices.Clone(c.unbound)}
 	for _, rt := range c.routes {
@@ -46,6 +47,15 @@ func (k *checker) add(source, format string, args ...any) {
 func (k *checker) route(rt *route) {
 	k.input(rt, rt.action)
 	k.next(rt, rt.next)
+	if rt.htmlOnly {
+		if rt.next.some(Next.isData) {
+			k.add(rt.source, "HTMLOnly needs a screen or a redirect, not Data")
+		}
+	} else if rt.action != nil && rt.offers&httpx.XML != 0 {
+		if err := checkXML(rt.action.out); err != nil {
+			k.add(rt.source, "%v", err)
+		}
+	}
 	if rt.form != "" {
 		k.screen(rt.source, rt.form)
 	} else if rt.formModel != nil {
@@ -57,14 +67,18 @@ func (k *checker) input(rt *route, a *Action) {
 	if a == nil || a.in.Size() == 0 {
 		return
 	}
-	if !isRecord(a.in) {
+	s := shapeOf(a.in).top()
+	if err := checkXML(a.in); err != nil {
+		k.add(rt.source, "%v", err)
+	}
+	if !s.takesNames() {
 		if len(rt.wildcards) > 1 {
 			k.add(rt.source, "a %s cannot take %d wildcards; use a struct", a.in, len(rt.wildcards))
 		}
 		return
 	}
 	for _, name := range rt.wildcards {
-		if fieldNamed(fields.Deref(a.in), name) == nil {
+		if s.fields != nil && s.field(name) == nil {
 			k.add(rt.source, "%s has no field for the wildcard; tag one json:%q", a.in, name)
 		}
 	}

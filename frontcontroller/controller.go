@@ -34,6 +34,7 @@ type Controller struct {
 	logger      *slog.Logger
 	maxBytes    int64
 	errorScreen string
+	statuses    []errorStatus
 
 	routes   []*route
 	mappings []errorMapping
@@ -54,8 +55,19 @@ func WithErrorScreen(screen string) Option {
 	return Option{func(c *Controller) { c.errorScreen = screen }}
 }
 
-// WithLogger sets where errors with a status of 500 or more are logged, with
-// their causes. By default they are not.
+// WithErrorStatus answers the errors that match target by [errors.Is] with
+// code, in place of the status of their kind: 429 for too many attempts, say,
+// or 422 for [rule.ErrViolated]. The option may be repeated, and the first match
+// wins. It panics if target is nil or code is not between 400 and 599.
+func WithErrorStatus(target error, code int) Option {
+	if target == nil || code < 400 || code > 599 {
+		panic("frontcontroller: WithErrorStatus needs an error and a code between 400 and 599")
+	}
+	return Option{func(c *Controller) { c.statuses = append(c.statuses, errorStatus{target, code}) }}
+}
+
+// WithLogger sets where internal errors, and others with a status of 500 or
+// more, are logged with their causes. By default they are not.
 func WithLogger(l *slog.Logger) Option { return Option{func(c *Controller) { c.logger = l }} }
 
 // WithMaxBytes limits the request bodies that are bound, uploads included.
@@ -98,7 +110,8 @@ func (c *Controller) newRoute(source, pattern string, action *Action, next Next,
 }
 
 // Mount gives the requests that match pattern to a plain handler, such as a
-// file server or another controller. It panics where [http.ServeMux] would.
+// file server or another controller. The path is passed on whole. Mount panics
+// where [http.ServeMux] would.
 func (c *Controller) Mount(pattern string, h http.Handler) {
 	if h == nil {
 		panic("frontcontroller: nil handler for " + pattern)
@@ -118,14 +131,16 @@ func (c *Controller) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	*u = unrouted{}
 	unroutedPool.Put(u)
 
-	switch status {
-	case http.StatusNotFound:
-		if screen, ok := c.screenAt(r); ok {
-			(&route{c: c, next: Screen(screen), offers: httpx.HTML, status: http.StatusOK}).ServeHTTP(w, r)
-			return
-		}
+	if status == 0 {
+		return
+	}
+	switch screen, ok := c.screenAt(r); {
+	case ok: // also where a route takes the posts of the screen's form
+		w.Header().Del("Allow")
+		(&route{c: c, next: Screen(screen), offers: httpx.HTML, status: http.StatusOK}).ServeHTTP(w, r)
+	case status == http.StatusNotFound:
 		c.ServeError(w, r, errNoRoute)
-	case http.StatusMethodNotAllowed:
+	default:
 		c.ServeError(w, r, errMethod)
 	}
 }

@@ -29,8 +29,8 @@
 // path values, each overriding the one before. Fields go by their JSON names,
 // with case ignored if no name matches exactly. A client can set every field
 // not tagged json:"-", so give an action an input of its own, not an entity.
-// Unknown names are ignored. An input that is not a struct takes the pattern's
-// only wildcard, or a JSON body.
+// Unknown names are ignored. An input that is a map takes every name. Any other
+// that is not a struct takes the pattern's only wildcard, or a JSON body.
 //
 // The body is a form (URL-encoded or multipart), JSON or XML. In a form or a
 // query:
@@ -43,13 +43,16 @@
 //   - A [time.Time] takes RFC 3339, or what date and datetime-local inputs
 //     send, as UTC. A [time.Duration] takes what [time.ParseDuration] does.
 //   - A type that has UnmarshalText, UnmarshalJSON or Scan decodes itself.
-//   - A slice takes repeated values. The names "address.city",
-//     "lines[2].quantity" and "stock[EST-1]" reach into structs, slices and
-//     maps. Slices and maps hold at most 10,000 such elements in all, and a
-//     name has at most 256 bytes.
+//   - A transfer.Optional is absent if its field was not sent, and null if it
+//     was sent empty.
+//   - A slice or a transfer.List takes repeated values. The names
+//     "address.city", "lines[2].quantity" and "stock[EST-1]" reach into structs,
+//     slices and maps. Slices and maps hold at most 10,000 such elements in all,
+//     and a name has at most 256 bytes.
 //
 // A value that does not fit is a [fault.Violation] with code "malformed",
-// reported together with those of the action's rules.
+// reported together with those of the action's rules. The first 100 violations
+// are reported.
 //
 // # Output
 //
@@ -60,13 +63,14 @@
 // route [HTMLOnly]. A model of type struct{} gives status 204.
 //
 // A struct that has xml tags, an XMLName or its own MarshalXML is read and
-// written by the rules of [encoding/xml], which does not heed json:"-". Any
-// other model is written as its JSON is, in a <response> element with an <i>
-// for each item of an array; any other input refuses an XML body.
+// written by the rules of [encoding/xml], provided that each field tagged
+// json:"-" has an xml tag too. Any other model is written as its JSON is, in a
+// <response> element with an <i> for each item of an array; any other input
+// refuses an XML body.
 //
 // # Errors
 //
-// The kind of an error gives its status:
+// The kind of an error gives its status, unless [WithErrorStatus] gives another:
 //
 //	Invalid          400      Unavailable  503
 //	Unauthenticated  401      Timeout      504

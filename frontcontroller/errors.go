@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"reflect"
 
 	"github.com/tierkit/tierkit/internal/httpx"
 	"github.com/tierkit/tierkit/internal/problem"
@@ -46,19 +47,15 @@ func (c *Controller) HandleError(target error, screen string) {
 }
 
 func (c *Controller) mapError(source string, target error, screen string) {
-	kind, byKind := target.(fault.Kind) //nolint:errorlint // a fault that wraps a kind is not that kind
-	c.mappings = append(c.mappings, errorMapping{source, screen, byKind, func(err error) (error, bool) {
-		if byKind {
-			return nil, fault.KindOf(err) == kind
-		}
-		return nil, errors.Is(err, target)
+	c.mappings = append(c.mappings, errorMapping{source, screen, isKind(target), func(err error) (error, bool) {
+		return nil, matches(err, target)
 	}})
 }
 
 // HandleErrorAs is like [Controller.HandleError] for the errors in which
 // [errors.As] finds an E.
 func HandleErrorAs[E error](c *Controller, screen string) {
-	c.mappings = append(c.mappings, errorMapping{fmt.Sprintf("error %T", *new(E)), screen, false, func(err error) (error, bool) {
+	c.mappings = append(c.mappings, errorMapping{"error " + reflect.TypeFor[E]().String(), screen, false, func(err error) (error, bool) {
 		return errors.AsType[E](err)
 	}})
 }
@@ -84,7 +81,7 @@ func (c *Controller) ServeError(w http.ResponseWriter, r *http.Request, err erro
 }
 
 func (c *Controller) fail(w http.ResponseWriter, r *http.Request, format httpx.Format, err error) {
-	d := httpx.Details(err)
+	d := c.details(err)
 	c.prepareFailure(w, r, d, err)
 	if format == httpx.HTML {
 		f := Failure{Status: d.Status, Kind: d.Kind, Code: d.Code, Message: d.Detail, Violations: d.Violations}
@@ -102,14 +99,47 @@ func (c *Controller) fail(w http.ResponseWriter, r *http.Request, format httpx.F
 	httpx.WriteError(w, format, d)
 }
 
+type errorStatus struct {
+	target error
+	code   int
+}
+
+// details returns what a client is told of err.
+func (c *Controller) details(err error) problem.Details {
+	d := httpx.Details(err)
+	for _, s := range c.statuses {
+		if matches(err, s.target) {
+			d.Status = s.code
+			break
+		}
+	}
+	return d
+}
+
+// matches is [errors.Is], except that an error has only its outermost kind.
+func matches(err, target error) bool {
+	if isKind(target) {
+		return fault.KindOf(err) == target //nolint:errorlint // both are kinds
+	}
+	return errors.Is(err, target)
+}
+
+func isKind(target error) bool {
+	_, ok := target.(fault.Kind) //nolint:errorlint // a fault that wraps a kind is not that kind
+	return ok
+}
+
 // prepareFailure logs err if it is the server's, and sets the header for it.
 func (c *Controller) prepareFailure(w http.ResponseWriter, r *http.Request, d problem.Details, err error) {
-	if d.Status >= http.StatusInternalServerError {
+	if d.Status >= http.StatusInternalServerError || d.Kind == fault.Internal {
 		c.log(r, "request failed", err)
 	}
 	httpx.ResetHeader(w.Header())
 	httpx.SetRetryAfter(w.Header(), d)
 	httpx.Vary(w.Header(), "Accept")
+	if d.Status == http.StatusUnauthorized && w.Header().Get("WWW-Authenticate") == "" {
+		w.Header().Set("WWW-Authenticate", httpx.Challenge)
+	}
 }
 
 // showFailure reports whether the screen could be shown. It may well not be: a

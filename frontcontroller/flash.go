@@ -11,6 +11,7 @@ import (
 
 const (
 	flashCookie   = "flash"
+	flashFormat   = "1." // followed by the message in base64
 	flashSeconds  = 300
 	maxFlashBytes = 2048
 )
@@ -32,7 +33,7 @@ func leaveFlash(w http.ResponseWriter, r *http.Request, message string) {
 	if message == "" {
 		return
 	}
-	value := base64.RawURLEncoding.EncodeToString([]byte(message[:min(len(message), maxFlashBytes)]))
+	value := flashFormat + base64.RawURLEncoding.EncodeToString([]byte(message[:min(len(message), maxFlashBytes)]))
 	http.SetCookie(w, httpx.Cookie(flashCookie, value, flashSeconds, httpx.IsHTTPS(r)))
 }
 
@@ -43,8 +44,9 @@ func waitingFlash(r *http.Request) (string, bool) {
 	if err != nil || r.Method == http.MethodHead {
 		return "", false
 	}
-	message, err := base64.RawURLEncoding.DecodeString(cookie.Value)
-	if err != nil || len(message) > maxFlashBytes {
+	encoded, known := strings.CutPrefix(cookie.Value, flashFormat)
+	message, err := base64.RawURLEncoding.DecodeString(encoded)
+	if !known || err != nil || len(message) > maxFlashBytes {
 		return "", true
 	}
 	return strings.ToValidUTF8(string(message), ""), true

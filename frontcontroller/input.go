@@ -38,74 +38,138 @@ func wildcards(pattern string) []string {
 	return names
 }
 
-// fill binds the request to v. It returns the values that do not fit, or an
-// error if the request cannot be read at all.
-func (x *exchange) fill(v reflect.Value, from sources) ([]fault.Violation, error) {
-	b := binder{room: maxElements}
-	record := isRecord(v.Type())
-	if x.r.URL.RawQuery != "" && record {
-		query, err := url.ParseQuery(x.r.URL.RawQuery)
-		if err != nil {
-			return nil, errMalformed.WithMessage("the query is malformed: " + err.Error())
-		}
-		b.setAll(v, query)
+// fill binds the request to v, a whole input. It returns the values that do not
+// fit, or an error if the request cannot be read at all.
+func (x *exchange) fill(v reflect.Value, s *shape, from sources) ([]fault.Violation, error) {
+	if v.Kind() == reflect.Pointer && s.top().takesNames() {
+		v.Set(reflect.New(s.elem.typ)) // an action never gets a nil struct
+		v = v.Elem()
 	}
-	if from.body {
-		if err := x.fillFromBody(&b, v); err != nil {
+	if v.Type() == s.top().typ {
+		s = s.top()
+	}
+	b := binder{room: maxElements}
+	if x.r.URL.RawQuery != "" && s.takesNames() {
+		query, err := parseForm(x.r.URL.RawQuery, "query")
+		if err != nil {
+			return nil, err
+		}
+		b.setAll(v, s, query)
+	}
+	if from.body && x.r.Body != nil && x.r.Body != http.NoBody {
+		if err := x.fillFromBody(&b, v, s); err != nil {
 			return nil, err
 		}
 	}
 	for _, name := range from.wildcards {
 		text := []string{x.r.PathValue(name)}
-		if record {
-			b.report(name, b.set(v, name, text))
+		if s.takesNames() {
+			b.report(name, b.set(v, s, name, text))
 		} else if len(from.wildcards) == 1 {
-			b.report(name, b.set(v, "", text))
+			b.report(name, b.set(v, s, "", text))
 		}
 	}
 	return b.violations, nil
 }
 
-func (x *exchange) fillFromBody(b *binder, v reflect.Value) error {
-	r := x.r
-	if r.Body == nil || r.Body == http.NoBody {
+// parseForm is [url.ParseQuery] with an error that names the parameter.
+func parseForm(text, what string) (url.Values, error) {
+	values, err := url.ParseQuery(text)
+	if err == nil {
+		return values, nil
+	}
+	refusal := errMalformed.WithMessage("the " + what + " is malformed")
+	for pair := range strings.SplitSeq(text, "&") {
+		if _, err := url.QueryUnescape(pair); err != nil || strings.Contains(pair, ";") {
+			name, _, _ := strings.Cut(pair[:min(len(pair), maxNameBytes)], "=")
+			return values, refusal.WithViolations(malformed(name, "must have each % and ; percent-encoded"))
+		}
+	}
+	return values, refusal.WithMessage(refusal.Message + ": " + err.Error())
+}
+
+func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
+	mediaType := x.mediaType()
+	if mediaType == httpx.FormType || mediaType == multipartType {
+		if err := x.readForm(); err != nil {
+			return err
+		}
+		if s.takesNames() {
+			b.setAll(v, s, x.r.PostForm)
+		}
 		return nil
 	}
-	if r.ContentLength > x.maxBytes {
+	body, err := x.readBody()
+	switch format := httpx.FormatOf(mediaType); {
+	case err != nil || len(body) == 0:
+		return err
+	case format == httpx.JSON:
+		return b.setJSON(v, body)
+	case format == httpx.XML && usesXMLTags(v.Type()):
+		return xmlread.Decode(bytes.NewReader(body), "body", x.maxBytes, v.Addr().Interface())
+	}
+	return unsupported(fmt.Sprintf("cannot read a body of type %.64q; send a form or application/json", mediaType))
+}
+
+const multipartType = "multipart/form-data"
+
+func unsupported(message string) error {
+	return httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type", message)
+}
+
+func (x *exchange) mediaType() string { return httpx.MediaType(x.r.Header.Get("Content-Type")) }
+
+// limitBody prepares the body for reading.
+func (x *exchange) limitBody() error {
+	if x.r.ContentLength > x.maxBytes {
 		return httpx.TooLarge(x.maxBytes)
 	}
-	r.Body = http.MaxBytesReader(nil, r.Body, x.maxBytes)
-	mediaType := httpx.MediaType(r.Header.Get("Content-Type"))
-	if mediaType == "multipart/form-data" {
+	if coding := x.r.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
+		return unsupported(fmt.Sprintf("cannot read a body with the Content-Encoding %.64q; send it uncompressed", coding))
+	}
+	x.r.Body = http.MaxBytesReader(nil, x.r.Body, x.maxBytes)
+	return nil
+}
+
+func (x *exchange) readBody() ([]byte, error) {
+	if err := x.limitBody(); err != nil {
+		return nil, err
+	}
+	body, err := io.ReadAll(x.r.Body)
+	if err != nil {
+		return nil, httpx.BodyError(err)
+	}
+	return body, nil
+}
+
+// readForm sets the request's PostForm, if its body is a form that neither a
+// filter nor an earlier call has read.
+func (x *exchange) readForm() error {
+	r := x.r
+	switch mediaType := x.mediaType(); {
+	case r.Body == nil:
+	case mediaType == multipartType && r.MultipartForm == nil:
+		if err := x.limitBody(); err != nil {
+			return err
+		}
 		// All of it fits in memory, so there are no temporary files to remove.
 		if err := r.ParseMultipartForm(x.maxBytes); err != nil {
 			return httpx.BodyError(err)
 		}
-		b.setAll(v, r.PostForm)
-		return nil
-	}
-	body, err := io.ReadAll(r.Body)
-	if err != nil {
-		return httpx.BodyError(err)
-	}
-	switch format := httpx.FormatOf(mediaType); {
-	case mediaType == "application/x-www-form-urlencoded":
-		if len(r.PostForm) == 0 { // else a filter has read the body
-			if r.PostForm, err = url.ParseQuery(string(body)); err != nil {
-				return errMalformed.WithMessage("the form is malformed: " + err.Error())
-			}
+	case mediaType == httpx.FormType && len(r.PostForm) == 0:
+		body, err := x.readBody()
+		if err != nil {
+			return err
 		}
-		b.setAll(v, r.PostForm)
-		return nil
-	case len(body) == 0:
-		return nil
-	case format == httpx.JSON:
-		return b.setJSON(v, body)
-	case format == httpx.XML && declaresXML(v.Type()):
-		return xmlread.Decode(bytes.NewReader(body), "body", x.maxBytes, v.Addr().Interface())
+		// Command-line clients call any body a form, and this one would bind
+		// nothing. A real form has these characters percent-encoded.
+		if start := bytes.TrimLeft(body, "\ufeff \t\r\n"); len(start) > 0 && (start[0] == '{' || start[0] == '<') {
+			return unsupported("the body is not a form; set its Content-Type to application/json or application/xml")
+		}
+		r.PostForm, err = parseForm(string(body), "form")
+		return err
 	}
-	return httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type",
-		fmt.Sprintf("cannot read a body of type %q; send a form or application/json", mediaType))
+	return nil
 }
 
 func (b *binder) setJSON(v reflect.Value, body []byte) error {

@@ -45,12 +45,13 @@ type Bindings struct {
 //
 // The name "basket.screen" means the screen "basket". An outcome that has no
 // handler-result, and is itself such a name, leads to that screen. Other
-// elements, such as event-mapping, are ignored.
+// children of mappings, such as event-mapping, are ignored.
 //
 // Two things follow the format's own conventions. A url answers GET as well as
 // POST, so a link on another site can run its action; guard those that matter
 // with [Filters]. And from now on any screen can be asked for directly, as in
-// GET /basket.screen, with a nil model.
+// GET /basket.screen, with a nil model; protect that address too if the screen's
+// helpers show what is private.
 //
 // An error in the file names its line. After one the controller should be
 // discarded. Names that b or the renderer lacks are not errors here:
@@ -114,6 +115,13 @@ func (l *loader) urlMapping(e *xmlread.Element) error {
 		return e.Errorf("url %q is already mapped on line %d", url, line)
 	}
 	l.lines[relative] = e.Line
+	// A misspelled action must not leave a route that reports success.
+	if err := e.Only("web-action-class", "flow-handler"); err != nil {
+		return err
+	}
+	if classes := slices.Collect(e.All("web-action-class")); len(classes) > 1 {
+		return classes[1].Errorf("url %q has a second <web-action-class>", url)
+	}
 
 	var action *Action
 	if class := e.Child("web-action-class"); class != nil && class.Text != "" {

@@ -18,7 +18,7 @@ import (
 // gets the model instead, and with a redirect its address as the Location.
 type Next struct {
 	screen   string
-	address  func(r *http.Request, model any) (string, error)
+	address  func(x *exchange, model any) (string, error)
 	send     func(w http.ResponseWriter, r *http.Request, model any) error
 	flow     *Flow
 	outcomes map[string]Next
@@ -26,7 +26,8 @@ type Next struct {
 	model    reflect.Type // what address or send takes; nil for anything
 }
 
-// Screen shows the named screen with the action's model.
+// Screen shows the named screen with the action's model. It panics if name is
+// empty.
 func Screen(name string) Next {
 	if name == "" {
 		panic("frontcontroller: Screen needs a name")
@@ -37,17 +38,22 @@ func Screen(name string) Next {
 // Data sends the model as JSON or XML, and has no screen.
 func Data() Next { return Next{} }
 
+func (n Next) isData() bool { return n.screen == "" && n.address == nil && n.send == nil }
+
 // Redirect sends the browser to a fixed address with status 303, so that
-// reloading the page does not repeat a post.
+// reloading the page does not repeat a post. It panics if address is empty.
 func Redirect(address string) Next {
-	return Next{address: func(*http.Request, any) (string, error) { return address, nil }}
+	if address == "" {
+		panic("frontcontroller: Redirect needs an address")
+	}
+	return Next{address: func(*exchange, any) (string, error) { return address, nil }}
 }
 
 // RedirectFunc is like [Redirect] for an address made from the model. It must
 // be a path on this site; any other address is an internal error. To leave the
 // site, use [Send].
 func RedirectFunc[Out any](address func(Out) string) Next {
-	return Next{model: reflect.TypeFor[Out](), address: func(_ *http.Request, model any) (string, error) {
+	return Next{model: reflect.TypeFor[Out](), address: func(_ *exchange, model any) (string, error) {
 		out, _ := model.(Out) // fails only for nil
 		to := address(out)
 		if !httpx.IsLocal(to) {
@@ -60,9 +66,16 @@ func RedirectFunc[Out any](address func(Out) string) Next {
 // Return is like [Redirect] for the address in the form field or query
 // parameter "next", where the sign-on filter puts the page that was asked for.
 // If that is missing or not a path on this site, the browser goes to fallback.
+// Return panics if fallback is empty.
 func Return(fallback string) Next {
-	return Next{address: func(r *http.Request, _ any) (string, error) {
-		if to := r.FormValue(httpx.ReturnParam); httpx.IsLocal(to) {
+	if fallback == "" {
+		panic("frontcontroller: Return needs a fallback address")
+	}
+	return Next{address: func(x *exchange, _ any) (string, error) {
+		// An action with no input has left the form unread. It has succeeded,
+		// so a form that cannot be read costs only the return address.
+		_ = x.readForm()
+		if to := x.typed().Get(httpx.ReturnParam); httpx.IsLocal(to) {
 			return to, nil
 		}
 		return fallback, nil
@@ -98,7 +111,7 @@ func (n Next) WithFlash(message string) Next {
 }
 
 // A Flow is a flow handler: it looks at the model and names an outcome, which
-// [Choose] or a descriptor maps to what comes next.
+// [Choose] or a descriptor maps to what comes next. It is made by [NewFlow].
 type Flow struct {
 	model    reflect.Type
 	outcomes []string

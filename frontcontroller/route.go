@@ -2,7 +2,6 @@ package frontcontroller
 
 import (
 	"cmp"
-	"errors"
 	"net/http"
 	"slices"
 
@@ -94,7 +93,7 @@ func (rt *route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 				rt.c.ServeError(w, r, errNotAcceptable)
 				return
 			}
-			format = rt.offers & -rt.offers // the first on offer
+			format = rt.offers.First()
 		}
 	}
 	x := &exchange{Context: r.Context(), r: r, maxBytes: rt.c.maxBytes}
@@ -129,13 +128,11 @@ func (rt *route) proceed(w http.ResponseWriter, x *exchange, format httpx.Format
 	case next.send != nil:
 		return rt.send(w, x.r, next, model)
 	case next.address != nil:
-		to, err := next.address(x.r, model)
+		to, err := next.address(x, model)
 		if err != nil {
 			return err
 		}
-		// Not http.Redirect: it resolves a relative address against a path
-		// from which a prefix may have been stripped.
-		w.Header().Set("Location", to)
+		httpx.SetLocation(w.Header(), to)
 		if format == httpx.HTML {
 			leaveFlash(w, x.r, flash)
 			w.WriteHeader(http.StatusSeeOther)
@@ -151,12 +148,16 @@ func (rt *route) proceed(w http.ResponseWriter, x *exchange, format httpx.Format
 }
 
 func (rt *route) send(w http.ResponseWriter, r *http.Request, next Next, model any) error {
-	watched := &httpx.Writer{ResponseWriter: w}
+	watched, encoding := &httpx.Writer{ResponseWriter: w}, w.Header()["Content-Encoding"]
 	err := next.send(watched, r, model)
-	if err != nil && watched.Status != 0 {
+	if err == nil {
+		return nil
+	}
+	if watched.Status != 0 {
 		rt.c.log(r, "response aborted", err)
 		panic(http.ErrAbortHandler)
 	}
+	httpx.RestoreEncoding(w.Header(), encoding)
 	return err
 }
 
@@ -166,13 +167,13 @@ func (rt *route) returnsToForm(err error) bool {
 	}
 	kind := fault.KindOf(err)
 	return kind == fault.Invalid || kind == fault.Conflict ||
-		slices.ContainsFunc(rt.formErrors, func(target error) bool { return errors.Is(err, target) })
+		slices.ContainsFunc(rt.formErrors, func(target error) bool { return matches(err, target) })
 }
 
 // showForm shows the form that failed with cause. If it fails, it has sent
 // nothing.
 func (rt *route) showForm(w http.ResponseWriter, x *exchange, cause error) error {
-	d := httpx.Details(cause)
+	d := rt.c.details(cause)
 	p := page{status: d.Status, screen: rt.form, form: viewhelper.Form{Values: x.typed(), Violations: d.Violations}}
 	if len(d.Violations) == 0 {
 		p.form.Violations = []fault.Violation{{Code: d.Code, Message: d.Detail}}

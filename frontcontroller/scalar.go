@@ -25,18 +25,24 @@ func isScalar(t reflect.Type) bool {
 	switch k := t.Kind(); {
 	case k == reflect.String, reflect.Bool <= k && k <= reflect.Float64:
 		return true
-	case k == reflect.Pointer, k == reflect.Interface:
+	case k == reflect.Interface:
+		return t.NumMethod() == 0
+	case k == reflect.Pointer:
 		return false
 	}
 	return fields.Opaque(t) || reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]())
 }
 
 // setScalar stores text in v. It returns a complaint for the client, or "".
-func setScalar(v reflect.Value, text string) string {
+func setScalar(v reflect.Value, s *shape, text string) string {
 	if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
 		return "must be text in UTF-8"
 	}
-	err := parseScalar(v, text)
+	parse := parseScalar
+	if s.plain {
+		parse = parseBasic
+	}
+	err := parse(v, text)
 	if err == nil {
 		return ""
 	}
@@ -137,12 +143,19 @@ func readings(text string) []any {
 }
 
 func parseBasic(v reflect.Value, text string) error {
-	if v.Kind() == reflect.String {
+	switch v.Kind() {
+	case reflect.String:
 		v.SetString(text)
+		return nil
+	case reflect.Interface:
+		v.Set(reflect.ValueOf(text))
 		return nil
 	}
 	text = narrow(strings.TrimSpace(text))
 	switch {
+	case text == "":
+		v.SetZero()
+		return nil
 	case v.CanInt():
 		n, err := strconv.ParseInt(text, 10, v.Type().Bits())
 		v.SetInt(n)
@@ -223,6 +236,8 @@ func expected(t reflect.Type) string {
 		return "must be text"
 	case k == reflect.Slice:
 		return "must be a list"
+	case k == reflect.Map:
+		return "must be an object"
 	}
 	return "is not valid"
 }

@@ -8,18 +8,76 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"sync"
 
+	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
 )
 
-// declaresXML reports whether t was written with encoding/xml in mind. Using
-// that package on any other type would expose the fields tagged json:"-".
+var xmlTypes sync.Map // reflect.Type → bool
+
+// usesXMLTags reports whether t is read and written by encoding/xml.
+func usesXMLTags(t reflect.Type) bool {
+	uses, ok := xmlTypes.Load(t)
+	if !ok {
+		uses, _ = xmlTypes.LoadOrStore(t, declaresXML(t) && checkXML(t) == nil)
+	}
+	return uses.(bool)
+}
+
+// checkXML returns an error if t is meant for encoding/xml, which would reach a
+// field that is kept from JSON clients.
+func checkXML(t reflect.Type) error {
+	if !declaresXML(t) {
+		return nil
+	}
+	return findExposed(t, make(map[reflect.Type]bool))
+}
+
+func findExposed(t reflect.Type, seen map[reflect.Type]bool) error {
+	if seen[t] {
+		return nil
+	}
+	seen[t] = true
+	if content, ok := deep.BoxType(t); ok {
+		return findExposed(content, seen)
+	}
+	if k := t.Kind(); k == reflect.Pointer || k == reflect.Slice || k == reflect.Array {
+		return findExposed(t.Elem(), seen)
+	}
+	if t.Kind() != reflect.Struct || handlesXML(t) || fields.Opaque(t) {
+		return nil
+	}
+	for _, f := range fields.Of(t).Fields {
+		if f.Name == "XMLName" || f.TagName("xml") == "-" {
+			continue
+		}
+		if f.TagName("json") == "-" && f.Tag.Get("xml") == "" {
+			return fmt.Errorf(`%s.%s is hidden from JSON but not from XML; tag it xml:"-", or give it an XML name`, t, f.Name)
+		}
+		if err := findExposed(f.Type, seen); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func handlesXML(t reflect.Type) bool {
+	p := reflect.PointerTo(t)
+	return p.Implements(reflect.TypeFor[xml.Marshaler]()) || p.Implements(reflect.TypeFor[xml.Unmarshaler]())
+}
+
+// declaresXML reports whether t was written with encoding/xml in mind. A
+// transfer.List was if its elements were.
 func declaresXML(t reflect.Type) bool {
 	t = fields.Deref(t)
 	if t.Kind() != reflect.Struct {
 		return false
 	}
-	if p := reflect.PointerTo(t); p.Implements(reflect.TypeFor[xml.Marshaler]()) || p.Implements(reflect.TypeFor[xml.Unmarshaler]()) {
+	if content, ok := deep.BoxType(t); ok {
+		return content.Kind() == reflect.Slice && declaresXML(content.Elem())
+	}
+	if handlesXML(t) {
 		return true
 	}
 	return slices.ContainsFunc(fields.Of(t).Fields, func(f *fields.Field) bool {
@@ -31,7 +89,7 @@ func declaresXML(t reflect.Type) bool {
 func encodeXML(buf *bytes.Buffer, model any) error {
 	buf.WriteString(xml.Header)
 	enc := xml.NewEncoder(buf)
-	if v := reflect.ValueOf(model); declaresXML(v.Type()) && reflect.Indirect(v).IsValid() {
+	if v := reflect.ValueOf(model); usesXMLTags(v.Type()) && reflect.Indirect(v).IsValid() {
 		p := reflect.New(v.Type()) // so that methods on the pointer are found
 		p.Elem().Set(v)
 		return enc.Encode(p.Interface())
