@@ -1,0 +1,87 @@
+// Package entity implements the Composite Entity pattern, also known as the
+// aggregate: a root and the tree of rows that it owns are loaded and stored as
+// one value, under one version.
+//
+// Code that saves an order by hand must work out which lines are new, changed
+// or gone, write them in the right order, and notice another writer. A
+// [Repository] does that over any DAOs, and writes only what changed:
+//
+//	type Order struct {
+//		ID      int64  `db:"id,key,auto"`
+//		Version int    `db:"version,version"`
+//		Lines   []Line `db:"-"`
+//	}
+//
+//	type Line struct {
+//		ID       int64 `db:"id,key,auto"`
+//		OrderID  int64 `db:"order_id"`
+//		Quantity int   `db:"quantity"`
+//	}
+//
+//	orders, err := entity.New(db, orderTable, entity.Many(
+//		attr.Of(func(o *Order) *[]Line { return &o.Lines }),
+//		lineTable,
+//		attr.Of(func(l *Line) *int64 { return &l.OrderID })))
+//	...
+//	order, err := orders.Load(ctx, id)
+//	...
+//	order.Value.Lines[0].Quantity++
+//	err = orders.Store(ctx, order) // writes that line, and the order's version
+//
+// Use it for rows that have no life without their root and must change
+// together. A single table needs only its DAO. Lists and reports are cheaper
+// with [github.com/tierkit/tierkit/valuelist] or SQL, and a collection that
+// grows without bound, such as a log, is better off as an entity of its own.
+//
+// # Dependents and references
+//
+// A dependent is a row that belongs to exactly one parent, and holds that
+// parent's key. [Many] and [One] declare dependents that load with their parent,
+// and [LazyMany] and [LazyOne] those that load on first use. They nest to any
+// depth, and a type may contain itself.
+//
+// A row refers to an entity that it does not own, as a line does to a product,
+// by holding its key in an ordinary field. That needs no declaration, and
+// nothing is ever loaded, written or removed through it. To show such entities
+// beside a tree, resolve their keys with a
+// [github.com/tierkit/tierkit/transfer.Assembler].
+//
+// # Versions
+//
+// If the root has a version field, every store that writes anything first
+// checks and raises it. So of two writers to one tree the second gets
+// [dao.ErrStale], whichever rows they changed, and a rule that spans several
+// rows cannot be broken by a race. This holds as long as all writes to the
+// dependents go through a Repository.
+//
+// Without a version, the last writer of each column wins.
+//
+// # Transactions
+//
+// Each method is atomic, and joins the transaction in its context if there is
+// one. If that transaction is later rolled back, the entity's keys, versions and
+// pending changes go back to what they were, so it can be stored again. An
+// entity that was first loaded in a transaction that was rolled back may hold
+// what was never committed, and one whose transaction ended with
+// [dao.ErrCommitUnknown] may be out of step with the store: load those again.
+//
+// A failure that comes before anything is written, such as a missing root or a
+// stale version, does no harm to the transaction around it.
+//
+// A load sees one state of the tree. On its own it reads in a read-only
+// transaction. Inside a transaction that is only read committed, which is the
+// default for one that writes, it costs one more query to see that the root's
+// version has not moved, and if it has, locks the root and reads again. A root
+// without a version needs repeatable read there; see [dao.Isolation].
+//
+// # Cost
+//
+// A load takes one query for the roots and one for each declared dependent,
+// however many rows there are: one more for each further 10,000 parents, or 200
+// with a composite key, and one for each level of a type that contains itself.
+// Index the column that holds the parent's key.
+//
+// An entity keeps a second copy of each row that it has loaded. A store compares
+// every loaded row with its copy, inserts and deletes in batches, and takes one
+// statement for each changed row.
+package entity

@@ -1,0 +1,102 @@
+package entity
+
+import (
+	"iter"
+	"reflect"
+	"sync"
+)
+
+// A tree is what one entity knows to be stored.
+type tree struct {
+	*schema
+	top   *record // nil once its creation has been rolled back
+	scope *scope  // what the load asked for
+	pass  uint64  // counts plans, so that their marks need no clearing
+
+	mu sync.Mutex // guards the lazy loads, which may run side by side
+}
+
+// A record is a row as it is stored.
+type record struct {
+	node    *node
+	parent  *record
+	key     key
+	row     reflect.Value // a copy made by table.copyRow
+	encoded []any         // from table.encode
+	slots   []slot        // one for each of node.deps
+	found   uint64        // the last pass that found the row in the value
+}
+
+// A slot holds the stored rows of one dependent of one record.
+type slot struct {
+	loaded  bool
+	recs    []*record
+	skipped uint64 // the last pass in which the value said nothing of them
+}
+
+// newRecords returns a record for each element of the slice rows.
+func (n *node) newRecords(rows reflect.Value) []*record {
+	count, width := rows.Len(), len(n.deps)
+	copies := reflect.MakeSlice(rows.Type(), count, count)
+	reflect.Copy(copies, rows)
+	block, slots, recs := make([]record, count), make([]slot, count*width), make([]*record, count)
+	for i := range block {
+		row := copies.Index(i)
+		n.unshare(row)
+		block[i] = record{node: n, key: keyOf(n.Keys, row), row: row, encoded: n.encode(row), slots: slots[i*width:][:width]}
+		recs[i] = &block[i]
+	}
+	return recs
+}
+
+// children yields the loaded rows of r's i'th dependent. A row that has moved
+// away may still be listed in the slot, and is left out.
+func (r *record) children(i int) iter.Seq[*record] {
+	return func(yield func(*record) bool) {
+		for _, c := range r.slots[i].recs {
+			if c.parent == r && !yield(c) {
+				return
+			}
+		}
+	}
+}
+
+// stand returns a stand-in for r, under which rows can be loaded without
+// changing what r knows.
+func (r *record) stand() *record {
+	return &record{node: r.node, parent: r.parent, key: r.key, row: r.row, slots: make([]slot, len(r.slots))}
+}
+
+// version returns the stored version, or 0 if the row has none.
+func (r *record) version() int64 { return r.node.versionOf(r.row) }
+
+func (t *table) versionOf(row reflect.Value) int64 {
+	if t.Version == nil {
+		return 0
+	}
+	return t.Version.Int(row)
+}
+
+// An identity tells a row from all others in its tree.
+type identity struct {
+	node *node
+	key  key
+}
+
+// index returns every loaded record of the tree.
+func (t *tree) index() map[identity]*record {
+	all := make(map[identity]*record)
+	var add func(*record)
+	add = func(r *record) {
+		all[identity{r.node, r.key}] = r
+		for i := range r.slots {
+			for c := range r.children(i) {
+				add(c)
+			}
+		}
+	}
+	if t.top != nil {
+		add(t.top)
+	}
+	return all
+}

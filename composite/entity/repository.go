@@ -1,0 +1,200 @@
+package entity
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/dao"
+)
+
+// An Entity is a root with its dependents, and what is known to be stored of
+// them. Change its Value as any other struct, and then call [Repository.Store].
+//
+// An Entity comes from a [Repository]. It is not safe for concurrent use, and
+// must not be copied; for a copy of its Value see [Repository.Snapshot].
+type Entity[T any] struct {
+	Value T
+
+	tree *tree
+}
+
+func (e *Entity[T]) row() reflect.Value { return reflect.ValueOf(&e.Value).Elem() }
+
+// A Repository loads and stores the entities whose root is a T. It keeps nothing
+// between calls, and is safe for concurrent use.
+type Repository[T any, ID comparable] struct {
+	schema *schema
+	roots  *typedAccess[T, ID]
+	scope  *scope // nil unless made by Only
+}
+
+// New returns the repository of the roots in root, which own what deps declare.
+// Every DAO must belong to the store that tx runs transactions of.
+//
+// New checks the declarations against the types, and does not use the store.
+func New[T any, ID comparable](tx dao.Transactor, root dao.DAO[T, ID], deps ...Dependent[T]) (*Repository[T, ID], error) {
+	r := new(Repository[T, ID])
+	if err := r.init(tx, root, deps); err != nil {
+		return nil, fmt.Errorf("entity: repository of %s: %w", reflect.TypeFor[T]().Name(), err)
+	}
+	return r, nil
+}
+
+func (r *Repository[T, ID]) init(tx dao.Transactor, root dao.DAO[T, ID], deps []Dependent[T]) (err error) {
+	if isNil(tx) {
+		return errors.New("the Transactor is nil")
+	}
+	if r.roots, err = newAccess(root, nil); err != nil {
+		return err
+	}
+	decls := make([]declaration, len(deps))
+	for i, d := range deps {
+		decls[i] = d.declaration
+	}
+	r.schema, err = newSchema(tx, r.roots.table(), decls)
+	return err
+}
+
+// Only returns a view of the repository that deals with just the named
+// dependents, lazy or not. Its Load and Find read those and no others, its
+// Snapshot copies only them, and its Merge changes only them and the root.
+// Entities may pass freely between a repository and its views.
+//
+// A path is made of Go or JSON field names joined by dots. "Invoices.Lines"
+// names the invoices and their lines, "Invoices" the invoices alone, and
+// "Invoices.*" the invoices and all below them. "*" is the whole tree, and no
+// path at all the root alone. Paths start from the whole repository, even if r
+// is a view. One that is unknown or over 1024 bytes long is a fault.Invalid.
+//
+// A [Lazy] that a load leaves out still loads on first use. Any other field
+// stays nil: a store leaves its rows alone, and refuses with [ErrNotLoaded] if
+// rows have been put in it.
+func (r *Repository[T, ID]) Only(paths ...string) (*Repository[T, ID], error) {
+	view := *r
+	view.scope = new(scope)
+	for _, path := range paths {
+		if err := view.scope.add(r.schema.root, path); err != nil {
+			return nil, fmt.Errorf("entity: %w", err)
+		}
+	}
+	return &view, nil
+}
+
+// Load returns the entity whose root has the given key, or dao.ErrNotFound.
+func (r *Repository[T, ID]) Load(ctx context.Context, id ID) (*Entity[T], error) {
+	b, err := r.load(ctx, loader{}, r.scope, r.byID(id))
+	if err != nil {
+		return nil, r.schema.wrap("load", err)
+	}
+	return r.entity(b, 0, r.scope), nil
+}
+
+// Find returns the entities whose roots q selects, in its order. It takes as few
+// queries as [Repository.Load] does, and holds all the entities in memory, so
+// give q a Limit where they may be many.
+func (r *Repository[T, ID]) Find(ctx context.Context, q dao.Query[T]) ([]*Entity[T], error) {
+	q.ForUpdate = q.ForUpdate && dao.InTransaction(ctx)
+	b, err := r.load(ctx, loader{}, r.scope, func(ctx context.Context, lock bool) ([]T, error) {
+		q.ForUpdate = q.ForUpdate || lock
+		return dao.Collect(r.roots.dao.Find(ctx, q))
+	})
+	if err != nil {
+		return nil, r.schema.wrap("find", err)
+	}
+	found := make([]*Entity[T], len(b.recs))
+	for i := range found {
+		found[i] = r.entity(b, i, r.scope)
+	}
+	return found, nil
+}
+
+// Reload replaces e.Value with what is stored now, and so drops any pending
+// changes. It reads the dependents that were loaded and no others. If it fails,
+// or the transaction around it is rolled back, e is as before.
+func (r *Repository[T, ID]) Reload(ctx context.Context, e *Entity[T]) error {
+	if err := r.owns(e); err != nil {
+		return r.schema.wrap("reload", err)
+	}
+	t := e.tree
+	if t.top == nil {
+		return r.schema.wrap("reload", dao.ErrNotFound)
+	}
+	b, err := r.load(ctx, loader{like: t.index()}, t.scope, r.byID(r.roots.mapping.ID(pointerTo[T](t.top.row))))
+	if err != nil {
+		return r.schema.wrap("reload", err)
+	}
+	before := *e
+	*e = *r.entity(b, 0, t.scope)
+	if dao.InTransaction(ctx) {
+		// Joining makes it this store's transaction, if ctx carries several. The
+		// only error is that it carries none of this store's.
+		_ = r.schema.tx.InTx(ctx, func(ctx context.Context) error {
+			dao.AfterRollback(ctx, func(context.Context) { *e = before })
+			return nil
+		}, joined...)
+	}
+	return nil
+}
+
+func (r *Repository[T, ID]) owns(e *Entity[T]) error {
+	if e == nil || e.tree == nil || e.tree.schema != r.schema {
+		return errNotOurs
+	}
+	return nil
+}
+
+// A rootReader reads the roots of a load, and if asked to locks them.
+type rootReader[T any] func(ctx context.Context, lock bool) ([]T, error)
+
+func (r *Repository[T, ID]) byID(id ID) rootReader[T] {
+	return func(ctx context.Context, lock bool) ([]T, error) {
+		if lock {
+			return r.roots.lock(ctx, id)
+		}
+		v, err := r.roots.dao.Read(ctx, id)
+		return []T{v}, err
+	}
+}
+
+// load reads roots and their dependents as of one moment.
+func (r *Repository[T, ID]) load(ctx context.Context, l loader, sc *scope, roots rootReader[T]) (batch, error) {
+	var b batch
+	attempt := func(ctx context.Context, lock bool) error {
+		rows, err := roots(ctx, lock)
+		if err != nil {
+			return err
+		}
+		b = r.batch(rows)
+		return l.fill(ctx, b, sc, 0)
+	}
+	if l.like == nil && !slices.ContainsFunc(r.schema.root.deps, sc.has) {
+		err := attempt(ctx, false) // one query needs no transaction
+		return b, err
+	}
+	err := r.schema.read(ctx, func(ctx context.Context, steady bool) error {
+		if err := attempt(ctx, false); err != nil || steady {
+			return err
+		}
+		err := r.schema.verify(ctx, b.recs...)
+		if errors.Is(err, dao.ErrStale) || errors.Is(err, dao.ErrNotFound) {
+			return attempt(ctx, true)
+		}
+		return err
+	})
+	return b, err
+}
+
+func (r *Repository[T, ID]) batch(roots []T) batch {
+	rows := reflect.ValueOf(roots)
+	return batch{node: r.schema.root, rows: rows, recs: r.schema.root.newRecords(rows)}
+}
+
+// entity returns the i'th root of b as an entity.
+func (r *Repository[T, ID]) entity(b batch, i int, sc *scope) *Entity[T] {
+	e := &Entity[T]{Value: *pointerTo[T](b.rows.Index(i)), tree: &tree{schema: r.schema, top: b.recs[i], scope: sc}}
+	e.tree.bind(b.recs[i], e.row())
+	return e
+}

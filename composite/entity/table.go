@@ -1,0 +1,191 @@
+package entity
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/transfer/attr"
+)
+
+// A table is a DAO whose row type is known by reflection, so that one tree can
+// hold rows of many types. Rows are addressable structs.
+type table struct {
+	*mapping.Row
+	access
+	layout
+}
+
+type access interface {
+	// find returns a slice, never nil, of the rows that m selects.
+	find(ctx context.Context, m match) (reflect.Value, error)
+	// create inserts the rows of the given records.
+	create(ctx context.Context, recs []*record) error
+	// update writes at least the given columns of row.
+	update(ctx context.Context, row reflect.Value, cols []*mapping.Column) error
+	remove(ctx context.Context, m match) error
+	id(row reflect.Value) any
+}
+
+// A match selects the rows whose columns cols equal the key of one of recs.
+type match struct {
+	cols []*mapping.Column
+	recs []*record
+}
+
+// One statement takes this many keys, which is within every driver's limit on
+// parameters, and this many alternatives, within SQLite's on expressions.
+const (
+	maxKeys   = 10000
+	maxGroups = 200
+)
+
+type typedAccess[T any, ID comparable] struct {
+	dao     dao.DAO[T, ID]
+	mapping *mapping.Table[T, ID]
+	order   []dao.Order[T]
+	attrs   map[*mapping.Column]attr.Field[T]
+}
+
+func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*typedAccess[T, ID], error) {
+	if isNil(d) {
+		return nil, errors.New("the DAO is nil")
+	}
+	m, err := mapping.For[T, ID]()
+	if err != nil {
+		return nil, err
+	}
+	term := func(i int) (interface{ Name() string }, bool) { return order[i].Field, order[i].Desc }
+	if _, err := m.Sort(len(order), term, nil, 0, 0); err != nil {
+		return nil, err
+	}
+	a := &typedAccess[T, ID]{d, m, order, make(map[*mapping.Column]attr.Field[T])}
+	for _, c := range m.Columns {
+		if a.attrs[c], err = attr.Named[T](c.Name); err != nil {
+			return nil, err
+		}
+	}
+	return a, nil
+}
+
+func (a *typedAccess[T, ID]) table() *table {
+	return &table{a.mapping.Row, a, newLayout(a.mapping.Row)}
+}
+
+func isNil(x any) bool {
+	v := reflect.ValueOf(x)
+	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+func pointerTo[T any](row reflect.Value) *T {
+	p, _ := reflect.TypeAssert[*T](row.Addr())
+	return p
+}
+
+func (a *typedAccess[T, ID]) id(row reflect.Value) any { return a.mapping.ID(pointerTo[T](row)) }
+
+func (a *typedAccess[T, ID]) find(ctx context.Context, m match) (reflect.Value, error) {
+	rows := []T{}
+	for len(m.recs) > 0 {
+		for v, err := range a.dao.Find(ctx, dao.Query[T]{Where: a.next(&m), OrderBy: a.order}) {
+			if err != nil {
+				return reflect.Value{}, err
+			}
+			if n := len(rows); n == cap(rows) {
+				rows = slices.Grow(rows, max(n, 4))
+			}
+			rows = append(rows, v)
+		}
+	}
+	return reflect.ValueOf(&rows).Elem(), nil
+}
+
+// lock reads one row, and keeps other writers from it for the transaction.
+func (a *typedAccess[T, ID]) lock(ctx context.Context, id ID) ([]T, error) {
+	parts := make([]dao.Cond[T], len(a.mapping.Keys))
+	for i, k := range a.mapping.Keys {
+		parts[i] = dao.Compare(a.attrs[k], dao.OpEq, a.mapping.Part(id, i).Interface())
+	}
+	rows, err := dao.Collect(a.dao.Find(ctx, dao.Query[T]{Where: dao.And(parts...), ForUpdate: true}))
+	if err == nil && len(rows) == 0 {
+		err = dao.ErrNotFound
+	}
+	return rows, err
+}
+
+func (a *typedAccess[T, ID]) create(ctx context.Context, recs []*record) error {
+	if len(recs) == 1 {
+		_, err := a.dao.Create(ctx, pointerTo[T](recs[0].row))
+		return err
+	}
+	rows := make([]T, len(recs))
+	for i, r := range recs {
+		rows[i] = *pointerTo[T](r.row)
+	}
+	if err := dao.CreateAll(ctx, a.dao, rows); err != nil {
+		return err
+	}
+	for i, r := range recs {
+		*pointerTo[T](r.row) = rows[i]
+	}
+	return nil
+}
+
+func (a *typedAccess[T, ID]) update(ctx context.Context, row reflect.Value, cols []*mapping.Column) error {
+	p, ok := a.dao.(dao.Patcher[T])
+	if !ok {
+		return a.dao.Update(ctx, pointerTo[T](row)) // dao.Patch would read the row first
+	}
+	attrs := make([]attr.Field[T], len(cols))
+	for i, c := range cols {
+		attrs[i] = a.attrs[c]
+	}
+	return p.Patch(ctx, pointerTo[T](row), attrs...)
+}
+
+func (a *typedAccess[T, ID]) remove(ctx context.Context, m match) error {
+	for len(m.recs) > 0 {
+		if _, err := dao.DeleteWhere(ctx, a.dao, a.next(&m)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// next takes from m as many records as one statement can select, and returns
+// the condition for them. Neighbors whose keys differ only in the last column
+// share one alternative.
+func (a *typedAccess[T, ID]) next(m *match) dao.Cond[T] {
+	from, last := m.recs[0].node.Keys, len(m.cols)-1
+	var groups []dao.Cond[T]
+	for room := maxKeys; len(m.recs) > 0 && room > 0 && len(groups) < maxGroups; {
+		first, n := m.recs[0].row, 1
+		for prefix := keyOf(from[:last], first); n < min(room, len(m.recs)) && keyOf(from[:last], m.recs[n].row) == prefix; {
+			n++
+		}
+		values, op := make([]any, n), dao.OpIn
+		for i := range values {
+			values[i] = from[last].Get(m.recs[i].row).Interface()
+		}
+		if n == 1 {
+			op = dao.OpEq
+		}
+		m.recs, room = m.recs[n:], room-n
+		cond := dao.Compare(a.attrs[m.cols[last]], op, values...)
+		if last == 0 {
+			return cond
+		}
+		all := make([]dao.Cond[T], last, last+1)
+		for i := range all {
+			all[i] = dao.Compare(a.attrs[m.cols[i]], dao.OpEq, from[i].Get(first).Interface())
+		}
+		groups = append(groups, dao.And(append(all, cond)...))
+	}
+	if len(groups) == 1 {
+		return groups[0]
+	}
+	return dao.Or(groups...)
+}
