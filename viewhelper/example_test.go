@@ -7,6 +7,7 @@ import (
 	"log"
 	"net/url"
 	"os"
+	"strings"
 	"testing/fstest"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/valuelist"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 
@@ -51,6 +53,28 @@ func ExampleFuncs() {
 		log.Fatal(err)
 	}
 	// Output: <a href="/item/koi%2F7?tab=care">￥1,951 2024/03/09</a>
+}
+
+func ExampleFuncs_pager() {
+	pets, err := valuelist.Slice([]string{"ant", "bee", "cat", "dog", "eel"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	page, err := pets.Fetch(context.Background(), valuelist.Request{Start: 2, Count: 3, Total: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	t := template.Must(template.New("").Funcs(viewhelper.Funcs(language.English, nil)).Parse(
+		`{{with pager "/pets?count=3" .}}{{t "%d to %d of %d" .First .Last $.Total}}
+{{with .Prev}}<a href="{{.}}">Back</a>{{end}}{{with .Next}}<a href="{{.}}">More</a>{{end}}{{end}}`))
+	var html strings.Builder
+	if err := t.Execute(&html, page); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.ReplaceAll(html.String(), page.Prev, "CURSOR"))
+	// Output:
+	// 3 to 5 of 5
+	// <a href="/pets?count=3&amp;cursor=CURSOR">Back</a>
 }
 
 func ExampleLoadMessages() {

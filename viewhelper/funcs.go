@@ -22,8 +22,9 @@ import (
 //
 //	t KEY ARG...
 //		The message with that key, formatted with the arguments as by
-//		fmt.Sprintf, with numbers by locale. A key that has no message is
-//		its own text, so keys are best written in the default language.
+//		fmt.Sprintf, with numbers, and pointers to them, by locale. A key
+//		that has no message is its own text, so keys are best written in
+//		the default language.
 //	money AMOUNT
 //		A currency.Amount of github.com/bojanz/currency, exact to 6
 //		decimals: $1,234.50, 1.234,50 €, ￥1,951.
@@ -43,7 +44,8 @@ import (
 //	pager URL PAGE
 //		The links to the pages beside a valuelist.Page, in the fields Prev
 //		and Next, each empty at that end of the list. They are URL with
-//		the parameter "cursor" set and "start" removed.
+//		the parameter "cursor" set and "start" removed. The fields First
+//		and Last number the page's items from 1, and are 0 if it has none.
 //
 // All results are plain text, which the template escapes.
 func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
@@ -56,7 +58,7 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 	return template.FuncMap{
 		"t": func(key string, args ...any) string {
 			if len(args) > 0 {
-				return translator.Sprintf(key, args...)
+				return translator.Sprintf(key, plainNumbers(args)...)
 			}
 			return translator.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
 		},
@@ -102,16 +104,38 @@ func formatNumber(p *message.Printer, n any, decimals []int) (string, error) {
 	if len(decimals) == 1 {
 		opts = append(opts, number.Scale(decimals[0]))
 	}
-	// Package number knows only the predeclared types.
-	switch v := reflect.Indirect(reflect.ValueOf(n)); {
-	case v.CanInt():
-		n = v.Int()
-	case v.CanUint():
-		n = v.Uint()
-	case v.CanFloat():
-		n = v.Float()
-	default:
+	plain, ok := plainNumber(n)
+	if !ok {
 		return "", fmt.Errorf("viewhelper: number: %T is not an integer or a float", n)
 	}
-	return p.Sprint(number.Decimal(n, opts...)), nil
+	return p.Sprint(number.Decimal(plain, opts...)), nil
+}
+
+// plainNumber returns the number that n is or points to as a predeclared type,
+// for packages number and plural know no other.
+func plainNumber(n any) (plain any, ok bool) {
+	switch v := reflect.Indirect(reflect.ValueOf(n)); {
+	case v.CanInt():
+		return v.Int(), true
+	case v.CanUint():
+		return v.Uint(), true
+	case v.Kind() == reflect.Float32:
+		return float32(v.Float()), true
+	case v.CanFloat():
+		return v.Float(), true
+	}
+	return n, false
+}
+
+// plainNumbers applies plainNumber to the arguments that do not print themselves.
+func plainNumbers(args []any) []any {
+	args = slices.Clone(args)
+	for i, arg := range args {
+		switch arg.(type) {
+		case fmt.Stringer, fmt.Formatter, error:
+		default:
+			args[i], _ = plainNumber(arg)
+		}
+	}
+	return args
 }

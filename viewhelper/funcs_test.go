@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message/catalog"
 
+	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 	"github.com/tierkit/tierkit/viewhelper"
@@ -95,6 +96,8 @@ func TestURLsKeepValuesAsText(t *testing.T) {
 		{`{{url 1}}`, nil, "error: url: the base is int; want a string or a *url.URL"},
 		{`{{with pager "/s?q=x&start=9&count=3" .}}{{.Prev}}|{{.Next}}{{end}}`, valuelist.Page[int]{Next: "n+"}, "|/s?count=3&cursor=n%2B&q=x"},
 		{`{{(pager "/s?cursor=old" .).Prev}}`, &valuelist.Page[string]{Prev: "p"}, "/s?cursor=p"},
+		{`{{with pager "/" .}}{{.First}}-{{.Last}}{{end}}`, valuelist.Page[int]{Start: 20, Items: transfer.NewList(7, 8, 9)}, "21-23"},
+		{`{{with pager "/" .}}{{.First}}-{{.Last}}{{end}}`, valuelist.Page[int]{Start: 20}, "0-0"},
 		{`{{pager "/" .}}`, 3, "error: pager: int is not a valuelist.Page"},
 	} {
 		if got := run("en", nil, tt.text, tt.data); got != tt.want {
@@ -134,6 +137,10 @@ func TestMessagesAreTranslatedWithPlurals(t *testing.T) {
 			if got := run("ru-RU", messages, text, nil); got != want {
 				t.Errorf("%s = %q, want %q", text, got, want)
 			}
+		}
+		type count uint16
+		if got := run("ru", messages, `{{range .}}{{t "%d cats" .}}; {{end}}{{t "%v" (index . 0)}}`, []any{new(21), count(5)}); got != "21 кошка; 5 кошек; 21" {
+			t.Errorf("a pointer and a named type give %q", got)
 		}
 		if got := run("en", messages, `{{t "Half off"}}`, nil); got != "Half off" {
 			t.Errorf("English readers get %q", got)

@@ -3,7 +3,6 @@ package viewhelper
 import (
 	"fmt"
 	"net/url"
-	"reflect"
 	"strings"
 )
 
@@ -57,29 +56,4 @@ func buildURL(base any, pairs ...any) (string, error) {
 		path += "#" + fragment
 	}
 	return path, nil
-}
-
-type pageLinks struct{ Prev, Next string }
-
-// pager reads the page by reflection, because a template cannot call a generic
-// function.
-func pager(base, page any) (links pageLinks, err error) {
-	link := func(field string) (string, error) {
-		var cursor reflect.Value
-		if v := reflect.Indirect(reflect.ValueOf(page)); v.Kind() == reflect.Struct {
-			cursor = v.FieldByName(field)
-		}
-		if cursor.Kind() != reflect.String {
-			return "", fmt.Errorf("viewhelper: pager: %T is not a valuelist.Page", page)
-		}
-		if cursor.String() == "" {
-			return "", nil
-		}
-		return buildURL(base, "cursor", cursor.String(), "start", nil)
-	}
-	if links.Prev, err = link("Prev"); err != nil {
-		return links, err
-	}
-	links.Next, err = link("Next")
-	return links, err
 }

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/composite/view"
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 
@@ -100,6 +102,31 @@ func ExampleLoadDefinitions() {
 		log.Fatal(err)
 	}
 	// Output: <h1>Guten Tag</h1>
+}
+
+func ExampleReadScreens() {
+	ctx := context.Background()
+	table, err := memdao.NewTable[view.Row, struct{ Screen, Locale, Area string }](memdao.New(), "screens")
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := table.Create(ctx, &view.Row{Screen: "home", Area: "title", Text: "Spring sale"}); err != nil {
+		log.Fatal(err)
+	}
+
+	screens, err := view.ReadScreens(table.Find(ctx, dao.Query[view.Row]{}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	files := fstest.MapFS{"layout.html": {Data: []byte(`<h1>{{template "title"}}</h1>`)}}
+	views, err := view.New(files, view.Definitions{Layouts: []view.Layout{{Template: "layout.html"}}, Screens: screens})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := views.Render(ctx, os.Stdout, "home", nil); err != nil {
+		log.Fatal(err)
+	}
+	// Output: <h1>Spring sale</h1>
 }
 
 func ExampleNew_mistakes() {
