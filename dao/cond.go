@@ -98,7 +98,7 @@ func In[T, V any](k attr.Key[T, V], vs ...V) Cond[T] {
 func IsNull[T any](f attr.Field[T]) Cond[T] { return Compare(f, OpIsNull) }
 
 // Contains matches the rows whose attribute contains text, letter for letter.
-// No character in text is special. It may be at most 4096 bytes long.
+// No character in text is special. It may be at most 1024 bytes long.
 func Contains[T any](f attr.Field[T], text string) Cond[T] { return Compare(f, OpContains, text) }
 
 // ContainsFold is like [Contains], but ignores case as [strings.EqualFold] does.

@@ -167,17 +167,21 @@ var timeLayouts = []string{
 	"2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly,
 }
 
+// ParseTime reads a time in any of the forms in which databases give one.
+func ParseTime(s string) (time.Time, bool) {
+	for _, layout := range timeLayouts {
+		if t, err := time.Parse(layout, s); err == nil {
+			return t, true
+		}
+	}
+	return time.Time{}, strings.HasPrefix(s, "0000-00-00") // MySQL's zero date
+}
+
 func decodeTime(dst reflect.Value, src any) error {
 	t, ok := src.(time.Time)
 	if !ok {
 		s, _ := text(src)
-		for _, layout := range timeLayouts {
-			if parsed, err := time.Parse(layout, s); err == nil {
-				t, ok = parsed, true
-				break
-			}
-		}
-		if !ok && !strings.HasPrefix(s, "0000-00-00") { // MySQL's zero date
+		if t, ok = ParseTime(s); !ok {
 			return mismatch(dst, src)
 		}
 	}

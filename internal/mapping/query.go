@@ -11,7 +11,8 @@ import (
 )
 
 // MaxSearchText is the longest text, in bytes, that a condition searches for.
-const MaxSearchText = 4096
+// MariaDB cannot compile the pattern for one twice as long.
+const MaxSearchText = 1024
 
 // Invalidf returns the fault for a query that no store can run.
 func Invalidf(format string, args ...any) error {

@@ -1,0 +1,76 @@
+package mysql
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"regexp"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+)
+
+// states maps the server's error numbers to PostgreSQL's SQLSTATEs, where its
+// own are too coarse.
+var states = map[uint16]string{
+	1022: "23505", 1062: "23505", 1586: "23505", // duplicate key
+	1216: "23503", 1217: "23503", 1451: "23503", 1452: "23503", // foreign key
+	1265: "22000", 1364: "23502", 1366: "22000", 1300: "22000", // truncated, no default, bad value, bad text
+	3819: "23514", 4025: "23514", // CHECK on MySQL and on MariaDB
+	1020: "40001", 1213: "40001", // changed since the snapshot, deadlock
+	1205: "55P03", 3572: "55P03", // lock wait
+	1290: "25006", 1792: "25006", 1836: "25006", // read-only server or transaction
+	1317: "57014", 1969: "57014", 3024: "57014", // interrupted, time limit
+	1021: "53100", 1114: "53100", 1040: "53300", 1203: "53300", 1226: "53300", // full, too many connections
+	1053: "57P01", 1927: "57P01", 4031: "57P01", // shut down, killed, idle
+	1180: "40003", // error during commit
+	1615: "0A000", // the statement must be prepared again
+}
+
+// constraintName finds the name in the messages about keys and constraints.
+var constraintName = regexp.MustCompile("for key '([^']*)'$|CONSTRAINT `([^`]*)`|^Check constraint '([^']*)'")
+
+// state implements sqldao.Dialect.State.
+func state(err error) (sqlstate, constraint string) {
+	if _, ok := errors.AsType[connectError](err); ok {
+		return "08001", ""
+	}
+	e, ok := errors.AsType[*mysql.MySQLError](err)
+	switch {
+	case errors.Is(err, mysql.ErrInvalidConn):
+		return "08006", ""
+	case errors.Is(err, mysql.ErrPktTooLarge), ok && e.Number == 1153:
+		return "22001", ""
+	case !ok:
+		return "", ""
+	}
+	if sqlstate, ok = states[e.Number]; !ok {
+		sqlstate = string(e.SQLState[:])
+	}
+	if all := constraintName.FindAllStringSubmatch(e.Message, -1); all != nil && sqlstate[:2] == "23" {
+		m := all[len(all)-1] // a duplicate value comes first, and may look like a name
+		constraint = m[1] + m[2] + m[3]
+	}
+	return sqlstate, constraint
+}
+
+// A connectError comes from a connection that never carried a statement.
+type connectError struct{ error }
+
+func (e connectError) Unwrap() error { return e.error }
+
+// A connector bounds the handshake too; the driver's timeout covers only the dial.
+type connector struct {
+	driver.Connector
+	timeout time.Duration
+}
+
+func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, c.timeout)
+	defer cancel()
+	conn, err := c.Connector.Connect(ctx)
+	if err != nil {
+		return nil, connectError{err}
+	}
+	return conn, nil
+}

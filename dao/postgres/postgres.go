@@ -1,0 +1,81 @@
+// Package postgres opens PostgreSQL databases for package sqldao, through
+// github.com/jackc/pgx/v5.
+//
+//	db, err := postgres.Open(ctx, "postgres://shop@db.example.com/shop")
+//
+// Store times in timestamptz columns; a timestamp column holds them in UTC.
+//
+// Nothing is kept on a connection but the driver's prepared statements, so a
+// transaction pooler that tracks those, as PgBouncer does from version 1.21,
+// works as it is. For any other, add default_query_exec_mode=cache_describe to
+// the DSN.
+package postgres
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/tierkit/tierkit/dao/internal/pool"
+	"github.com/tierkit/tierkit/dao/sqldao"
+)
+
+var dialect = sqldao.Dialect{Name: "postgres", Family: sqldao.PostgreSQL, State: state}
+
+// Open connects to the database that dsn names, as a URL or as key=value pairs.
+// What it leaves out comes from the PG environment variables, as with psql.
+//
+// Connecting may take 5 seconds, unless connect_timeout says otherwise. The
+// pool holds up to 16 connections, each for 30 minutes, or 3 if idle; change
+// that through [sqldao.DB.SQL].
+func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, error) {
+	cfg, err := pgx.ParseConfig(dsn)
+	if err != nil {
+		return nil, fmt.Errorf("postgres: %w", err)
+	}
+	if cfg.ConnectTimeout == 0 {
+		cfg.ConnectTimeout = pool.ConnectTimeout
+	}
+	db, err := pool.Open(ctx, stdlib.GetConnector(*cfg), dialect, opts)
+	if err != nil {
+		return nil, fmt.Errorf("postgres: %w", err)
+	}
+	return db, nil
+}
+
+// Wrap returns a DB that uses a pool that the application already has; of an
+// *sqlx.DB x, pass x.DB. It changes no setting. The errors of another driver
+// than pgx are understood if they have an SQLState method.
+func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
+	return sqldao.New(db, dialect, opts...)
+}
+
+type stater interface {
+	error
+	SQLState() string
+}
+
+// state implements sqldao.Dialect.State.
+func state(err error) (sqlstate, constraint string) {
+	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return "08001", ""
+	}
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return e.Code, e.ConstraintName
+	}
+	if e, ok := errors.AsType[stater](err); ok {
+		return e.SQLState(), ""
+	}
+	switch {
+	case errors.Is(err, pgx.ErrTxCommitRollback):
+		return "25P02", ""
+	case errors.Is(err, pgconn.ErrConnClosed):
+		return "08006", ""
+	}
+	return "", ""
+}

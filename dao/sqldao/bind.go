@@ -1,0 +1,156 @@
+package sqldao
+
+import (
+	"database/sql"
+	"database/sql/driver"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/sqltext"
+)
+
+// parse returns query cut at its parameters.
+func (db *DB) parse(query string) (*sqltext.Statement, error) {
+	if st, ok := db.parsed.Get(query); ok {
+		return st, nil
+	}
+	st, err := sqltext.Parse(db.family.syntax(), query)
+	if err == nil && len(query) <= 1<<14 {
+		db.parsed.Add(query, st)
+	}
+	return st, err
+}
+
+// bind returns st and its arguments as the driver wants them.
+func (db *DB) bind(st *sqltext.Statement, args []any) (string, []any, error) {
+	var err error
+	switch {
+	case st.Script && len(st.Params) > 0:
+		err = fmt.Errorf("a text of several statements cannot have parameters")
+	case st.Names != nil:
+		args, err = byName(st.Names, args)
+	case len(args) != st.Args:
+		err = fmt.Errorf("the statement takes %d arguments, and got %d", st.Args, len(args))
+	}
+	if err != nil || len(st.Params) == 0 {
+		return st.Tail, nil, err
+	}
+	b := builder{db: db, args: make([]any, 0, len(st.Params))}
+	marks := make([]int, len(args)) // PostgreSQL infers one type for a repeated $n
+	for _, p := range st.Params {
+		b.write(p.Before)
+		switch arg := args[p.Arg]; {
+		case p.List != "" && isList(arg):
+			b.write(" ")
+			b.in(p.List, nil, b.elements(arg))
+			continue
+		case p.List != "":
+			b.write(p.List, " (")
+			b.param(b.value(arg))
+			b.write(")")
+		case marks[p.Arg] > 0 && db.family == PostgreSQL:
+			b.mark(marks[p.Arg])
+		default:
+			if db.family == PostgreSQL && len(b.text) > 0 && b.text[len(b.text)-1] > ' ' {
+				b.write(" ") // LIMIT$1 would be a name
+			}
+			b.param(b.value(arg))
+			marks[p.Arg] = len(b.args)
+		}
+	}
+	b.write(st.Tail)
+	return b.done()
+}
+
+// value converts an argument as a field would be. What package sql does not
+// know is left to the driver, as a slice is for a PostgreSQL array.
+func (b *builder) value(arg any) any {
+	v, err := mapping.Normalize(arg)
+	if err == nil {
+		return v
+	}
+	if _, ok := arg.(driver.Valuer); ok || driver.IsValue(arg) {
+		b.fail(mapping.Invalidf("an argument of type %T: %v", arg, err))
+	}
+	return arg
+}
+
+func isList(arg any) bool {
+	if _, ok := arg.(driver.Valuer); ok || arg == nil {
+		return false
+	}
+	t := reflect.TypeOf(arg)
+	return t.Kind() == reflect.Slice && t.Elem().Kind() != reflect.Uint8
+}
+
+func (b *builder) elements(list any) []any {
+	v := reflect.ValueOf(list)
+	values := make([]any, v.Len())
+	for i := range values {
+		values[i] = b.value(v.Index(i).Interface())
+	}
+	return values
+}
+
+// byName returns the value of each name, from arguments that are all
+// [sql.NamedArg], or one map or struct.
+func byName(names []string, args []any) ([]any, error) {
+	lookup, err := source(names, args)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]any, len(names))
+	for i, name := range names {
+		var ok bool
+		if values[i], ok = lookup(name); !ok {
+			return nil, fmt.Errorf("there is no argument for the parameter :%s", name)
+		}
+	}
+	return values, nil
+}
+
+func source(names []string, args []any) (func(name string) (any, bool), error) {
+	given := make(map[string]any, len(args))
+	for _, arg := range args {
+		named, isNamed := arg.(sql.NamedArg)
+		m, isMap := arg.(map[string]any)
+		v := reflect.Indirect(reflect.ValueOf(arg))
+		switch {
+		case isNamed && !slices.Contains(names, named.Name):
+			return nil, fmt.Errorf("the statement has no parameter :%s", named.Name)
+		case isNamed:
+			given[named.Name] = named.Value
+		case len(args) == 1 && isMap:
+			given = m
+		case len(args) == 1 && v.Kind() == reflect.Struct:
+			return structSource(v)
+		default:
+			return nil, fmt.Errorf("the statement has named parameters, such as :%s, and got a %T; pass sql.Named values, one struct or one map[string]any", names[0], arg)
+		}
+	}
+	return func(name string) (any, bool) {
+		v, ok := given[name]
+		return v, ok
+	}, nil
+}
+
+func structSource(v reflect.Value) (func(name string) (any, bool), error) {
+	row, err := mapping.Of(v.Type())
+	return func(name string) (any, bool) {
+		c := columnNamed(row, name)
+		if c == nil || c.Encode == nil {
+			return nil, false
+		}
+		return columnValue{c, v}, true
+	}, err
+}
+
+// A columnValue is a field, encoded as its table would.
+type columnValue struct {
+	col *mapping.Column
+	row reflect.Value
+}
+
+func (c columnValue) Value() (driver.Value, error) { return c.col.Value(c.row) }

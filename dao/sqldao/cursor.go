@@ -1,0 +1,265 @@
+package sqldao
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Rows are read ahead in batches of this size, so most queries have let go of
+// their connection before the caller sees the first.
+const (
+	batchRows  = 256
+	batchBytes = 1 << 20
+)
+
+// drainWait is how long a server may go on sending rows that nobody wants,
+// before its connection is closed instead.
+const drainWait = 100 * time.Millisecond
+
+// A pausedCursor holds a connection while the caller's loop runs. Any goroutine
+// may take the connection from it.
+type pausedCursor interface {
+	// spill reads the remaining rows into memory.
+	spill() error
+	// stop discards the remaining rows, and has the loop end with cause.
+	stop(cause error)
+}
+
+// A cursorSet holds the paused cursors that are outside transactions.
+type cursorSet struct {
+	n   atomic.Int32
+	mu  sync.Mutex
+	all map[pausedCursor]struct{}
+}
+
+func (s *cursorSet) set(c pausedCursor, paused bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.all == nil {
+		s.all = make(map[pausedCursor]struct{})
+	}
+	if delete(s.all, c); paused {
+		s.all[c] = struct{}{}
+	}
+	s.n.Store(int32(len(s.all)))
+}
+
+func (s *cursorSet) spillOne() {
+	var c pausedCursor
+	s.mu.Lock()
+	for c = range s.all {
+		break
+	}
+	s.mu.Unlock()
+	if c != nil {
+		_ = c.spill() // its own loop gets the error
+	}
+}
+
+func (s *cursorSet) spillAll() {
+	for range s.n.Load() {
+		s.spillOne()
+	}
+}
+
+// makeRoom frees a connection if cursors hold them all, for the caller may be
+// the body of one's loop.
+func (s *cursorSet) makeRoom(pool *sql.DB) {
+	if n := int(s.n.Load()); n > 0 {
+		if limit := pool.Stats().MaxOpenConnections; 0 < limit && limit <= n {
+			s.spillOne()
+		}
+	}
+}
+
+// A cursor is a query whose rows go to a loop.
+type cursor[T any] struct {
+	st      Statement
+	scanner *scanner[T] // if nil, it is made to match the result's columns
+	short   bool        // the query has a small limit
+	guarded bool        // the server is to refuse any write
+
+	mu      sync.Mutex
+	session session
+	rows    *sql.Rows // nil once finished
+	cancel  context.CancelFunc
+	unguard func() error
+	paused  bool
+	spilled []T
+	err     error
+}
+
+// stream runs the query and yields its rows. It returns the error, if any, that
+// the loop must still be given.
+func (c *cursor[T]) stream(ctx context.Context, db *DB, yield func(T, error) bool) error {
+	var (
+		batch []T
+		more  bool
+	)
+	defer func() {
+		if c.stop(nil); c.err != nil && c.paused && c.session.tx != nil {
+			// It failed out of the transaction's sight.
+			_, _ = db.txs.Join(ctx, false, func(*tx) error { return c.err })
+		}
+		if c.scanner != nil && cap(batch) <= 2*batchRows {
+			clear(batch[:cap(batch)])
+			c.scanner.batch = batch[:0]
+		}
+	}()
+	err := db.run(ctx, false, func(s session) error {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if c.open(s); c.rows != nil {
+			batch = c.read(c.scanner.batch, true)
+		}
+		if more = c.rows != nil; more {
+			c.pause()
+		}
+		return c.err
+	})
+	for done := ctx.Done(); err == nil; batch, more, err = c.next(batch) {
+		for i := range batch {
+			if done != nil && ctx.Err() != nil {
+				return interrupted(ctx, nil)
+			}
+			if !yield(batch[i], nil) {
+				return nil
+			}
+		}
+		if !more {
+			break
+		}
+	}
+	return err
+}
+
+func (c *cursor[T]) open(s session) {
+	c.err, c.cancel, c.unguard = nil, nil, nil
+	ctx, shared := s.ctx, s.tx != nil
+	c.session = s
+	if c.guarded {
+		if s, c.unguard, c.err = s.readOnly(); c.err != nil {
+			return
+		}
+	}
+	if !shared && !c.short && s.db.family != SQLite {
+		ctx, c.cancel = context.WithCancel(ctx)
+	}
+	c.st.Start, c.st.Duration, c.st.Rows = s.db.now(), 0, 0
+	var err error
+	c.rows, err = s.to.QueryContext(ctx, c.st.SQL, c.st.Args...)
+	if c.spent(c.st.Start); err == nil && c.scanner == nil {
+		err = c.match()
+	}
+	if err != nil {
+		c.finish(err)
+	}
+}
+
+func (c *cursor[T]) match() error {
+	names, err := c.rows.Columns()
+	if err != nil {
+		return err
+	}
+	cols, err := matchColumns[T](names)
+	if err == nil {
+		c.scanner = newScanner[T](c.session.db, cols)
+	}
+	return err
+}
+
+func (c *cursor[T]) spent(since time.Time) {
+	if !since.IsZero() {
+		c.st.Duration += time.Since(since)
+	}
+}
+
+// read appends a batch of rows to dst, or all that remain.
+func (c *cursor[T]) read(dst []T, oneBatch bool) []T {
+	var (
+		s     = c.scanner
+		start = c.session.db.now()
+		zero  T
+		err   error
+	)
+	for s.size = 0; err == nil; {
+		if oneBatch && (len(dst) >= batchRows || s.size >= batchBytes) {
+			c.spent(start)
+			return dst
+		}
+		if !c.rows.Next() {
+			err = c.rows.Err()
+			break
+		}
+		dst = append(dst, zero)
+		err = s.scan(c.rows, &dst[len(dst)-1])
+		c.st.Rows++
+	}
+	c.spent(start)
+	c.finish(err)
+	return dst
+}
+
+func (c *cursor[T]) pause() {
+	if c.paused = true; c.session.tx != nil {
+		c.session.tx.cursor = c
+	} else {
+		c.session.db.cursors.set(c, true)
+	}
+}
+
+// finish closes the rows, and records how the query ended.
+func (c *cursor[T]) finish(err error) {
+	if c.rows != nil {
+		if c.cancel != nil && (c.paused || err != nil) {
+			defer time.AfterFunc(drainWait, c.cancel).Stop()
+		}
+		if closeErr := c.rows.Close(); c.session.tx != nil {
+			err = cmp.Or(err, closeErr)
+		}
+		c.rows = nil
+	}
+	c.err = c.session.finish(c.st, err)
+	if c.unguard != nil {
+		c.err = cmp.Or(c.err, c.unguard())
+	}
+	if c.cancel != nil {
+		c.cancel()
+	}
+	if c.paused && c.session.tx == nil {
+		c.session.db.cursors.set(c, false)
+	}
+}
+
+// next returns the following rows, reusing the memory of the last.
+func (c *cursor[T]) next(last []T) (batch []T, more bool, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.rows == nil {
+		return c.spilled, false, c.err
+	}
+	batch = c.read(last[:0], true)
+	return batch, c.rows != nil, c.err
+}
+
+func (c *cursor[T]) spill() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.rows == nil {
+		return nil
+	}
+	c.spilled = c.read(nil, false)
+	return c.err
+}
+
+func (c *cursor[T]) stop(cause error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.rows != nil {
+		c.finish(cause)
+	}
+}

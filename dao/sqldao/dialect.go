@@ -1,0 +1,93 @@
+package sqldao
+
+import (
+	"math"
+	"time"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// A Dialect describes a database and its driver. The packages sqlite, postgres
+// and mysql each supply one. Write your own for another driver, or for a
+// database that speaks the SQL of one of the three.
+type Dialect struct {
+	// Name is the database's short name: "sqlite", "postgres" or "mysql" for
+	// the dialects of this module.
+	Name string
+
+	// Family is the SQL that the database speaks.
+	Family Family
+
+	// State finds the driver's error in err's tree. It returns the SQLSTATE
+	// that PostgreSQL gives for the same trouble, or "" if there is none, and
+	// the name of the constraint, if any. These states have a meaning here:
+	//
+	//	23505         dao.ErrDuplicate
+	//	23503, 23001  dao.ErrReference
+	//	22…, 23…      a value that the column refuses: fault.Invalid
+	//	40001, 40P01  dao.ErrSerialization
+	//	25006         dao.ErrReadOnly
+	//	57014         the server's time limit: fault.Timeout
+	//	55P03         a lock wait ran out: fault.Unavailable
+	//	08001, 53…    the server refused the connection or the work: fault.Unavailable
+	//	08…, 57P…     the connection broke: fault.Unavailable, or dao.ErrCommitUnknown
+	//	40003         dao.ErrCommitUnknown
+	//	0A000         a cached plan is stale: tried once more outside a transaction
+	State func(err error) (sqlstate, constraint string)
+}
+
+// A Family is a group of databases that speak the same SQL.
+type Family uint8
+
+// The families.
+const (
+	SQLite Family = iota + 1
+	PostgreSQL
+	MySQL // and MariaDB
+)
+
+func (f Family) syntax() sqltext.Syntax {
+	return [...]sqltext.Syntax{SQLite: sqltext.SQLite, PostgreSQL: sqltext.PostgreSQL, MySQL: sqltext.MySQL}[f]
+}
+
+// maxParams returns the most parameters that one statement may have.
+func (f Family) maxParams() int {
+	if f == SQLite {
+		return 32766
+	}
+	return 65535
+}
+
+// defaultTimeLayout sorts as text, and omits a fraction that is zero.
+const defaultTimeLayout = "2006-01-02 15:04:05.999999"
+
+var errNotFinite = fault.New(fault.Invalid, "invalid_value", "NaN and infinities cannot be stored")
+
+// adapt turns a value from package mapping into what the driver should get.
+func (db *DB) adapt(v any) (any, error) {
+	if db.family == PostgreSQL {
+		return v, nil
+	}
+	switch x := v.(type) {
+	case time.Time:
+		// Left to itself, each driver would write it in a zone of its choice.
+		return x.Format(db.timeLayout), nil
+	case float64:
+		if db.family == MySQL && (math.IsNaN(x) || math.IsInf(x, 0)) {
+			return nil, errNotFinite
+		}
+		if math.IsNaN(x) {
+			return "NaN", nil // SQLite would store NULL; text sorts after all numbers
+		}
+	}
+	return v, nil
+}
+
+// readsBack reports whether a time written in layout can be read again.
+func readsBack(layout string) bool {
+	day := time.Date(2021, 11, 23, 0, 0, 0, 0, time.UTC)
+	t, ok := mapping.ParseTime(day.Format(layout))
+	return ok && t.Equal(day)
+}

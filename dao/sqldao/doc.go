@@ -1,0 +1,50 @@
+// Package sqldao implements [dao.DAO] and [dao.Transactor] on SQL databases.
+// It imports no driver: a [DB] comes from the package of one database,
+// [github.com/tierkit/tierkit/dao/sqlite],
+// [github.com/tierkit/tierkit/dao/postgres] or
+// [github.com/tierkit/tierkit/dao/mysql].
+//
+//	db, err := sqlite.Open(ctx, "shop.db")
+//	...
+//	orders, err := sqldao.NewTable[Order, int64](db, "orders")
+//	...
+//	id, err := orders.Create(ctx, &order)
+//
+// The package creates no tables and hides no joins. Migrate the schema with a
+// tool of your choice, through [DB.SQL], and write SQL for what a [Table]
+// cannot say.
+//
+// # Hand-written SQL
+//
+// [DB.Exec] and [Select] take the same parameters on every database. A
+// statement writes them all in one of three ways:
+//
+//	?      the arguments in order
+//	$1     the argument of that number
+//	:name  an [sql.Named] argument, or an entry or column of a single map or struct
+//
+// Nothing in a string, a quoted name or a comment is a parameter, and nor is
+// the cast in :doc::jsonb. Write PostgreSQL's ? operator as ??. In IN (?) and
+// NOT IN (?) the argument may be a slice, of any length. Times are sent in UTC,
+// as a Table stores them.
+//
+// Existing sqlx and sqlc code joins transactions through [DB.Handle].
+//
+// # Streaming
+//
+// [Table.Find] and [Select] read up to 256 rows or 1 MiB ahead of the loop, so
+// memory stays flat, and a short result frees its connection before the loop
+// begins. A longer one holds a connection until the loop ends. If the body of
+// the loop then needs that very connection, because it is in the same
+// transaction or such loops hold the whole pool, the remaining rows are first
+// read into memory. So it neither hangs nor changes the rows it is given.
+//
+// # Errors
+//
+// Errors are those of package dao, or else have a kind from package fault:
+// Invalid for a value that a column refuses, Unavailable for a lost connection
+// or a lock wait that ran out, and Timeout or Canceled when the context ends.
+// All unwrap to the driver's error. A write outside a transaction that loses
+// its connection is [dao.ErrCommitUnknown]; one whose context ends may also
+// have taken effect.
+package sqldao

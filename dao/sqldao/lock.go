@@ -1,0 +1,155 @@
+package sqldao
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+)
+
+// A writeLock queues the writers of one SQLite database.
+//
+// SQLite's own wait for its lock is a sleep that no context can end, and is not
+// fair. So the writers of this process queue here, and meet SQLite's lock only
+// when another process holds it. A caller that can be canceled then waits in
+// short slices.
+type writeLock struct {
+	db       *DB
+	held     chan struct{}
+	turns    atomic.Uint64                  // grows with each holder
+	settings atomic.Pointer[sqliteSettings] // nil until the first write
+}
+
+type sqliteSettings struct {
+	timeout time.Duration // busy_timeout
+	restore string        // the statement that sets it
+	wal     bool
+}
+
+const (
+	shortWait = "PRAGMA busy_timeout = 20"
+	minWait   = 5 * time.Second
+)
+
+var errHeld = errLocked.Wrap(errors.New("one transaction has held SQLite's write lock for too long; if it is the caller's own, pass its context"))
+
+func newWriteLock(db *DB) *writeLock { return &writeLock{db: db, held: make(chan struct{}, 1)} }
+
+func (l *writeLock) release() { <-l.held }
+
+// acquire waits for the lock for as long as the queue moves.
+func (l *writeLock) acquire(ctx context.Context) error {
+	settings, err := l.load(ctx)
+	if err != nil {
+		return l.db.translate(ctx, err, false)
+	}
+	if err := l.queue(ctx, max(settings.timeout, minWait)); err != nil {
+		return err
+	}
+	l.turns.Add(1)
+	if !settings.wal {
+		l.db.cursors.spillAll() // with a rollback journal, readers block the commit
+	}
+	return nil
+}
+
+func (l *writeLock) queue(ctx context.Context, patience time.Duration) error {
+	select {
+	case l.held <- struct{}{}:
+		return nil
+	default:
+	}
+	for {
+		turn := l.turns.Load()
+		select {
+		case l.held <- struct{}{}:
+			return nil
+		case <-ctx.Done():
+			return interrupted(ctx, nil)
+		case <-time.After(patience):
+			if l.turns.Load() == turn {
+				return errHeld
+			}
+		}
+	}
+}
+
+func (l *writeLock) load(ctx context.Context) (*sqliteSettings, error) {
+	if s := l.settings.Load(); s != nil {
+		return s, nil
+	}
+	l.db.cursors.makeRoom(l.db.pool)
+	var (
+		ms   int
+		mode string
+	)
+	err := l.db.pool.QueryRowContext(ctx, "SELECT timeout, journal_mode FROM pragma_busy_timeout, pragma_journal_mode").Scan(&ms, &mode)
+	if err != nil {
+		return nil, err
+	}
+	s := &sqliteSettings{time.Duration(ms) * time.Millisecond, "PRAGMA busy_timeout = " + strconv.Itoa(ms), strings.EqualFold(mode, "wal")}
+	l.settings.Store(s)
+	return s, nil
+}
+
+// once holds the lock while fn writes outside a transaction. It waits for other
+// processes as SQLite does.
+func (l *writeLock) once(ctx context.Context, fn func(session) error) error {
+	if err := l.acquire(ctx); err != nil {
+		return err
+	}
+	defer l.release()
+	l.db.cursors.makeRoom(l.db.pool)
+	return fn(session{db: l.db, ctx: ctx, to: l.db.pool})
+}
+
+// run is like once, but waits no longer than ctx lasts. fn must be safe to
+// repeat, and must leave no rows open.
+func (l *writeLock) run(ctx context.Context, fn func(session) error) error {
+	if ctx.Done() == nil {
+		return l.once(ctx, fn)
+	}
+	return l.once(ctx, func(s session) error {
+		conn, err := l.db.pool.Conn(ctx)
+		if err != nil {
+			return l.db.translate(ctx, err, false)
+		}
+		defer conn.Close() //nolint:errcheck // it only returns the connection to the pool
+		s.to = conn
+		return l.inSlices(ctx, conn, func() error { return fn(s) })
+	})
+}
+
+// upgrade makes a transaction that has just begun take SQLite's lock. If it
+// waited until its first write, having read, it would fail instead of waiting.
+func (l *writeLock) upgrade(ctx context.Context, tx *sql.Tx) error {
+	query := "ROLLBACK; BEGIN IMMEDIATE"
+	begin := func() error {
+		_, err := tx.Exec(query)
+		query = "BEGIN IMMEDIATE"
+		return err
+	}
+	if ctx.Done() == nil {
+		return begin()
+	}
+	return l.inSlices(ctx, tx, begin)
+}
+
+// inSlices repeats fn, which uses conn, while it finds the database locked.
+func (l *writeLock) inSlices(ctx context.Context, conn querier, fn func() error) error {
+	settings, bg := l.settings.Load(), context.Background()
+	if _, err := conn.ExecContext(bg, shortWait); err != nil {
+		return err
+	}
+	defer conn.ExecContext(bg, settings.restore) //nolint:errcheck // it touches no file
+	for start := time.Now(); ; {
+		err := fn()
+		if !l.db.hasState(err, stateLocked) || ctx.Err() != nil || time.Since(start) >= settings.timeout {
+			return err
+		}
+		time.Sleep(time.Millisecond) // SQLite does not wait for every sort of lock
+	}
+}

@@ -1,0 +1,133 @@
+package sqldao
+
+import (
+	"database/sql"
+	"fmt"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+)
+
+// A scanError comes from a field, and not from the driver, even if it is io.EOF.
+type scanError struct{ error }
+
+func (e scanError) Unwrap() error { return e.error }
+
+// A scanner reads rows into values of type T. It is reused from row to row.
+type scanner[T any] struct {
+	row   T
+	dests []any // a *slot for each column
+	size  int   // of the text and bytes read, until someone resets it
+	batch []T   // kept for its capacity
+}
+
+// A slot receives one column.
+type slot struct {
+	decode    func(dst reflect.Value, src any) error // nil discards the column
+	dst       reflect.Value
+	embedded  *mapping.Column // if set, dst is the row and this finds the field in it
+	size      *int
+	wallClock bool
+}
+
+// Scan implements [sql.Scanner].
+func (s *slot) Scan(src any) error {
+	switch v := src.(type) {
+	case string:
+		*s.size += len(v)
+	case []byte:
+		*s.size += len(v)
+	case time.Time:
+		if s.wallClock && v.Location() != time.UTC {
+			// The MySQL driver reads a stored time as one in the DSN's zone.
+			_, offset := v.Zone()
+			src = v.Add(time.Duration(offset) * time.Second).UTC()
+		}
+	}
+	if s.decode == nil {
+		return nil
+	}
+	dst := s.dst
+	if s.embedded != nil {
+		dst = s.embedded.Settable(dst)
+	}
+	if err := s.decode(dst, src); err != nil {
+		return scanError{err}
+	}
+	return nil
+}
+
+// newScanner returns a scanner of the given columns. A nil one is discarded.
+func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
+	s := &scanner[T]{dests: make([]any, len(cols))}
+	row, slots := reflect.ValueOf(&s.row).Elem(), make([]slot, len(cols))
+	for i, c := range cols {
+		slot := &slots[i]
+		slot.dst, slot.size, slot.wallClock, s.dests[i] = row, &s.size, db.family == MySQL, slot
+		if c == nil {
+			continue
+		}
+		switch slot.decode = c.Decode; {
+		case c.Field == nil: // the column is all of T
+		case len(c.Index) == 1:
+			slot.dst = row.Field(c.Index[0])
+		default:
+			slot.embedded = c
+		}
+	}
+	return s
+}
+
+// scan reads the current row into dst.
+func (s *scanner[T]) scan(rows *sql.Rows, dst *T) error {
+	var zero T
+	err := rows.Scan(s.dests...)
+	*dst, s.row = s.row, zero
+	return err
+}
+
+// matchColumns returns the field of T for each column of a result.
+func matchColumns[T any](names []string) ([]*mapping.Column, error) {
+	t := reflect.TypeFor[T]()
+	if codec, ok := mapping.Scalar(t); ok {
+		if len(names) != 1 {
+			return nil, fmt.Errorf("a %s holds one column, but the query has %d", t, len(names))
+		}
+		return []*mapping.Column{{Codec: codec}}, nil
+	}
+	row, err := mapping.Of(t)
+	if err != nil {
+		return nil, err
+	}
+	cols := make([]*mapping.Column, len(names))
+	filled := make(map[*mapping.Column]bool, len(names))
+	stray := ""
+	for i, name := range names {
+		switch cols[i] = columnNamed(row, name); {
+		case cols[i] == nil:
+			stray = name
+		case filled[cols[i]]:
+			return nil, fmt.Errorf("the query has two columns named %q; rename one with AS", name)
+		default:
+			filled[cols[i]] = true
+		}
+	}
+	for _, c := range row.Columns {
+		if !filled[c] && len(filled) < len(names) {
+			return nil, fmt.Errorf("column %q has no field in %s, whose field %s has no column; mend its db tag, or rename the column with AS", stray, t, c.Name)
+		}
+	}
+	return cols, nil
+}
+
+// columnNamed returns the column with the given name in any case, or nil.
+func columnNamed(row *mapping.Row, name string) *mapping.Column {
+	for _, c := range row.Columns {
+		if strings.EqualFold(c.Column, name) {
+			return c
+		}
+	}
+	return nil
+}

@@ -1,0 +1,113 @@
+package sqldao
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"iter"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/sqltext"
+)
+
+// Exec runs hand-written SQL that returns no rows, in the transaction of ctx if
+// there is one, and returns the number of rows it wrote. The package comment
+// describes the parameters. A text without any may hold several statements.
+func (db *DB) Exec(ctx context.Context, query string, args ...any) (rows int64, err error) {
+	st, err := db.parse(query)
+	if err == nil {
+		query, args, err = db.bind(st, args)
+	}
+	if err == nil {
+		err = db.send(ctx, st, !st.Script, func(s session) (err error) {
+			_, rows, err = s.exec(kindOf(st), query, args)
+			return err
+		})
+	}
+	return rows, prefixed(err)
+}
+
+func kindOf(st *sqltext.Statement) StatementKind {
+	switch {
+	case st.Write == "":
+		return KindRead
+	case st.Verb == "SET" && !st.Script:
+		return KindControl
+	}
+	return KindWrite
+}
+
+// send is [DB.run] for hand-written SQL, which may not be repeatable.
+func (db *DB) send(ctx context.Context, st *sqltext.Statement, repeatable bool, fn func(session) error) error {
+	write := kindOf(st) == KindWrite
+	if repeatable {
+		return db.run(ctx, write, fn)
+	}
+	if joined, err := db.join(ctx, write, fn); joined {
+		return err
+	}
+	if write && db.writer != nil {
+		return db.writer.once(ctx, fn)
+	}
+	db.cursors.makeRoom(db.pool)
+	return fn(session{db: db, ctx: ctx, to: db.pool})
+}
+
+// Select runs a hand-written query, in the transaction of ctx if there is one,
+// and streams its rows as [Table.Find] does. The package comment describes the
+// parameters.
+//
+// T is a type that one column can hold, or a struct mapped as package dao
+// describes, which needs no key. Columns find their fields by name, in any
+// case. Spare columns are skipped and spare fields stay zero, but to have both
+// is an error, since it is how a misspelling looks.
+//
+// Select refuses, with [dao.ErrReadOnly], a statement that writes or locks.
+// A server also runs the query read-only, so that no function it calls can
+// write. Inside a MySQL transaction that writes, where that cannot be asked
+// for, such a write is rolled back instead. To write and get rows back, use
+// [DB.Handle].
+func Select[T any](ctx context.Context, db *DB, query string, args ...any) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		c := &cursor[T]{st: Statement{Kind: KindRead}, guarded: db.family != SQLite}
+		st, err := db.parse(query)
+		if err == nil && st.Write != "" {
+			err = dao.ErrReadOnly.Wrap(fmt.Errorf("the query holds %.40q", st.Write))
+		}
+		if err == nil {
+			c.st.SQL, c.st.Args, err = db.bind(st, args)
+		}
+		if err == nil {
+			err = c.stream(ctx, db, yield)
+		}
+		if err != nil {
+			var zero T
+			yield(zero, prefixed(err))
+		}
+	}
+}
+
+// readOnly returns a session whose statements cannot change a server's data,
+// and the function, if any, that ends it.
+func (s session) readOnly() (session, func() error, error) {
+	calm := s
+	calm.ctx = context.WithoutCancel(s.ctx)
+	switch {
+	case s.tx == nil:
+		t, err := s.db.open(s.ctx, sql.TxOptions{ReadOnly: true})
+		if err != nil {
+			return s, nil, err
+		}
+		return t.session(s.ctx), func() error {
+			_ = t.Rollback(calm.ctx) // the rows are in hand
+			return nil
+		}, nil
+	case s.tx.readOnly:
+		return s, nil, nil
+	}
+	begin, end := "SAVEPOINT tierkit_read", "ROLLBACK TO SAVEPOINT tierkit_read"
+	if s.db.family == PostgreSQL {
+		begin, end = begin+"; SET LOCAL transaction_read_only = on", end+"; RELEASE SAVEPOINT tierkit_read"
+	}
+	return s, func() error { return calm.control(end) }, s.control(begin)
+}

@@ -1,0 +1,14 @@
+//go:build !cgo
+
+package sqlite
+
+import (
+	"errors"
+
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+var errNoCgo error = fault.New(fault.Unsupported, "no_cgo", "SQLite is not in this program").
+	Wrap(errors.New("build it with CGO_ENABLED=1 and a C compiler"))
+
+func state(error) (sqlstate, constraint string) { return "", "" }
