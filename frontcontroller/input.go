@@ -2,8 +2,6 @@ package frontcontroller
 
 import (
 	"bytes"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -11,12 +9,11 @@ import (
 	"net/url"
 	"reflect"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/jsonread"
 	"github.com/tierkit/tierkit/internal/xmlread"
 	"github.com/tierkit/tierkit/transfer/fault"
-	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 // sources says which parts of a request are bound, besides its query.
@@ -104,7 +101,7 @@ func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
 	case err != nil || len(body) == 0:
 		return err
 	case format == httpx.JSON:
-		return b.setJSON(v, body)
+		return jsonread.Decode(body, v.Addr().Interface())
 	case format == httpx.XML && usesXMLTags(v.Type()):
 		return xmlread.Decode(bytes.NewReader(body), "body", x.maxBytes, v.Addr().Interface())
 	}
@@ -170,27 +167,6 @@ func (x *exchange) readForm() error {
 		return err
 	}
 	return nil
-}
-
-func (b *binder) setJSON(v reflect.Value, body []byte) error {
-	if !utf8.Valid(body) {
-		return errMalformed.WithMessage("the JSON is not in UTF-8")
-	}
-	err := json.Unmarshal(bytes.TrimPrefix(body, []byte("\ufeff")), v.Addr().Interface())
-	if err == nil {
-		return nil
-	}
-	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		// The decoder stops short of some fields, so the rules are not asked.
-		return rule.ErrViolated.WithViolations(malformed(e.Field, expected(e.Type)))
-	}
-	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return errMalformed.WithMessage(fmt.Sprintf("the JSON is malformed at byte %d: %v", e.Offset, e))
-	}
-	if fault.KindOf(err) == fault.Invalid {
-		return err
-	}
-	return errMalformed.WithMessage("the JSON holds a value that does not fit: " + err.Error())
 }
 
 // typed returns the values of the query and the form, as they were sent.

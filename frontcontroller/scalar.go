@@ -232,12 +232,6 @@ func expected(t reflect.Type) string {
 		return "must be a whole number, 0 or more"
 	case k == reflect.Float32, k == reflect.Float64:
 		return "must be a number such as 1234.5"
-	case k == reflect.String:
-		return "must be text"
-	case k == reflect.Slice:
-		return "must be a list"
-	case k == reflect.Map:
-		return "must be an object"
 	}
 	return "is not valid"
 }

@@ -57,22 +57,21 @@ func (c *compressed) Flush() { _ = c.FlushError() }
 
 func (c *compressed) FlushError() error {
 	if c.Bytes == 0 {
-		c.disable()
+		c.Header().Set(gzhttp.HeaderNoCompression, "1")
 		// This can fail only for a status that has no body.
 		_, _ = c.Write(nil)
 	}
 	return c.Writer.FlushError()
 }
 
-func (c *compressed) disable() { c.Header().Set(gzhttp.HeaderNoCompression, "1") }
-
 // disableCompression stops a Compress filter around w from compressing the
 // response, which must not have begun.
 func disableCompression(w http.ResponseWriter) {
+	h := w.Header() // not the compressor's, which a Timeout in between replaces
 	for {
 		switch v := w.(type) {
 		case *compressed:
-			v.disable()
+			h.Set(gzhttp.HeaderNoCompression, "1")
 			return
 		case interface{ Unwrap() http.ResponseWriter }:
 			w = v.Unwrap()
