@@ -57,7 +57,7 @@ func ExampleStore_InTx() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	count := func(when string, ctx context.Context) {
+	count := func(ctx context.Context, when string) {
 		n, err := dao.Count(ctx, orders, dao.Cond[Order]{})
 		if err != nil {
 			log.Fatal(err)
@@ -69,12 +69,12 @@ func ExampleStore_InTx() {
 		if _, err := orders.Create(tx, &Order{Status: "pending"}); err != nil {
 			return err
 		}
-		count("inside:", tx)
-		count("outside:", ctx)
+		count(tx, "inside:")
+		count(ctx, "outside:")
 		return errors.New("the card was declined")
 	})
 	fmt.Println(err)
-	count("afterwards:", ctx)
+	count(ctx, "afterwards:")
 	// Output:
 	// inside: 1
 	// outside: 0
@@ -94,7 +94,7 @@ func ExampleWithUnique() {
 	}
 	// Output:
 	// false <nil>
-	// true memdao: table "customers": unique (Email): already exists
+	// true memdao: table "customers": already exists: constraint customers.email
 }
 
 func ExampleWithReference() {
@@ -118,5 +118,5 @@ func ExampleWithReference() {
 	}
 	fmt.Println(customers.Delete(ctx, id))
 	// Output:
-	// memdao: table "customers": orders (Customer) refers to customers: would break a reference between records
+	// memdao: table "customers": would break a reference between records: constraint orders.customer
 }

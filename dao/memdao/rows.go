@@ -55,14 +55,6 @@ func (t *table) wrap(err error) error {
 	return fmt.Errorf("memdao: table %q: %w", t.name, err)
 }
 
-func names(cols []*mapping.Column) string {
-	list := make([]string, len(cols))
-	for i, c := range cols {
-		list[i] = c.Name
-	}
-	return strings.Join(list, ", ")
-}
-
 // like spans the rows that agree with r in cols, which begin an index.
 func like(cols []*mapping.Column, r row) span {
 	return func(other row) int {
@@ -113,7 +105,7 @@ func (t *table) insert(st *state, r row) error {
 		root := st.root(x)
 		if x.unique && !hasNull(x.declared, r) {
 			if _, taken := root.find(like(x.declared, r)); taken {
-				return fmt.Errorf("unique (%s): %w", names(x.declared), dao.ErrDuplicate)
+				return t.violation(dao.ErrDuplicate, x)
 			}
 		}
 		st.setRoot(x, root.with(like(x.cols, r), r))
@@ -218,6 +210,13 @@ func holds(st state, x *index, from []*mapping.Column, r row) bool {
 	return found
 }
 
-func (ref *reference) broken() error {
-	return fmt.Errorf("%s (%s) refers to %s: %w", ref.child.name, names(ref.index.declared), ref.parent.name, dao.ErrReference)
+func (ref *reference) broken() error { return ref.child.violation(dao.ErrReference, ref.index) }
+
+// violation names the constraint of x as SQLite names a unique one.
+func (t *table) violation(kind *fault.Error, x *index) error {
+	list := make([]string, len(x.declared))
+	for i, c := range x.declared {
+		list[i] = t.name + "." + c.Column
+	}
+	return kind.Wrap(&dao.ConstraintError{Constraint: strings.Join(list, ", ")})
 }

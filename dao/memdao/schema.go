@@ -10,7 +10,9 @@ import (
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
-// A TableOption adds a constraint or an index to a table of T.
+// A TableOption adds a constraint or an index to a table of T. The
+// [dao.ConstraintError] for a constraint names its columns, as in
+// "users.email" or "lines.invoice, lines.item".
 type TableOption[T any] struct {
 	fields []attr.Field[T]
 	unique bool
@@ -124,7 +126,7 @@ func columns[T any](r *mapping.Row, fields []attr.Field[T]) ([]*mapping.Column, 
 func (ref *reference) checkTypes() error {
 	from, to := ref.index.declared, ref.parent.Keys
 	if len(from) != len(to) {
-		return fmt.Errorf("(%s) cannot refer to table %q, whose key is (%s)", names(from), ref.parent.name, names(to))
+		return fmt.Errorf("a reference to table %q needs as many attributes as its key has, %d, not %d", ref.parent.name, len(to), len(from))
 	}
 	for i, c := range from {
 		if k := to[i]; c.Class != k.Class && c.Class != mapping.Custom && k.Class != mapping.Custom {
