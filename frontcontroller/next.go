@@ -51,8 +51,11 @@ func Redirect(address string) Next {
 
 // RedirectFunc is like [Redirect] for an address made from the model. It must
 // be a path on this site; any other address is an internal error. To leave the
-// site, use [Send].
+// site, use [Send]. RedirectFunc panics if address is nil.
 func RedirectFunc[Out any](address func(Out) string) Next {
+	if address == nil {
+		panic("frontcontroller: nil function given to RedirectFunc")
+	}
 	return Next{model: reflect.TypeFor[Out](), address: func(_ *exchange, model any) (string, error) {
 		out, _ := model.(Out) // fails only for nil
 		to := address(out)
@@ -85,8 +88,11 @@ func Return(fallback string) Next {
 // Send leaves the response to write, whatever the client accepts: a CSV file
 // or an image, say. An error that write returns before it has written anything
 // is handled like the action's. A later one aborts the connection, so that the
-// client cannot take a part for the whole.
+// client cannot take a part for the whole. Send panics if write is nil.
 func Send[Out any](write func(w http.ResponseWriter, r *http.Request, model Out) error) Next {
+	if write == nil {
+		panic("frontcontroller: nil function given to Send")
+	}
 	return Next{model: reflect.TypeFor[Out](), send: func(w http.ResponseWriter, r *http.Request, model any) error {
 		out, _ := model.(Out) // fails only for nil
 		return write(w, r, out)
@@ -120,7 +126,11 @@ type Flow struct {
 
 // NewFlow returns the flow that calls decide. The outcomes are all those it may
 // return, so that [Controller.Check] can tell whether each leads somewhere.
+// NewFlow panics if decide is nil or there is no outcome.
 func NewFlow[Out any](decide func(context.Context, Out) string, outcomes ...string) *Flow {
+	if decide == nil || len(outcomes) == 0 {
+		panic("frontcontroller: NewFlow needs a function and its outcomes")
+	}
 	return &Flow{reflect.TypeFor[Out](), slices.Clone(outcomes), func(ctx context.Context, model any) string {
 		out, _ := model.(Out) // fails only for nil
 		return decide(ctx, out)
