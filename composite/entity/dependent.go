@@ -34,7 +34,8 @@ type declaration struct {
 //
 // The rows that a C owns in turn are declared by deps. If there are none and C
 // is P, or the type of a row further up, the type contains itself: each C has
-// the same dependents as that row, to any depth.
+// the same dependents as that row, to any depth, and may move to any place in
+// the tree that the same DAO fills.
 func Many[P, C, FK any, CID comparable](field attr.Key[P, []C], children dao.DAO[C, CID], parent attr.Key[C, FK], deps ...Dependent[C]) Dependent[P] {
 	return declare(declaration{many: true}, field, children, parent, deps)
 }

@@ -140,7 +140,7 @@ func (r *record) changed(row reflect.Value) []*mapping.Column {
 		} else if x, err := c.Encode(old); err == nil {
 			same = storesAs(c, now, x)
 		}
-		if !same && !slices.Contains(r.node.link, c) {
+		if !same && !slices.Contains(r.node.pool.links, c) {
 			cols = append(cols, c)
 		}
 	}

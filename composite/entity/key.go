@@ -77,8 +77,11 @@ func (n *node) keyUnder(parent *record, row reflect.Value) key {
 	return k
 }
 
-// linkTo writes the key of parent into row.
+// linkTo writes the key of parent into row, and clears that of any other.
 func (n *node) linkTo(parent *record, row reflect.Value) error {
+	for _, c := range n.pool.links {
+		c.Settable(row).SetZero()
+	}
 	for i, c := range n.link {
 		from, to := n.parentKey[i], c.Settable(row)
 		if c.Type == from.Type {

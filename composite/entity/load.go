@@ -2,7 +2,6 @@ package entity
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"reflect"
@@ -10,42 +9,6 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 )
-
-var (
-	readOnly    = []dao.TxOption{dao.ReadOnly()}
-	oneSnapshot = []dao.TxOption{dao.Isolation(sql.LevelRepeatableRead), dao.Mandatory}
-	joined      = []dao.TxOption{dao.Mandatory}
-)
-
-// read calls fn in a transaction, and tells it whether that sees one snapshot.
-// An error from fn does not ruin a transaction that read has joined.
-func (s *schema) read(ctx context.Context, fn func(ctx context.Context, steady bool) error) error {
-	var state struct {
-		ran, unsteady bool
-		err           error
-	}
-	call := func(ctx context.Context) error {
-		state.ran, state.err = true, fn(ctx, !state.unsteady)
-		return nil
-	}
-	var err error
-	if dao.InTransaction(ctx) {
-		// A Transactor refuses to join a transaction that promises less than is
-		// asked, and the one in ctx may also be another store's.
-		if err = s.tx.InTx(ctx, call, oneSnapshot...); !state.ran {
-			state.unsteady = true
-			err = s.tx.InTx(ctx, call, joined...)
-			state.unsteady = false
-		}
-	}
-	if !state.ran {
-		err = s.tx.InTx(ctx, call, readOnly...)
-	}
-	if state.err != nil {
-		return state.err
-	}
-	return err
-}
 
 // verify returns ErrStale or ErrNotFound unless the given roots are still at
 // their versions. Called after their dependents were read, it proves that those
@@ -96,7 +59,7 @@ func (l loader) fill(ctx context.Context, b batch, sc *scope, depth int) error {
 		if l.like != nil {
 			owners = nil
 			for i, r := range b.recs {
-				if old := l.like[identity{r.node, r.key}]; old == nil && wanted || old != nil && old.slots[dep.slot].loaded {
+				if old := l.like[r.identity()]; old == nil && wanted || old != nil && old.slots[dep.slot].loaded {
 					owners, at = append(owners, r), append(at, i)
 				}
 			}

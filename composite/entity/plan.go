@@ -39,19 +39,20 @@ type plan struct {
 // An edit is one row of the value that is to be written.
 type edit struct {
 	rec    *record
-	parent *record
+	parent *record       // where it stands now: under this row,
+	node   *node         // in this field
 	row    reflect.Value // in the value
 	next   reflect.Value // the copy that is written
 	cols   []*mapping.Column
 	depth  int
 }
 
-func (e *edit) moves() bool { return e.rec.parent != e.parent }
+func (e *edit) moves() bool { return !e.rec.isIn(e.parent, e.node) }
 
 // written returns the columns that an update writes.
 func (e *edit) written() []*mapping.Column {
 	cols := slices.Clip(e.cols)
-	for _, c := range e.rec.node.link {
+	for _, c := range e.node.pool.links {
 		if e.moves() && !c.Key {
 			cols = append(cols, c)
 		}
@@ -114,7 +115,7 @@ func (p *plan) compareRoot(row reflect.Value) {
 		p.err = dao.ErrStale
 	default:
 		r.found = p.pass
-		p.rootEdit = edit{rec: r, row: row, cols: p.changed(r, row)}
+		p.rootEdit = edit{rec: r, node: n, row: row, cols: p.changed(r, row)}
 		p.compareDeps(r, row, p.merge)
 		if len(p.listings) > 0 && len(p.gaps) == 0 {
 			p.sweep(r, false, 0)
@@ -135,7 +136,7 @@ func (p *plan) changed(r *record, row reflect.Value) []*mapping.Column {
 		if !m.Dirty() {
 			return nil
 		}
-		return slices.DeleteFunc(slices.Clone(n.data), func(c *mapping.Column) bool { return slices.Contains(n.link, c) })
+		return slices.DeleteFunc(slices.Clone(n.data), func(c *mapping.Column) bool { return slices.Contains(n.pool.links, c) })
 	}
 	return r.changed(row)
 }
@@ -218,13 +219,13 @@ func (p *plan) compareRows(owner *record, dep *node, rows content, sc *scope) {
 		row := rows.at(i)
 		k := dep.keyUnder(owner, row)
 		var r *record
-		if i < len(s.recs) && s.recs[i].key == k && s.recs[i].parent == owner {
+		if i < len(s.recs) && s.recs[i].key == k && s.recs[i].isIn(owner, dep) {
 			r = s.recs[i]
 		} else {
 			r = p.lookUp(dep, k)
 		}
 		r = p.compareRow(owner, dep, row, r, sc)
-		if listed == nil && (r != s.recs[i] || r.parent != owner) {
+		if listed == nil && (r != s.recs[i] || !r.isIn(owner, dep)) {
 			listed = append(make([]*record, 0, count), s.recs[:i]...)
 		}
 		if listed != nil {
@@ -240,7 +241,7 @@ func (p *plan) lookUp(n *node, k key) *record {
 	if p.known == nil {
 		p.known = p.index()
 	}
-	return p.known[identity{n, k}]
+	return p.known[identity{n.pool, k}]
 }
 
 // compareRow plans for one row, whose key is that of r or of no record, and
@@ -273,7 +274,7 @@ func (p *plan) compareRow(owner *record, n *node, row reflect.Value, r *record, 
 	if version != 0 && version != r.version() && p.err == nil {
 		p.err = n.wrap(dao.ErrStale)
 	}
-	e := edit{rec: r, parent: owner, row: row, cols: p.changed(r, row), depth: len(p.trail)}
+	e := edit{rec: r, parent: owner, node: n, row: row, cols: p.changed(r, row), depth: len(p.trail)}
 	if len(e.cols) > 0 || e.moves() {
 		p.updates = append(p.updates, e)
 	} else if version != r.version() || keyOf(n.link, row) != owner.key {
@@ -311,7 +312,7 @@ func (p *plan) compareNew(n *node, owner *record, row reflect.Value, sc *scope) 
 			p.err = n.wrap(err)
 		}
 	}
-	p.inserts = append(p.inserts, edit{rec: r, parent: owner, row: row, next: r.row, depth: len(p.trail)})
+	p.inserts = append(p.inserts, edit{rec: r, parent: owner, node: n, row: row, next: r.row, depth: len(p.trail)})
 	for i, dep := range n.deps {
 		r.slots[i].loaded = true
 		rows := dep.in(row)

@@ -54,12 +54,15 @@ func (n *node) newRecords(rows reflect.Value) []*record {
 func (r *record) children(i int) iter.Seq[*record] {
 	return func(yield func(*record) bool) {
 		for _, c := range r.slots[i].recs {
-			if c.parent == r && !yield(c) {
+			if c.isIn(r, r.node.deps[i]) && !yield(c) {
 				return
 			}
 		}
 	}
 }
+
+// isIn reports whether r is stored in the field dep of parent.
+func (r *record) isIn(parent *record, dep *node) bool { return r.parent == parent && r.node == dep }
 
 // stand returns a stand-in for r, under which rows can be loaded without
 // changing what r knows.
@@ -79,16 +82,18 @@ func (t *table) versionOf(row reflect.Value) int64 {
 
 // An identity tells a row from all others in its tree.
 type identity struct {
-	node *node
+	pool *pool
 	key  key
 }
+
+func (r *record) identity() identity { return identity{r.node.pool, r.key} }
 
 // index returns every loaded record of the tree.
 func (t *tree) index() map[identity]*record {
 	all := make(map[identity]*record)
 	var add func(*record)
 	add = func(r *record) {
-		all[identity{r.node, r.key}] = r
+		all[r.identity()] = r
 		for i := range r.slots {
 			for c := range r.children(i) {
 				add(c)

@@ -128,14 +128,7 @@ func (r *Repository[T, ID]) Reload(ctx context.Context, e *Entity[T]) error {
 	}
 	before := *e
 	*e = *r.entity(b, 0, t.scope)
-	if dao.InTransaction(ctx) {
-		// Joining makes it this store's transaction, if ctx carries several. The
-		// only error is that it carries none of this store's.
-		_ = r.schema.tx.InTx(ctx, func(ctx context.Context) error {
-			dao.AfterRollback(ctx, func(context.Context) { *e = before })
-			return nil
-		}, joined...)
-	}
+	r.schema.afterRollback(ctx, func() { *e = before })
 	return nil
 }
 

@@ -22,6 +22,7 @@ type schema struct {
 type node struct {
 	*table
 	deps []*node
+	pool *pool
 	path string // Go field names from the root, joined by dots
 	rank int    // its place among all nodes, in the order of declaration
 
@@ -34,8 +35,14 @@ type node struct {
 	linkInKey  bool              // some of link is part of its own key
 }
 
+// A pool is the nodes among which a row can move and keep its key. Most nodes
+// have one to themselves. Those of a type that contains itself share one.
+type pool struct {
+	links []*mapping.Column // of all its nodes; a row uses those of one
+}
+
 func newSchema(tx dao.Transactor, root *table, decls []declaration) (*schema, error) {
-	s := &schema{tx: tx, root: &node{table: root}}
+	s := &schema{tx: tx, root: &node{table: root, pool: new(pool)}}
 	return s, s.root.declare(decls, nil, new(int))
 }
 
@@ -45,6 +52,7 @@ func (n *node) declare(decls []declaration, above []*node, rank *int) error {
 		for _, a := range slices.Backward(above) {
 			if a.Type == n.Type {
 				n.deps = a.deps
+				n.joinPool(a)
 				break
 			}
 		}
@@ -70,6 +78,27 @@ func (n *node) declare(decls []declaration, above []*node, rank *int) error {
 	}
 	return nil
 }
+
+// joinPool lets rows move between n and the other places of the type that it
+// repeats: the node a above it, and those of a's dependents that repeat a too.
+func (n *node) joinPool(a *node) {
+	for _, other := range append([]*node{a}, a.deps...) {
+		if other == nil || other == n || other.field == nil || n.linkInKey || other.linkInKey {
+			continue
+		}
+		if len(other.deps) > 0 && &other.deps[0] == &a.deps[0] && sameValue(other.source(), n.source()) {
+			n.pool = other.pool
+			for _, c := range n.link {
+				if !slices.Contains(n.pool.links, c) {
+					n.pool.links = append(n.pool.links, c)
+				}
+			}
+			return
+		}
+	}
+}
+
+func sameValue(a, b any) bool { return reflect.ValueOf(a).Comparable() && a == b }
 
 func (n *node) newDependent(d declaration, slot int) (*node, error) {
 	t, err := d.open()
@@ -104,6 +133,7 @@ func (n *node) newDependent(d declaration, slot int) (*node, error) {
 		dep.link = append(dep.link, c)
 		dep.linkInKey = dep.linkInKey || c.Key
 	}
+	dep.pool = &pool{links: slices.Clone(dep.link)}
 	return dep, nil
 }
 

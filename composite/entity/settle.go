@@ -28,8 +28,10 @@ type entry struct {
 // commit runs p in the transaction of ctx, and settles it until that is rolled
 // back. The journal is nil unless the entity was changed.
 func (p *plan) commit(ctx context.Context, value reflect.Value, begun *bool) (*journal, error) {
-	if err := p.run(ctx, begun); err != nil {
-		return nil, err
+	if !p.empty() {
+		if err := p.run(ctx, begun); err != nil {
+			return nil, err
+		}
 	}
 	j := p.settle(value)
 	dao.AfterRollback(ctx, func(context.Context) { j.undo() })
@@ -59,14 +61,9 @@ func (p *plan) settle(value reflect.Value) *journal {
 	if p.top == nil {
 		p.top = p.inserts[0].rec
 	}
-	p.tidy()
-	return j
-}
-
-// tidy makes those changes to the value and the records that need no write.
-func (p *plan) tidy() {
 	for _, e := range p.repairs {
-		e.rec.node.copyManaged(e.row, e.rec.row)
+		j.entries = append(j.entries, entry{rec: e.rec, was: *e.rec, row: e.node.copyRow(e.row)})
+		e.node.copyManaged(e.row, e.rec.row)
 	}
 	for _, g := range p.unbound {
 		g.dep.lazyIn(g.row).bind(&source{tree: p.tree, owner: g.owner, dep: g.dep})
@@ -75,6 +72,7 @@ func (p *plan) tidy() {
 		*s = slot{}
 	}
 	swap(p.listings)
+	return j
 }
 
 // swap exchanges the records of each listing with those of its slot.
@@ -86,7 +84,7 @@ func swap(listings []listing) {
 }
 
 func (j *journal) settle(e edit) {
-	r, n := e.rec, e.rec.node
+	r, n := e.rec, e.node
 	was := entry{rec: r, was: *r, row: n.copyRow(e.row)}
 	if m := n.marker(e.row); m != nil {
 		was.dirty = m.Dirty()
@@ -94,7 +92,8 @@ func (j *journal) settle(e edit) {
 	}
 	j.entries = append(j.entries, was)
 	n.copyManaged(e.row, e.next)
-	r.parent, r.key, r.row, r.encoded = e.parent, keyOf(n.Keys, e.next), e.next, n.encode(e.next)
+	r.node, r.parent = n, e.parent
+	r.key, r.row, r.encoded = keyOf(n.Keys, e.next), e.next, n.encode(e.next)
 }
 
 // copyManaged copies the columns that the repository fills in.
@@ -105,7 +104,7 @@ func (n *node) copyManaged(dst, src reflect.Value) {
 	if n.Version != nil {
 		n.Version.Settable(dst).Set(n.Version.Get(src))
 	}
-	for _, c := range n.link {
+	for _, c := range n.pool.links {
 		to := c.Settable(dst)
 		to.Set(c.Get(src))
 		if to.Kind() == reflect.Pointer && !to.IsNil() { // the record keeps its own
@@ -124,10 +123,10 @@ func (j *journal) undo() {
 	written := make(map[identity]*entry, len(j.entries))
 	for i := range j.entries {
 		e := &j.entries[i]
-		written[identity{e.rec.node, e.rec.key}] = e
+		written[e.rec.identity()] = e
 	}
 	j.tree.root.walk(j.value, make(map[address]bool), func(n *node, row reflect.Value) {
-		if e := written[identity{n, keyOf(n.Keys, row)}]; e != nil {
+		if e := written[identity{n.pool, keyOf(n.Keys, row)}]; e != nil {
 			n.copyManaged(row, e.row)
 			if e.dirty {
 				n.marker(row).SetDirty(true)

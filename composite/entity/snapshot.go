@@ -64,7 +64,7 @@ func (s *snapshot) trim(n *node, r *record, row reflect.Value, sc *scope) {
 				if r != nil {
 					k = dep.keyUnder(r, child)
 				}
-				s.trim(dep, s.known[identity{dep, k}], child, below)
+				s.trim(dep, s.known[identity{dep.pool, k}], child, below)
 			}
 		}
 	}

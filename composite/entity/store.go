@@ -49,7 +49,9 @@ func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
 		return err
 	}
 	if p.empty() {
-		p.tidy()
+		if len(p.repairs)+len(p.listings)+len(p.unbound) > 0 {
+			r.schema.afterRollback(ctx, p.settle(e.row()).undo)
+		}
 		return nil
 	}
 	var j *journal
@@ -95,10 +97,6 @@ func (r *Repository[T, ID]) Merge(ctx context.Context, v T) (*Entity[T], error) 
 		p, err := e.tree.newPlan(ctx, e.row(), r.scope.orEverything())
 		if err != nil {
 			return err
-		}
-		if p.empty() {
-			p.tidy()
-			return nil
 		}
 		_, err = p.commit(ctx, e.row(), begun)
 		return err

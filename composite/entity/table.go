@@ -28,6 +28,8 @@ type access interface {
 	update(ctx context.Context, row reflect.Value, cols []*mapping.Column) error
 	remove(ctx context.Context, m match) error
 	id(row reflect.Value) any
+	// source returns the DAO.
+	source() any
 }
 
 // A match selects the rows whose columns cols equal the key of one of recs.
@@ -86,6 +88,8 @@ func pointerTo[T any](row reflect.Value) *T {
 }
 
 func (a *typedAccess[T, ID]) id(row reflect.Value) any { return a.mapping.ID(pointerTo[T](row)) }
+
+func (a *typedAccess[T, ID]) source() any { return a.dao }
 
 func (a *typedAccess[T, ID]) find(ctx context.Context, m match) (reflect.Value, error) {
 	rows := []T{}

@@ -19,22 +19,6 @@ const (
 	afterInserts       // it held a row that moves to a new parent
 )
 
-// write calls fn in a transaction. An error from fn ruins a transaction that
-// write has joined only if fn has set begun, as it must once it has written.
-func (s *schema) write(ctx context.Context, fn func(ctx context.Context, begun *bool) error) error {
-	var state struct {
-		begun bool
-		err   error
-	}
-	err := s.tx.InTx(ctx, func(ctx context.Context) error {
-		if state.err = fn(ctx, &state.begun); state.begun {
-			return state.err
-		}
-		return nil
-	})
-	return cmp.Or(state.err, err)
-}
-
 // run makes the writes of p. It works on copies, and changes neither the value
 // nor the records that were there before.
 func (p *plan) run(ctx context.Context, begun *bool) error {
@@ -158,7 +142,7 @@ func (p *plan) update(ctx context.Context, ph phase) error {
 }
 
 func (e *edit) update(ctx context.Context) error {
-	n := e.rec.node
+	n := e.node
 	e.next = n.copyRow(e.row)
 	if n.Version != nil {
 		n.Version.Settable(e.next).Set(n.Version.Get(e.rec.row))
