@@ -142,6 +142,22 @@ func (p *Proxy[T]) send(caller, ctx context.Context, call func(context.Context, 
 	if err != nil {
 		return judgeLookup(err)
 	}
+	if out, ran := p.sendBy(caller, ctx, r, call); ran {
+		return out
+	}
+	if r.endpoints[0].Addr != "" && time.Since(r.found) >= searchInterval {
+		p.drop(r) // the service may have moved
+		if r, err := p.find(caller, ctx); err == nil {
+			if out, ran := p.sendBy(caller, ctx, r, call); ran {
+				return out
+			}
+		}
+	}
+	return outcome{verdict: hopeless, err: errRefused}
+}
+
+// sendBy makes the call on an endpoint of r, unless every breaker refuses.
+func (p *Proxy[T]) sendBy(caller, ctx context.Context, r *route[T], call func(context.Context, T) error) (_ outcome, ran bool) {
 	for i := range r.endpoints {
 		e := &r.endpoints[i]
 		var out outcome
@@ -161,12 +177,9 @@ func (p *Proxy[T]) send(caller, ctx context.Context, call func(context.Context, 
 			out.tripped = r.tripped()
 		}
 		out.addr = e.Addr
-		return out
+		return out, true
 	}
-	if r.endpoints[0].Addr != "" && time.Since(r.found) >= searchInterval {
-		p.drop(r) // so that the next call sees if the service has moved
-	}
-	return outcome{verdict: hopeless, err: errRefused}
+	return outcome{}, false
 }
 
 // pause waits before a retry, for delay and for as long as the service has

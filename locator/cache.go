@@ -2,7 +2,6 @@ package locator
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -31,33 +30,16 @@ func NewCache(l Locator, size int, maxAge time.Duration) (*Cache, error) {
 	if err != nil {
 		return nil, fmt.Errorf("locator: %w", err)
 	}
+	answers.Explain = named
 	return &Cache{l, answers}, nil
 }
 
 // Lookup implements [Locator].
 func (c *Cache) Lookup(ctx context.Context, name string) (any, error) {
-	if v, ok := c.answers.Cached(name); ok {
-		return v, nil
-	}
-	v, err := c.answers.Get(ctx, name, func(ctx context.Context) (any, error) {
-		v, err := c.source.Lookup(ctx, name)
-		if err != nil {
-			return nil, sourceError{err}
-		}
-		return v, nil
+	return c.answers.Get(ctx, name, func(ctx context.Context) (any, error) {
+		return c.source.Lookup(ctx, name)
 	})
-	if e, ok := errors.AsType[sourceError](err); ok {
-		return nil, e.error
-	}
-	if err != nil {
-		return nil, named(name, err)
-	}
-	return v, nil
 }
-
-// A sourceError tells an error of the locator behind a cache, which is passed on
-// as it is, from a panic or the end of a wait.
-type sourceError struct{ error }
 
 // Invalidate forgets name, here and in any [Invalidator] behind the cache.
 // A lookup that is running does not put the old answer back.

@@ -42,7 +42,7 @@ func TestCacheIsBoundedInSizeAndAge(t *testing.T) {
 		want(t, c, "b", 4)
 		time.Sleep(time.Minute - 1)
 		want(t, c, "a", 1)
-		time.Sleep(1)
+		time.Sleep(time.Nanosecond)
 		want(t, c, "a", 5)
 	})
 }

@@ -18,7 +18,7 @@ func parses[T comparable](t *testing.T, text string, v T) {
 	want(t, locator.Entries{"e": text}, "e", v)
 }
 
-func refuses[T comparable](t *testing.T, text string, words ...string) error {
+func refuses[T comparable](t *testing.T, text string, words ...string) (message string) {
 	t.Helper()
 	var zero T
 	v, err := locator.Get[T](t.Context(), locator.Entries{"e": text}, "e")
@@ -26,7 +26,7 @@ func refuses[T comparable](t *testing.T, text string, words ...string) error {
 	if v != zero {
 		t.Errorf("%q gives %v beside its error", text, v)
 	}
-	return err
+	return err.Error()
 }
 
 func TestEntryIsParsedIntoTheTypeAskedFor(t *testing.T) {
@@ -71,8 +71,8 @@ func TestBadEntryNamesTheCause(t *testing.T) {
 
 func TestBadURLIsRefusedWithoutShowingItsPassword(t *testing.T) {
 	for _, text := range []string{"", "/secret", "localhost:8080", "localhost:8080/secret", "http:/secret", "https://", "postgres://u:secret@h:port/db"} {
-		if err := refuses[*url.URL](t, text, "absolute URL"); strings.Contains(err.Error(), "secret") {
-			t.Errorf("the error shows the URL: %v", err)
+		if message := refuses[*url.URL](t, text, "absolute URL"); strings.Contains(message, "secret") {
+			t.Errorf("the error shows the URL: %s", message)
 		}
 	}
 }

@@ -20,6 +20,10 @@ import (
 // A Cache maps keys to loaded values. It is safe for concurrent use.
 // Values are shared between callers, not copied.
 type Cache[K comparable, V any] struct {
+	// Explain, if set before the first use, words the errors of Get that do not
+	// come from a load's return: a panic, and the end of the caller's context.
+	Explain func(key K, err error) error
+
 	maxAge time.Duration
 	epoch  time.Time
 
@@ -88,7 +92,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 	var zero V
 	for {
 		if err := ctx.Err(); err != nil {
-			return zero, err
+			return zero, c.explain(key, err)
 		}
 		t := newTask(time.Since(c.epoch))
 		v, f := c.claim(key, t)
@@ -104,14 +108,19 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 				continue
 			}
 			if _, cycle := errors.AsType[CycleError](err); !cycle {
-				return zero, err
+				return zero, c.explain(key, err)
 			}
 			f = &flight[V]{Task: t}
 		}
+		returned := false
 		t.Run(ctx, func(ctx context.Context) (err error) {
 			v, err = load(ctx)
+			returned = true
 			return err
 		}, func(err error, shared bool) {
+			if !returned {
+				err = c.explain(key, err)
+			}
 			if f.err, f.answered = err, shared; err == nil {
 				f.value = v
 			}
@@ -119,6 +128,13 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 		})
 		return f.value, f.err
 	}
+}
+
+func (c *Cache[K, V]) explain(key K, err error) error {
+	if c.Explain == nil {
+		return err
+	}
+	return c.Explain(key, err)
 }
 
 // GetMany returns the values of keys, calling load at most once, with the
@@ -185,7 +201,7 @@ func (c *Cache[K, V]) claim(key K, t *Task) (V, *flight[V]) {
 	f := c.flights[key]
 	if f == nil {
 		f = &flight[V]{Task: t}
-		if key == key { //nolint:staticcheck // A key that holds a NaN could never be removed.
+		if key == key { // a key that holds a NaN could never be removed
 			c.flights[key] = f
 		}
 	}
