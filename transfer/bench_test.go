@@ -1,11 +1,11 @@
 package transfer_test
 
 import (
-	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/race"
 	"github.com/tierkit/tierkit/transfer"
 )
 
@@ -57,7 +57,7 @@ func mapByHand(v invoice) invoiceData {
 }
 
 func TestMapAllocatesAsHandWrittenCodeDoes(t *testing.T) {
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if race.Enabled {
 		t.Skip("the race detector allocates")
 	}
 	m, copier := must(transfer.NewMapper[invoice, invoiceData]()), must(transfer.NewMapper[invoiceData, invoiceData]())

@@ -42,6 +42,10 @@ import (
 // same type. Any other cycle is an error, as is mapping between recursive types
 // more than 10,000 levels deep. For a cycle through the root itself, let From
 // and To be pointers.
+//
+// Build a Mapper once and keep it. Between structs of plain fields and slices of
+// them, Map allocates only what the result needs, and a few words more for each
+// 32 elements of a slice after the first 32.
 type Mapper[From, To any] struct {
 	forward, back *node
 	backErr       error
