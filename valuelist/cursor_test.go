@@ -78,7 +78,10 @@ func TestCursorIsGoodInAnEquivalentSource(t *testing.T) {
 	for name, pair := range map[string][2]valuelist.Source[row]{
 		"In in another order":  {source(dao.In(id, 1, 2, 3)), source(dao.In(id, 3, 1, 2))},
 		"named, any condition": {source(dao.Lt(id, 8), valuelist.WithName("x")), source(dao.Lt(id, 9), valuelist.WithName("x"))},
-		"a rotated key":        {source(all, valuelist.WithSigningKey(keyA)), source(all, valuelist.WithSigningKey(keyB, keyA))},
+		"named offset sources": {
+			must(valuelist.Offset(d, dao.Query[row]{}, valuelist.WithName("x"))), must(valuelist.Slice(plainRows(3), valuelist.WithName("x"))),
+		},
+		"a rotated key": {source(all, valuelist.WithSigningKey(keyA)), source(all, valuelist.WithSigningKey(keyB, keyA))},
 	} {
 		cursor := must(pair[0].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
 		if got := ids(follow(t, pair[1], cursor, 2)); !slices.Equal(got, []int64{2, 3}) {

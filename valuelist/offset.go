@@ -48,12 +48,17 @@ func Func[T any](name string, read func(context.Context, Window) ([]T, error), c
 	return &OffsetSource[T]{pager[T]{config: c, count: count, sorted: func(order []sortField) (view[T], error) {
 		sort := formatSort(order)
 		return view[T]{
-			identity: appendValues(nil, name, sort),
+			identity: namedIdentity(name, order),
 			read: func(ctx context.Context, offset, limit int) ([]T, error) {
 				return read(ctx, Window{Offset: offset, Limit: limit, Sort: sort})
 			},
 		}, nil
 	}}}, nil
+}
+
+// namedIdentity is the identity of an offset source that is known by a name.
+func namedIdentity(name string, order []sortField) []byte {
+	return appendValues(nil, name, formatSort(order))
 }
 
 // Slice returns a list of a copy of items. Its cursors are tied only to the

@@ -38,6 +38,9 @@ func WithSortable(fields ...string) Option {
 // the item type and the query's condition. Use it where two lists would
 // otherwise look alike, as one struct in two tables does, or where one list
 // would not look like itself, as when its condition holds the present time.
+//
+// Offset sources with the same name follow each other's cursors, wherever
+// their items come from.
 func WithName(name string) Option {
 	return Option{func(c *config) { c.name = name }}
 }

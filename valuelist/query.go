@@ -102,11 +102,14 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 	return pager[T]{
 		config: c,
 		count:  func(ctx context.Context) (int, error) { return dao.Count(ctx, d, q.Where) },
-		sorted: func(order []sortField) (view[T], error) {
-			if order == nil {
-				return byDefault, nil
+		sorted: func(order []sortField) (v view[T], err error) {
+			if v = byDefault; order != nil {
+				v, err = l.view(table.Total(columns.terms(order)))
 			}
-			return l.view(table.Total(columns.terms(order)))
+			if !keyset && c.name != "" {
+				v.identity = namedIdentity(c.name, order)
+			}
+			return v, err
 		},
 	}, nil
 }
