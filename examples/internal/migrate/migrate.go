@@ -1,0 +1,85 @@
+// Package migrate applies the examples' migrations with goose.
+package migrate
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/lock"
+
+	"github.com/tierkit/tierkit/dao/sqldao"
+)
+
+// lockWait is how many seconds a process waits for another's migrations.
+const lockWait = 300
+
+// Up applies the migrations that db lacks. They are in the folder of fsys that
+// is named after db's dialect, and are recorded in versionTable, so that each
+// part of an application can have its own.
+//
+// Any number of processes may call it at once.
+func Up(ctx context.Context, db *sqldao.DB, fsys fs.FS, versionTable string) error {
+	name := db.Dialect().Name
+	folder, err := fs.Sub(fsys, name)
+	if err != nil {
+		return err
+	}
+	dialect := goose.Dialect(name)
+	opts := []goose.ProviderOption{goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true)}
+	switch name {
+	case "sqlite":
+		dialect = goose.DialectSQLite3
+	case "postgres":
+		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, lockWait))
+		if err != nil {
+			return err
+		}
+		opts = append(opts, goose.WithSessionLocker(locker))
+	case "mysql":
+		opts = append(opts, goose.WithSessionLocker(mysqlLock{}))
+	}
+	provider, err := goose.NewProvider(dialect, db.SQL(), folder, opts...)
+	if err != nil {
+		return err
+	}
+	for {
+		if _, err := provider.Up(ctx); !overtaken(ctx, provider, err) {
+			return err
+		}
+	}
+}
+
+// overtaken reports whether err comes from a migration that another process
+// applied first. SQLite has no lock to prevent that, but undoes the loser's work.
+func overtaken(ctx context.Context, provider *goose.Provider, err error) bool {
+	partial, ok := errors.AsType[*goose.PartialError](err)
+	if !ok {
+		return false
+	}
+	version, err := provider.GetDBVersion(ctx)
+	return err == nil && version >= partial.Failed.Source.Version
+}
+
+// mysqlLock is a lock for each database that ends with its connection. That of
+// goose is a lease, which a killed process would hold for half a minute.
+type mysqlLock struct{}
+
+const mysqlLockName = "LEFT(CONCAT('goose:', DATABASE()), 64)"
+
+func (mysqlLock) SessionLock(ctx context.Context, conn *sql.Conn) error {
+	var held bool
+	err := conn.QueryRowContext(ctx, fmt.Sprintf("SELECT GET_LOCK(%s, %d)", mysqlLockName, lockWait)).Scan(&held)
+	if err == nil && !held {
+		err = errors.New("another process is still applying migrations")
+	}
+	return err
+}
+
+func (mysqlLock) SessionUnlock(ctx context.Context, conn *sql.Conn) error {
+	_, err := conn.ExecContext(ctx, "DO RELEASE_LOCK("+mysqlLockName+")")
+	return err
+}
