@@ -1,11 +1,8 @@
 package mysql
 
 import (
-	"context"
-	"database/sql/driver"
 	"errors"
 	"regexp"
-	"time"
 
 	"github.com/go-sql-driver/mysql"
 )
@@ -52,25 +49,4 @@ func state(err error) (sqlstate, constraint string) {
 		constraint = m[1] + m[2] + m[3]
 	}
 	return sqlstate, constraint
-}
-
-// A connectError comes from a connection that never carried a statement.
-type connectError struct{ error }
-
-func (e connectError) Unwrap() error { return e.error }
-
-// A connector bounds the handshake too; the driver's timeout covers only the dial.
-type connector struct {
-	driver.Connector
-	timeout time.Duration
-}
-
-func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
-	ctx, cancel := context.WithTimeout(ctx, c.timeout)
-	defer cancel()
-	conn, err := c.Connector.Connect(ctx)
-	if err != nil {
-		return nil, connectError{err}
-	}
-	return conn, nil
 }

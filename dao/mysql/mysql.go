@@ -71,7 +71,8 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 
 // Wrap returns a DB that uses a pool that the application already has; of an
 // *sqlx.DB x, pass x.DB. It changes no setting, and needs none, except
-// multiStatements for [sqldao.DB.Exec] to take several at once.
+// multiStatements for [sqldao.DB.Exec] to take several at once. Only the pool's
+// readTimeout then ends a commit that the server never answers.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	return sqldao.New(db, dialect, opts...)
 }

@@ -69,7 +69,10 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 		if c == nil {
 			continue
 		}
-		switch slot.decode = c.Decode; {
+		if slot.decode = c.Decode; c.Class == mapping.Custom || c.Class == mapping.JSON {
+			slot.decode = recovering(c.Decode)
+		}
+		switch {
 		case c.Field == nil: // the column is all of T
 		case len(c.Index) == 1:
 			slot.dst = row.Field(c.Index[0])
@@ -78,6 +81,19 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 		}
 	}
 	return s
+}
+
+// recovering turns a panic in a type's own method into an error. Package sql
+// would keep the rows locked, and closing them would hang.
+func recovering(decode func(reflect.Value, any) error) func(reflect.Value, any) error {
+	return func(dst reflect.Value, src any) (err error) {
+		defer func() {
+			if r := recover(); r != nil {
+				err = fmt.Errorf("decoding a %s panicked: %v", dst.Type(), r)
+			}
+		}()
+		return decode(dst, src)
+	}
 }
 
 // scan reads the current row into dst.

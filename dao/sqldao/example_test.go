@@ -1,0 +1,129 @@
+package sqldao_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/jmoiron/sqlx"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/dao/sqlite"
+	"github.com/tierkit/tierkit/transfer/attr"
+)
+
+type Pet struct {
+	ID      int64  `db:"id,key,auto"`
+	Name    string `db:"name"`
+	Species string `db:"species"`
+}
+
+// openShop returns a database with three pets.
+func openShop(ctx context.Context, opts ...sqldao.Option) *sqldao.DB {
+	db, err := sqlite.Open(ctx, ":memory:", opts...)
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = db.Exec(ctx, `
+		CREATE TABLE pets (id INTEGER PRIMARY KEY, name TEXT NOT NULL, species TEXT NOT NULL);
+		INSERT INTO pets (name, species) VALUES ('Rex', 'dog'), ('Tom', 'cat'), ('Fido', 'dog')`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	return db
+}
+
+func ExampleNewTable() {
+	ctx := context.Background()
+	db := openShop(ctx)
+	defer db.Close()
+
+	pets, err := sqldao.NewTable[Pet, int64](db, "pets")
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := pets.Create(ctx, &Pet{Name: "Felix", Species: "cat"}); err != nil {
+		log.Fatal(err)
+	}
+	species := attr.Of(func(p *Pet) *string { return &p.Species })
+	for pet, err := range pets.Find(ctx, dao.Query[Pet]{Where: dao.Eq(species, "cat")}) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(pet.ID, pet.Name)
+	}
+	// Output:
+	// 2 Tom
+	// 4 Felix
+}
+
+func ExampleTable_Check() {
+	ctx := context.Background()
+	db := openShop(ctx)
+	defer db.Close()
+
+	type AgedPet struct {
+		Pet
+		Age int `db:"age"`
+	}
+	pets, err := sqldao.NewTable[AgedPet, int64](db, "pets")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(pets.Check(ctx))
+	// Output: sqldao: table "pets": check: field Age has no column "age"
+}
+
+func ExampleSelect() {
+	ctx := context.Background()
+	db := openShop(ctx)
+	defer db.Close()
+
+	type tally struct {
+		Species string
+		Pets    int
+	}
+	const query = `SELECT species, count(*) AS pets FROM pets WHERE species IN (?) GROUP BY species ORDER BY species`
+	fmt.Println(dao.Collect(sqldao.Select[tally](ctx, db, query, []string{"cat", "dog"})))
+	// Output: [{cat 1} {dog 2}] <nil>
+}
+
+func ExampleDB_Handle() {
+	ctx := context.Background()
+	db := openShop(ctx)
+	defer db.Close()
+
+	h := db.Handle() // give it to sqlx's functions, or to the New that sqlc generates
+	err := db.InTx(ctx, func(ctx context.Context) error {
+		var name string
+		if err := sqlx.GetContext(ctx, h, &name, "DELETE FROM pets WHERE id = ? RETURNING name", 1); err != nil {
+			return err
+		}
+		return fmt.Errorf("%s is not for sale", name)
+	})
+	fmt.Println(err)
+	fmt.Println(dao.Collect(sqldao.Select[string](ctx, db, "SELECT name FROM pets ORDER BY id")))
+	// Output:
+	// Rex is not for sale
+	// [Rex Tom Fido] <nil>
+}
+
+func ExampleWithObserver() {
+	ctx := context.Background()
+	db := openShop(ctx, sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+		if st.Kind == sqldao.KindRead {
+			fmt.Println(st.SQL, st.Args, st.Rows) // and st.Duration
+		}
+	}))
+	defer db.Close()
+
+	pets, err := sqldao.NewTable[Pet, int64](db, "pets")
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := pets.Read(ctx, 2); err != nil {
+		log.Fatal(err)
+	}
+	// Output: SELECT `id`, `name`, `species` FROM `pets` WHERE `id` = ? [2] 1
+}

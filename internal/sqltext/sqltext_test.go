@@ -1,0 +1,108 @@
+package sqltext
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+// show writes each parameter as its argument's index in braces.
+func show(st *Statement) string {
+	var b strings.Builder
+	for _, p := range st.Params {
+		fmt.Fprintf(&b, "%s{%s%d}", p.Before, p.List, p.Arg)
+	}
+	return b.String() + st.Tail
+}
+
+var parseCases = []struct {
+	syntax     Syntax
+	text, want string
+}{
+	{SQLite, "SELECT ?, '?', \"?\", `?`, [?], 'it''s ?', ? -- ?", "SELECT {0}, '?', \"?\", `?`, [?], 'it''s ?', {1}"},
+	{SQLite, "SELECT /* ? :a */ :a, ':b', :b, :a;\r\n", "SELECT /* ? :a */ {0}, ':b', {1}, {0}"},
+	{SQLite, `SELECT '\', ?2, $1`, `SELECT '\', {1}, {0}`},
+	{SQLite, "SELECT 1 WHERE a in ( ? ) AND b NOT IN (?) AND c IN (?, ?)", "SELECT 1 WHERE a {IN0} AND b {NOT IN1} AND c IN ({2}, {3})"},
+	{PostgreSQL, "SELECT :doc::jsonb ?? 'k', a[1:n], x::text", "SELECT {0}::jsonb ? 'k', a[1:n], x::text"},
+	{PostgreSQL, "SELECT doc ? 'k', doc ?| $1", "SELECT doc ? 'k', doc ?| {0}"},
+	{PostgreSQL, "SELECT $$?$$, $a$ $$ ? $a$, a$1, ARRAY[?]", "SELECT $$?$$, $a$ $$ ? $a$, a$1, ARRAY[{0}]"},
+	{PostgreSQL, `SELECT E'\'?', '\', ? /* /* ? */ ? */, 1`, `SELECT E'\'?', '\', {0} /* /* ? */ ? */, 1`},
+	{MySQL, "SELECT '\\'?', \"\\\"?\", 1--?, @a := ? # ?\n-- ?\n", "SELECT '\\'?', \"\\\"?\", 1--{0}, @a := {1}"},
+}
+
+func TestQuotesAndCommentsHoldNoParameters(t *testing.T) {
+	for _, c := range parseCases {
+		st, err := Parse(c.syntax, c.text)
+		if err != nil {
+			t.Errorf("%s: %v", c.text, err)
+		} else if got := show(st); got != c.want {
+			t.Errorf("got  %s\nwant %s", got, c.want)
+		}
+	}
+}
+
+func TestBadText(t *testing.T) {
+	for text, want := range map[string]string{
+		"SELECT\n'a":   "line 2",
+		"SELECT /* a":  "comment",
+		"SELECT $x$ a": "not closed",
+		"SELECT ?, :a": ":a is written unlike",
+		"SELECT $0":    "not between",
+		" ; -- only":   "empty",
+		"SELECT \x00":  "NUL",
+	} {
+		if _, err := Parse(PostgreSQL, text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestWrites(t *testing.T) {
+	for text, want := range map[string]string{
+		"(select 'delete', t.update, replace(a, 1, 2) AS into, `update` FROM t);": "",
+		"with x as (select 1) select * from x":                                    "",
+		"insert into t values (1)":                                                "INSERT",
+		"/* SELECT */ drop table t":                                               "DROP",
+		"with x as (delete from t returning *) select * from x":                   "DELETE",
+		"with x as (select 1) replace into t select * from x":                     "INTO",
+		"select 1.into outfile 'f'":                                               "INTO",
+		"select 1 /*!50000into outfile 'f' */":                                    "INTO",
+		"explain analyze update t set a = 1":                                      "UPDATE",
+		"select * from t for update":                                              "UPDATE",
+		"select 1; commit":                                                        ";",
+		"pragma user_version = 1":                                                 "PRAGMA",
+	} {
+		if st, err := Parse(MySQL, text); err != nil || st.Write != want {
+			t.Errorf("%q: got %+v, %v; want Write %q", text, st, err, want)
+		}
+	}
+}
+
+// FuzzParse checks that text never panics the scanner, and that no text, once
+// quoted, can add a parameter, a statement or a write.
+func FuzzParse(f *testing.F) {
+	for _, c := range parseCases {
+		f.Add(uint8(c.syntax), c.text)
+	}
+	f.Fuzz(func(t *testing.T, n uint8, text string) {
+		syntax := Syntax(n%3 + 1)
+		if st, err := Parse(syntax, text); err == nil {
+			for _, p := range st.Params {
+				if p.Arg < 0 || p.Arg >= st.Args {
+					t.Fatalf("argument %d of %d", p.Arg, st.Args)
+				}
+			}
+			if len(st.Params) == 0 && !strings.Contains(text, "??") && !strings.HasPrefix(text, st.Tail) {
+				t.Fatalf("the text became %q", st.Tail)
+			}
+		}
+		literal := strings.NewReplacer("'", "''", "\x00", "").Replace(text)
+		if syntax == MySQL {
+			literal = strings.ReplaceAll(literal, `\`, `\\`)
+		}
+		st, err := Parse(syntax, "SELECT '"+literal+"', ?")
+		if err != nil || st.Write != "" || show(st) != "SELECT '"+literal+"', {0}" {
+			t.Fatalf("quoted, it gave %+v, %v", st, err)
+		}
+	})
+}

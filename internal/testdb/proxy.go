@@ -1,0 +1,137 @@
+package testdb
+
+import (
+	"bytes"
+	"io"
+	"net"
+	"net/url"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+// A Proxy stands on loopback between a test and its database server, to play
+// outages without disturbing the server.
+type Proxy struct {
+	URL string // of the database, through the proxy
+
+	target  string
+	down    atomic.Bool
+	silent  atomic.Bool
+	trigger atomic.Pointer[[]byte]
+
+	mu    sync.Mutex
+	conns map[net.Conn]bool
+	wg    sync.WaitGroup
+}
+
+// NewProxy returns a proxy, until the test ends, for a server's address that
+// [URL] returned.
+func NewProxy(t testing.TB, address string) *Proxy {
+	t.Helper()
+	u, err := url.Parse(address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := &Proxy{target: u.Host, conns: make(map[net.Conn]bool)}
+	if query := u.Query(); u.Scheme == "postgres" {
+		query.Set("sslmode", "disable") // LoseReplyTo reads the traffic
+		u.RawQuery = query.Encode()
+	}
+	u.Host = l.Addr().String()
+	p.URL = u.String()
+	p.wg.Go(func() {
+		for {
+			c, err := l.Accept()
+			if err != nil {
+				return
+			}
+			p.wg.Go(func() { p.serve(c) })
+		}
+	})
+	t.Cleanup(func() {
+		l.Close()
+		p.Down()
+		p.wg.Wait()
+	})
+	return p
+}
+
+// Down breaks every connection, and each new one until Up.
+func (p *Proxy) Down() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.down.Store(true)
+	for c := range p.conns {
+		c.Close()
+	}
+	clear(p.conns)
+}
+
+// Silence keeps connections open, but passes nothing on until Up.
+func (p *Proxy) Silence() { p.silent.Store(true) }
+
+// Up ends an outage. Connections that were silenced are broken.
+func (p *Proxy) Up() {
+	if p.silent.Load() {
+		p.Down()
+	}
+	p.silent.Store(false)
+	p.down.Store(false)
+}
+
+// LoseReplyTo passes on the next message that holds text, in any case, and
+// breaks its connection when the server answers.
+func (p *Proxy) LoseReplyTo(text string) {
+	lower := bytes.ToLower([]byte(text))
+	p.trigger.Store(&lower)
+}
+
+func (p *Proxy) track(c net.Conn) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.conns[c] = true
+	return !p.down.Load()
+}
+
+func (p *Proxy) serve(client net.Conn) {
+	defer client.Close()
+	if !p.track(client) {
+		return
+	}
+	server, err := net.Dial("tcp", p.target)
+	if err != nil {
+		return
+	}
+	defer server.Close()
+	var doomed atomic.Bool
+	p.wg.Go(func() {
+		defer client.Close()
+		p.copy(client, server, func([]byte) bool { return !doomed.Load() })
+	})
+	p.copy(server, client, func(data []byte) bool {
+		if text := p.trigger.Load(); text != nil && bytes.Contains(bytes.ToLower(data), *text) && p.trigger.CompareAndSwap(text, nil) {
+			doomed.Store(true)
+		}
+		return true
+	})
+}
+
+func (p *Proxy) copy(dst io.Writer, src io.Reader, pass func([]byte) bool) {
+	for buf := make([]byte, 1<<15); ; {
+		n, err := src.Read(buf)
+		if err != nil || !pass(buf[:n]) {
+			return
+		}
+		if p.silent.Load() {
+			continue
+		}
+		if _, err := dst.Write(buf[:n]); err != nil {
+			return
+		}
+	}
+}
