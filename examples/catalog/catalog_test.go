@@ -60,14 +60,14 @@ func TestPetStoreDataHasItsNamesAndPricesInEachLocale(t *testing.T) {
 					}
 				}
 			}
-			if _, err := r.Item(ctx, japanese, "EST-15"); offers != 83 || !errors.Is(err, fault.NotFound) {
+			if _, err := r.Item(ctx, inJapan, "EST-15"); offers != 83 || !errors.Is(err, fault.NotFound) {
 				t.Errorf("%s: %d offers, and EST-15 in Japanese: %v", way, offers, err)
 			}
 			for text, want := range map[string]string{
 				"FISH":               "EST-1 EST-2 EST-20 EST-21 EST-4 EST-5 EST-3",
 				"bulldog Manx finch": "EST-6 EST-7 EST-19 EST-14 EST-15",
 			} {
-				if got := itemIDs(r.Search(ctx, english, text, all)); got != want {
+				if got := itemIDs(r.Search(ctx, inUS, text, all)); got != want {
 					t.Errorf("%s: %q finds %s, want %s", way, text, got, want)
 				}
 			}
@@ -91,7 +91,7 @@ func TestEveryStoreAndReaderGivesTheSamePages(t *testing.T) {
 		s.load(t, strings.Replace(pets, "</Products>", products.String()+"</Products>", 1))
 		for way, r := range s.readers {
 			var names []string
-			for p := range must(r.Products(t.Context(), english, "BIRDS", all)).Items.Values() {
+			for p := range must(r.Products(t.Context(), inUS, "BIRDS", all)).Items.Values() {
 				names = append(names, p.Name)
 			}
 			if got, want := strings.Join(names, ","), "Budgerigar,Canary,Zebra,_,a,a,a b,eclair,zebra,éclair,Ａ,😀"; got != want {
@@ -128,11 +128,11 @@ func TestSearchFindsAnyWordInAnyCase(t *testing.T) {
 				"canarybirds":   "",
 				" \t":           "",
 			} {
-				if got := itemIDs(r.Search(t.Context(), english, text, all)); got != want {
+				if got := itemIDs(r.Search(t.Context(), inUS, text, all)); got != want {
 					t.Errorf("%s: %q finds %q, want %q", way, text, got, want)
 				}
 			}
-			if got := itemIDs(r.Search(t.Context(), japanese, "ｶﾅﾘｱ birds", all)); got != "CANARY-1" {
+			if got := itemIDs(r.Search(t.Context(), inJapan, "ｶﾅﾘｱ birds", all)); got != "CANARY-1" {
 				t.Errorf("%s: in Japanese, got %q", way, got)
 			}
 		}
@@ -145,19 +145,19 @@ func TestWhatHasNoDetailsInALocaleIsNotOffered(t *testing.T) {
 		s.load(t, pets)
 		for way, r := range s.readers {
 			for _, id := range []string{"RODENTS", "BUDGIE", "BUDGIE-1", "CANARY-2", "birds", "BIRDS ", "canary-1", "", "a\x00", "\xff", strings.Repeat("x", 5000)} {
-				_, category := r.Category(ctx, japanese, id)
-				_, product := r.Product(ctx, japanese, id)
-				_, item := r.Item(ctx, japanese, id)
+				_, category := r.Category(ctx, inJapan, id)
+				_, product := r.Product(ctx, inJapan, id)
+				_, item := r.Item(ctx, inJapan, id)
 				for _, err := range []error{category, product, item} {
 					if !errors.Is(err, fault.NotFound) {
 						t.Errorf("%s: %.20q: %v", way, id, err)
 					}
 				}
-				if got := itemIDs(r.Items(ctx, japanese, id, all)); got != "" || must(r.Products(ctx, japanese, id, all)).Items.Len() > 0 {
+				if got := itemIDs(r.Items(ctx, inJapan, id, all)); got != "" || must(r.Products(ctx, inJapan, id, all)).Items.Len() > 0 {
 					t.Errorf("%s: %.20q has a list: %s", way, id, got)
 				}
 			}
-			if got := itemIDs(r.Items(ctx, japanese, "CANARY", all)); got != "CANARY-1" || must(r.Categories(ctx, chinese, all)).Items.Len() > 0 {
+			if got := itemIDs(r.Items(ctx, inJapan, "CANARY", all)); got != "CANARY-1" || must(r.Categories(ctx, inChina, all)).Items.Len() > 0 {
 				t.Errorf("%s: got %q", way, got)
 			}
 		}
@@ -165,24 +165,24 @@ func TestWhatHasNoDetailsInALocaleIsNotOffered(t *testing.T) {
 }
 
 func TestBadQueriesNameTheirParameter(t *testing.T) {
-	s := newShop(t, testdb.Open(t, "sqlite"))
+	s := sqliteShop(t)
 	s.load(t, pets)
 	for way, r := range s.readers {
-		other := must(r.Search(t.Context(), english, "canary", valuelist.Request{Count: 1})).Next
+		other := must(r.Search(t.Context(), inUS, "canary", valuelist.Request{Count: 1})).Next
 		for _, c := range []struct {
 			field, text string
 			locale      language.Tag
 			page        valuelist.Request
 		}{
 			{"locale", "a", language.French, all},
-			{"q", strings.Repeat("a", 201), english, all},
-			{"q", strings.Repeat("㍿", 100), english, all},
-			{"q", "a b c d e f g h i j k l m n o p q", english, all},
-			{"q", "a\x00", english, all},
-			{"count", "a", english, valuelist.Request{Count: 101}},
-			{"start", "", english, valuelist.Request{Start: -1}},
-			{"sort", "a", english, valuelist.Request{Sort: "price"}},
-			{"cursor", "birds", english, valuelist.Request{Cursor: other}},
+			{"q", strings.Repeat("a", 201), inUS, all},
+			{"q", strings.Repeat("㍿", 100), inUS, all},
+			{"q", "a b c d e f g h i j k l m n o p q", inUS, all},
+			{"q", "a\x00", inUS, all},
+			{"count", "a", inUS, valuelist.Request{Count: 101}},
+			{"start", "", inUS, valuelist.Request{Start: -1}},
+			{"sort", "a", inUS, valuelist.Request{Sort: "price"}},
+			{"cursor", "birds", inUS, valuelist.Request{Cursor: other}},
 		} {
 			_, err := r.Search(t.Context(), c.locale, c.text, c.page)
 			if f, ok := errors.AsType[*fault.Error](err); !ok || f.Kind != fault.Invalid || len(f.Violations) != 1 || f.Violations[0].Field != c.field {
@@ -203,14 +203,14 @@ func TestAnyNumberOfItemsArePricedAtOnce(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		s.load(t, pets)
 		for _, items := range []map[string]catalog.Item{
-			must(s.ItemsByID(t.Context(), english, ids)),
-			must(s.readers["fastlane"].ItemsByID(t.Context(), english, ids)),
+			must(s.ItemsByID(t.Context(), inUS, ids)),
+			must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, ids)),
 		} {
 			if degu := items["DEGU-1"]; len(items) != 2 || degu.Price.String() != "0.10 USD" || degu.CategoryID != "RODENTS" {
 				t.Errorf("got %v", items)
 			}
 		}
-		if got := must(s.readers["fastlane"].ItemsByID(t.Context(), english, nil)); len(got) != 0 {
+		if got := must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, nil)); len(got) != 0 {
 			t.Errorf("no ids gave %v", got)
 		}
 		if got := must(s.UnknownItems(t.Context(), ids[:6])); !slices.Equal(got, []string{"\x00", "0", "1"}) {

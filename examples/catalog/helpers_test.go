@@ -20,9 +20,9 @@ import (
 )
 
 var (
-	english  = language.MustParse("en-US")
-	japanese = language.MustParse("ja-JP")
-	chinese  = language.MustParse("zh-CN")
+	inUS    = language.MustParse("en-US")
+	inJapan = language.MustParse("ja-JP")
+	inChina = language.MustParse("zh-CN")
 
 	pets = string(must(os.ReadFile("testdata/pets.xml")))
 	all  = valuelist.Request{Count: 100}

@@ -144,6 +144,9 @@ func (im *importer) run(ctx context.Context, r io.Reader, name string) error {
 	records := 0
 	for e, err := range xmlread.Stream(r, name, "Populate", slices.Collect(maps.Keys(im.handlers))...) {
 		if err == nil {
+			err = ctx.Err()
+		}
+		if err == nil {
 			err = im.handlers[e.Name](ctx, e)
 		}
 		if err != nil {

@@ -60,6 +60,7 @@ func (r *record) reference(attribute string) string {
 	id := r.element.Attr(attribute)
 	if err := checkID(id); err != nil {
 		r.failf(r.element, "the attribute %s %v", attribute, err)
+		return ""
 	}
 	return id
 }
