@@ -65,6 +65,12 @@ var errPath = fault.New(fault.Invalid, "ambiguous_path", `the path has an encode
 // requireCleanPath redirects rather than rewrites, because a router further out
 // may already have taken its own copy of the path.
 func requireCleanPath(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	// A ServeMux routes CONNECT by the path as it stands, and takes its first
+	// byte for a slash, whatever a stripped prefix has left there.
+	if r.Method == http.MethodConnect && r.URL.Path != "" && r.URL.Path[0] != '/' {
+		refuse(w, r, errPath.WithMessage("the path does not begin with a slash"))
+		return
+	}
 	if p := pathOf(r); clean(p) == p {
 		next.ServeHTTP(w, r)
 		return

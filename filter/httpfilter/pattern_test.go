@@ -66,7 +66,7 @@ var spellings = []string{
 	"/x/%2e%2e/admin/x", "/x%2F..%2Fadmin", "/admin/%2e%2e/x", "/admin/..%2Fx", "/account/", "/account//", "/account/.",
 	"/account/%2F", "/account%2F", "/account;x", "/account%00", "/shop/cart%2edo", "/shop/cart.do/", "/shop/cart.do/x/..",
 	"http://localhost/admin/x", "http://localhost//admin/x", `/\admin/../admin`, `//\other.test`, "*", "/app/admin/x",
-	"/appadmin/x", "/app//admin/x", "/app/../account", "/app/%2e/account", "/app../account",
+	"/appadmin/x", "/app//admin/x", "/app/../account", "/app/%2e/account", "/app../account", "/app=admin/",
 }
 
 func TestNoSpellingOfAProtectedURLIsUnfiltered(t *testing.T) {
@@ -91,6 +91,7 @@ func TestUncleanPathIsRedirectedOrRefused(t *testing.T) {
 func FuzzCanonicalPath(f *testing.F) {
 	for _, target := range spellings {
 		f.Add(target, false)
+		f.Add(target, true)
 	}
 	routers := guarded()
 	f.Fuzz(func(t *testing.T, target string, connect bool) {
