@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"strings"
 
+	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
 )
 
@@ -54,6 +55,32 @@ func ExampleWhen() {
 		}
 	}
 	// Output: handled order 17
+}
+
+// A filter for the calls of a facade, applied to some operations only.
+func ExampleWhen_facade() {
+	byOp := func(pick func(facade.Info) facade.Caller) facade.Caller {
+		return facade.CallerFunc(func(ctx context.Context, op facade.Info, in, out any) error {
+			return pick(op).Call(ctx, op, in, out)
+		})
+	}
+	audit := func(next facade.Caller) facade.Caller {
+		return facade.CallerFunc(func(ctx context.Context, op facade.Info, in, out any) error {
+			fmt.Println("audit:", op.Name())
+			return next.Call(ctx, op, in, out)
+		})
+	}
+	isAdmin := func(op facade.Info) bool { return strings.HasPrefix(op.Name(), "admin.") }
+	f := facade.New(facade.WithInterceptors(filter.When(byOp, isAdmin, audit)))
+
+	for _, name := range []string{"shop.browse", "admin.restock"} {
+		op := facade.NewOp[int, int](name)
+		op.Handle(f, func(_ context.Context, n int) (int, error) { return n, nil })
+		if _, err := op.Call(context.Background(), f, 1); err != nil {
+			log.Fatal(err)
+		}
+	}
+	// Output: audit: admin.restock
 }
 
 type roundTripper func(*http.Request) (*http.Response, error)

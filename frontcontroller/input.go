@@ -29,6 +29,7 @@ func wildcards(pattern string) []string {
 	var names []string
 	for segment := range strings.SplitSeq(pattern, "/") {
 		if name, ok := strings.CutPrefix(segment, "{"); ok && name != "$}" {
+			name, _, _ = strings.Cut(name, ":") // Bind may see another router's {id:[0-9]+}
 			names = append(names, strings.TrimRight(name, ".}"))
 		}
 	}
@@ -87,7 +88,7 @@ func parseForm(text, what string) (url.Values, error) {
 
 func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
 	mediaType := x.mediaType()
-	if mediaType == httpx.FormType || mediaType == multipartType {
+	if mediaType == httpx.FormType || mediaType == httpx.MultipartType {
 		if err := x.readForm(); err != nil {
 			return err
 		}
@@ -107,8 +108,6 @@ func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
 	}
 	return unsupported(fmt.Sprintf("cannot read a body of type %.64q; send a form or application/json", mediaType))
 }
-
-const multipartType = "multipart/form-data"
 
 func unsupported(message string) error {
 	return httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type", message)
@@ -145,7 +144,7 @@ func (x *exchange) readForm() error {
 	r := x.r
 	switch mediaType := x.mediaType(); {
 	case r.Body == nil:
-	case mediaType == multipartType && r.MultipartForm == nil:
+	case mediaType == httpx.MultipartType && r.MultipartForm == nil:
 		if err := x.limitBody(); err != nil {
 			return err
 		}

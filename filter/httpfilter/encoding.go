@@ -33,11 +33,14 @@ const (
 // A URL-encoded form, JSON, XML or text body in another charset is converted,
 // and its Content-Type changed to say so. Queries, and forms and text whose
 // Content-Type declares no charset, are taken to be in fallback, for which ""
-// means UTF-8. Multipart bodies and bodies with a Content-Encoding are left as
-// they are.
+// means UTF-8. A body with a Content-Encoding is left as it is.
 //
 // An unknown charset gets status 415, bytes that are not in the charset 400, and
 // a body to convert of more than 10 MiB 413.
+//
+// Of a multipart form, the names and text fields are converted, but not the
+// files, and only if the form as a whole is not taken to be in UTF-8. That is
+// done as the handler reads, so it is the read that fails on a bad field.
 //
 // A response whose Content-Type is text or XML and names no charset is declared
 // to be UTF-8.
@@ -80,6 +83,8 @@ func findCharset(label string) (charset, error) {
 	return charset{enc, name}, nil
 }
 
+var replacement = []byte("\ufffd")
+
 func (c charset) decode(data []byte) ([]byte, error) {
 	var decoder transform.Transformer = c.NewDecoder()
 	wide := strings.HasPrefix(c.name, "utf-16")
@@ -87,7 +92,8 @@ func (c charset) decode(data []byte) ([]byte, error) {
 		decoder = unicode.BOMOverride(decoder)
 	}
 	text, _, err := transform.Bytes(decoder, data)
-	if err != nil || !wide && bytes.Contains(text, []byte("\ufffd")) {
+	// A decoder puts U+FFFD for bytes that mean nothing; Unicode may also spell it.
+	if err != nil || !wide && bytes.Count(text, replacement) > bytes.Count(data, replacement) {
 		return nil, fault.New(fault.Invalid, "malformed_request", "the request is not valid "+c.name)
 	}
 	return text, nil
@@ -134,7 +140,7 @@ func convertRequest(r *http.Request, assumed charset) (*http.Request, error) {
 	format, label := httpx.FormatOf(mediaType), params["charset"]
 	from := assumed
 	switch {
-	case mediaType != httpx.FormType && format == 0 && !strings.HasPrefix(mediaType, "text/"):
+	case mediaType != httpx.FormType && mediaType != httpx.MultipartType && format == 0 && !strings.HasPrefix(mediaType, "text/"):
 		return r, nil
 	case label != "":
 		var err error
@@ -146,6 +152,9 @@ func convertRequest(r *http.Request, assumed charset) (*http.Request, error) {
 	}
 	if from.name == utf8Name {
 		return r, nil
+	}
+	if mediaType == httpx.MultipartType {
+		return convertParts(r, params["boundary"], from), nil
 	}
 	body, err := convertBody(r.Body, mediaType, from)
 	if err != nil {

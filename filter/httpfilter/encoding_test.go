@@ -44,6 +44,27 @@ func TestFallbackCharsetAppliesWhereNoneIsDeclared(t *testing.T) {
 	site.Post("/", "text/plain", "\x94L", "Content-Encoding: gzip").Want(200, "|\x94L|")
 }
 
+func TestMultipartTextIsConvertedAndFilesAreNot(t *testing.T) {
+	upload := strings.Repeat("\x94L\xff\r\n", 20_000)
+	site := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		f, header, err := r.FormFile("f")
+		if err != nil {
+			fmt.Fprint(w, err)
+			return
+		}
+		fmt.Fprint(w, r.PostForm, " ", header.Filename, " ", string(must(io.ReadAll(f))) == upload)
+	}, must(httpfilter.Encoding("")))
+	const contentType, part = "multipart/form-data; boundary=b; charset=Shift_JIS", "--b\r\nContent-Disposition: form-data; name="
+	form := part + "\"\x94L\"\r\n\r\n\x94L\r\n" +
+		part + "f; filename=\"\x95\x5c.png\"\r\n\r\n" + upload + "\r\n" +
+		part + "own\r\nContent-Type: text/plain; charset=utf-8\r\n\r\né\ufffd\r\n--b--\r\n"
+	site.Post("/", contentType, form).Want(200, "map[own:[é\ufffd] 猫:[猫]] 表.png true")
+	site.Post("/", contentType, part+"a\r\n\r\n\xff\r\n"+form).Want(200, "not valid shift_jis")
+	for _, cut := range []int{len(form) / 2, len(form) - 10} {
+		site.Post("/", contentType, form[:cut]).Want(200, "unexpected EOF")
+	}
+}
+
 func TestUnreadableTextIsRefusedByName(t *testing.T) {
 	site := serve(t, echo, must(httpfilter.Encoding("")))
 	site.Post("/", "text/plain; charset=klingon", "a").Want(415, "klingon")

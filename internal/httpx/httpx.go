@@ -23,8 +23,11 @@ const ReturnParam = "next"
 // It makes no browser ask for a password.
 const Challenge = "Cookie"
 
-// FormType is the media type of a URL-encoded form.
-const FormType = "application/x-www-form-urlencoded"
+// The media types of forms.
+const (
+	FormType      = "application/x-www-form-urlencoded"
+	MultipartType = "multipart/form-data"
+)
 
 // A statusError is a fault for which HTTP has a more exact status than that of
 // its kind.
