@@ -238,6 +238,7 @@ func TestWiringMistakesPanic(t *testing.T) {
 	for words, f := range map[string]func(){
 		"nil locator":  func() { delegate.New[int](nil, "shop") },
 		"Method needs": func() { delegate.Method[string, int, int](new(world).delegate(), nil) },
+		"nil delegate": func() { delegate.NewSession[int](nil, "") },
 		"nil function": func() { _, _ = delegate.NewCache[int, int](nil, 1, 1) },
 	} {
 		if p, _ := panicOf(f).(string); !strings.Contains(p, words) {

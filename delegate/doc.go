@@ -35,6 +35,16 @@
 //
 // The error that a delegate returns matches ErrNotSent only if no attempt left.
 //
+// # Defaults and limits
+//
+// By default a call has 3 attempts, with pauses of about 50ms and 100ms; a
+// breaker opens for 5s after 5 failures in a row; and there is no timeout and no
+// limit on concurrent calls. Give every remote service [WithTimeout].
+//
+// A delegate fails over, but does not balance load: its calls all go to one
+// endpoint while that works. Clients spread because each is given the endpoints
+// in another order, and [WithRefresh] has them draw again.
+//
 // # Order of policies
 //
 // From the outside in: the result [Cache], the translator, retries, the limit

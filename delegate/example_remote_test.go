@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"time"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
@@ -20,7 +21,9 @@ var (
 	checkOut  = facade.NewOp[struct{}, []string]("cart.checkout", facade.Stateful(), facade.Deduplicated())
 )
 
-// newCartFacade returns a facade that keeps a cart for each session.
+const day = 24 * time.Hour
+
+// newCartFacade returns a facade that keeps its carts in memory.
 func newCartFacade() *facade.Facade {
 	store := memdao.New()
 	keys, err := memdao.NewTable[facade.DedupRow, string](store, "keys")
@@ -31,11 +34,16 @@ func newCartFacade() *facade.Facade {
 	if err != nil {
 		log.Fatal(err)
 	}
+	return cartFacade(store, rows, facade.WithDeduplication(keys, day))
+}
+
+// cartFacade returns a facade that keeps a cart for each session.
+func cartFacade(store dao.Transactor, rows dao.DAO[facade.SessionRow, string], opts ...facade.Option) *facade.Facade {
 	carts, err := facade.NewSessions[[]string](store, rows, "cart", time.Hour)
 	if err != nil {
 		log.Fatal(err)
 	}
-	f := facade.New(facade.WithTransactor(store), facade.WithDeduplication(keys, 24*time.Hour))
+	f := facade.New(append(opts, facade.WithTransactor(store))...)
 	addToCart.Handle(f, func(ctx context.Context, item string) (items []string, err error) {
 		err = carts.Upsert(ctx, func(_ context.Context, cart *[]string) error {
 			*cart = append(*cart, item)

@@ -51,6 +51,7 @@ func WithAttempts(n int) Option {
 //
 // A fault's RetryAfter is added to the pause. A call fails at once if the pause
 // would pass its deadline, or if RetryAfter is more than both limit and 30s.
+// There is no pause once every endpoint's breaker is open.
 func WithBackoff(first, limit time.Duration) Option {
 	return Option{func(c *config) { c.firstDelay, c.maxDelay = max(first, 0), max(first, limit, 0) }}
 }
@@ -68,8 +69,9 @@ func WithTimeout(d time.Duration) Option {
 // WithBreaker sets the circuit breakers, of which each endpoint has one, and
 // the lookup another. After that many failures in a row a breaker opens, and
 // lets nothing through for cooldown; then one trial call closes it or opens it
-// again. A business error shows that the service is up, and a call that fails
-// after its caller's context has ended shows nothing.
+// again, and other calls are refused for as long as the trial takes.
+// A business error shows that the service is up, and a call that fails after its
+// caller's context has ended shows nothing.
 //
 // The defaults are 5 failures and 5s. If failures is not positive there are no
 // breakers; if cooldown is not, it is the default.

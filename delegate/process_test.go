@@ -28,12 +28,17 @@ import (
 // roleVariable makes the test binary a server or a client of one.
 const roleVariable = "TIERKIT_DELEGATE_TEST_ROLE"
 
+// patience bounds the life of a process, in case a test goes wrong.
+const patience = time.Minute
+
 func TestMain(m *testing.M) {
 	switch os.Getenv(roleVariable) {
 	case "squares":
 		serve(newSquareFacade())
 	case "carts":
 		serve(newCartFacade())
+	case "stored carts":
+		serve(newStoredCartFacade(os.Args[1], os.Args[2], os.Args[3]))
 	case "client":
 		runClient(os.Args[1], os.Args[2])
 	default:
@@ -93,7 +98,7 @@ func startProcess(t *testing.T, role string, args ...string) process {
 	t.Helper()
 	binary, err := os.Executable()
 	must(t, err)
-	cmd := exec.CommandContext(within(t, 30*time.Second), binary, args...)
+	cmd := exec.CommandContext(within(t, patience), binary, args...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), roleVariable+"="+role), os.Stderr
 	_, err = cmd.StdinPipe() // so that a server ends even if the test crashes
 	must(t, err)
@@ -135,7 +140,7 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 			}
 		},
 	}))
-	ctx, square, unsafe := within(t, 30*time.Second), delegate.Op(shop, squareOp), delegate.Op(shop, unsafeOp)
+	ctx, square, unsafe := within(t, patience), delegate.Op(shop, squareOp), delegate.Op(shop, unsafeOp)
 
 	first, err := square(ctx, job{})
 	must(t, err)

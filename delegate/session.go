@@ -21,7 +21,11 @@ type Session[T any] struct {
 // which may come from [Session.ID] in another process. With an empty ID there
 // is no session until an operation creates one. An ID that is unknown or has
 // expired shows as [facade.ErrNoSession] from the first call that needs it.
+// NewSession panics if d is nil.
 func NewSession[T any](d Delegate[T], id string) *Session[T] {
+	if d == nil {
+		panic("delegate: a session of a nil delegate")
+	}
 	return &Session[T]{d, facade.NewSession(id)}
 }
 
