@@ -94,10 +94,12 @@ func TestLeavingALoopFreesTheConnection(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		fill(t, orders, many)
 		inUse := func() int { return db.SQL().Stats().InUse }
-		for range orders.Find(t.Context(), dao.Query[Order]{Limit: 100}) {
+		for _, err := range orders.Find(t.Context(), dao.Query[Order]{Limit: 100}) {
+			check(t, err)
 			equal(t, inUse(), 0)
 		}
-		for range orders.Find(t.Context(), everything) {
+		for _, err := range orders.Find(t.Context(), everything) {
+			check(t, err)
 			equal(t, inUse(), 1)
 			break
 		}
@@ -105,7 +107,8 @@ func TestLeavingALoopFreesTheConnection(t *testing.T) {
 
 		func() {
 			defer func() { equal(t, recover(), "body") }()
-			for range orders.Find(t.Context(), everything) {
+			for _, err := range orders.Find(t.Context(), everything) {
+				check(t, err)
 				panic("body")
 			}
 		}()
