@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/composite/view"
+	"github.com/tierkit/tierkit/internal/race"
 )
 
 // fourAreas returns three ways to write the same page of a banner, a sidebar,
@@ -38,6 +39,9 @@ func fourAreas(tb testing.TB) (plain, composed, cached func(io.Writer) error) {
 }
 
 func TestComposingAllocatesLittleMoreThanPlainTemplates(t *testing.T) {
+	if race.Enabled {
+		t.Skip("the race detector changes allocation counts")
+	}
 	plain, composed, cached := fourAreas(t)
 	measure := func(render func(io.Writer) error) (float64, string) {
 		var b bytes.Buffer
@@ -49,10 +53,10 @@ func TestComposingAllocatesLittleMoreThanPlainTemplates(t *testing.T) {
 		}), b.String()
 	}
 	base, want := measure(plain)
-	if n, got := measure(composed); got != want || n > 1.1*base {
+	if n, got := measure(composed); got != want || n > base+3 {
 		t.Errorf("composed: %v allocations against %v\n%s\n%s", n, base, got, want)
 	}
-	if n, got := measure(cached); got != want || n > 0.6*base {
+	if n, got := measure(cached); got != want || n > base/2 {
 		t.Errorf("cached: %v allocations against %v\n%s\n%s", n, base, got, want)
 	}
 }

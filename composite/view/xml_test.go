@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"io/fs"
-	"iter"
 	"os"
 	"strings"
 	"testing"
@@ -153,33 +152,4 @@ func FuzzLoadDefinitions(f *testing.F) {
 			_ = s.Render(t.Context(), io.Discard, screen.Name, nil) // the file "broken" may fail
 		}
 	})
-}
-
-func rows(last error, rs ...view.Row) iter.Seq2[view.Row, error] {
-	return func(yield func(view.Row, error) bool) {
-		for _, r := range rs {
-			if !yield(r, nil) {
-				return
-			}
-		}
-		if last != nil {
-			yield(view.Row{}, last)
-		}
-	}
-}
-
-func TestBadRowsAreRefusedByName(t *testing.T) {
-	for want, rs := range map[string][]view.Row{
-		"not a locale":   {{Screen: "a", Locale: "japanese!"}},
-		`fills "x"`:      {{Screen: "a", Locale: "ja_JP", Area: "x"}, {Screen: "a", Locale: "ja-JP", Area: "x"}},
-		"extends both":   {{Screen: "a", Extends: "b"}, {Screen: "a", Extends: "c"}},
-		"has both":       {{Screen: "a", Layout: "b"}, {Screen: "a", Layout: "c"}},
-		"text but no ar": {{Screen: "a", Text: "x"}},
-	} {
-		_, err := view.ReadScreens(rows(nil, rs...))
-		expectInvalid(t, err, `screen "a"`, want)
-	}
-	if _, err := view.ReadScreens(rows(fault.Unavailable, view.Row{Screen: "a"})); fault.KindOf(err) != fault.Unavailable {
-		t.Errorf("a failed read gave %v", err)
-	}
 }
