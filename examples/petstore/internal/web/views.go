@@ -1,0 +1,69 @@
+package web
+
+import (
+	"context"
+	"html/template"
+	"io/fs"
+	"log/slog"
+	"maps"
+	"slices"
+
+	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/composite/view"
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/viewhelper"
+)
+
+// commonScreens are the frame that every page extends, and the error pages.
+func commonScreens() []view.Screen {
+	return []view.Screen{
+		{Name: "frame", Abstract: true, Areas: view.Areas{
+			"banner":  {Template: "banner.html"},
+			"sidebar": {Template: "sidebar.html", Optional: true, CacheKey: currentCategory},
+			"footer":  {Template: "footer.html"},
+		}},
+		screen("refusal", "error.html"),
+		// What failed may be the database, so this page does without it.
+		{Name: "failure", Extends: "refusal", Areas: view.Areas{"sidebar": {}}},
+	}
+}
+
+// screen returns the screen that shows body in the frame. The file of the body
+// also defines the template "title".
+func screen(name, body string) view.Screen {
+	return view.Screen{Name: name, Extends: "frame", Areas: view.Areas{"body": {Template: body}}}
+}
+
+// currentCategory returns the category that the sidebar marks, which is all that
+// makes one sidebar of a locale differ from another.
+func currentCategory(_ context.Context, model any) string {
+	if m, ok := model.(interface{ categoryID() string }); ok {
+		return m.categoryID()
+	}
+	return ""
+}
+
+func newViews(logger *slog.Logger, static assets, helpers template.FuncMap, screens ...[]view.Screen) (*view.Set, error) {
+	messages, err := viewhelper.LoadMessages(files, "messages/*.json")
+	if err != nil {
+		return nil, err
+	}
+	templates, err := fs.Sub(files, "templates")
+	if err != nil {
+		return nil, err
+	}
+	return view.New(templates, view.Definitions{
+		Layouts: []view.Layout{{Template: "layout.html"}},
+		Screens: append(commonScreens(), slices.Concat(screens...)...),
+	},
+		view.WithLocales(catalog.Locales()...),
+		view.WithLogger(logger),
+		view.WithFuncs(func(locale language.Tag) template.FuncMap {
+			funcs := viewhelper.Funcs(locale, messages)
+			funcs["asset"], funcs["picture"] = static.url, static.picture
+			maps.Copy(funcs, helpers)
+			return funcs
+		}),
+	)
+}

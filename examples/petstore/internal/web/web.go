@@ -1,0 +1,119 @@
+// Package web is the store's web tier: its filters, routes, screens and assets.
+//
+// Each part of the site has a file that holds its routes, screens, actions and
+// helpers, and a folder of the same name under templates. The keys of messages
+// are their English texts, and every file under messages must have them all,
+// except en-US.json, which needs only the plurals.
+package web
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/filter"
+	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+//go:embed templates messages static
+var files embed.FS
+
+const (
+	pageTimeout   = 10 * time.Second
+	healthTimeout = 2 * time.Second
+)
+
+// Config is what the site needs from the other tiers.
+type Config struct {
+	Catalog   *catalog.Reader
+	Health    func(context.Context) error // fails if the store cannot serve
+	Logger    *slog.Logger                // for failures
+	AccessLog bool                        // log every request too
+}
+
+// New returns the whole site. It fails if a route, screen, template or message
+// is wrong.
+func New(c Config) (http.Handler, error) {
+	static, err := loadAssets()
+	if err != nil {
+		return nil, err
+	}
+	pages, err := newPages(c, static)
+	if err != nil {
+		return nil, err
+	}
+	mux := http.NewServeMux()
+	static.mount(mux)
+	mux.Handle("GET /healthz", health(c))
+	mux.Handle("/", pages)
+
+	var accessLog *slog.Logger
+	if c.AccessLog {
+		accessLog = c.Logger
+	}
+	return filter.New(
+		httpfilter.RequestID(),
+		httpfilter.AccessLog(accessLog),
+		httpfilter.SecurityHeaders(nil),
+		httpfilter.Compress(),
+	).Then(mux), nil
+}
+
+// newPages returns the front controller, inside the filters that only pages need.
+func newPages(c Config, static assets) (http.Handler, error) {
+	browse := catalogPages{c.Catalog}
+	views, err := newViews(c.Logger, static, browse.helpers(), catalogScreens())
+	if err != nil {
+		return nil, err
+	}
+	controller := frontcontroller.New(
+		frontcontroller.WithRenderer(views),
+		frontcontroller.WithErrorScreen("failure"),
+		frontcontroller.WithLogger(c.Logger),
+	)
+	controller.HandleError(fault.NotFound, "refusal")
+	controller.HandleError(fault.Invalid, "refusal")
+	browse.route(controller)
+	if err := controller.Check(); err != nil {
+		return nil, err
+	}
+
+	sameOrigin, err := httpfilter.CrossOrigin()
+	if err != nil {
+		return nil, err
+	}
+	utf8, err := httpfilter.Encoding("")
+	if err != nil {
+		return nil, err
+	}
+	locales := catalog.Locales()
+	return filter.New(
+		httpfilter.ErrorPages(controller.ServeError),
+		httpfilter.Locale(locales[0], locales[1:]...),
+		httpfilter.Recover(c.Logger),
+		sameOrigin,
+		utf8,
+		httpfilter.Timeout(pageTimeout),
+	).Then(controller), nil
+}
+
+func health(c Config) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
+		defer cancel()
+		w.Header().Set("Cache-Control", "no-store")
+		if err := c.Health(ctx); err != nil {
+			c.Logger.WarnContext(ctx, "health check failed", "error", err)
+			http.Error(w, "unavailable", http.StatusServiceUnavailable)
+			return
+		}
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		fmt.Fprintln(w, "ok")
+	}
+}

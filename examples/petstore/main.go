@@ -1,0 +1,85 @@
+// Petstore is a shop on the web, built from the packages of tierkit.
+//
+// Usage:
+//
+//	petstore [flags]
+//
+// It needs no set-up and no files. When it is ready it prints
+// "listening on http://HOST:PORT", which is all that goes to standard output.
+// SIGINT or SIGTERM lets the requests in progress finish and ends it; a second
+// signal ends it at once.
+//
+// The flags are:
+//
+//	-addr HOST:PORT
+//		Where to listen; the default is 127.0.0.1:8080. Port 0 picks a free one.
+//	-db PATH or URL
+//		A SQLite file, which is created if need be, or a postgres:// or mysql://
+//		URL. Migrations are applied at the start. Without this flag the store
+//		uses a temporary database, and removes it when it ends.
+//	-import FILE
+//		A Populate file to load; see [github.com/tierkit/tierkit/examples/catalog].
+//		The flag may be repeated, and the files are loaded all or not at all.
+//		Without it, an empty database gets a small sample catalog.
+//	-fastlane
+//		Read the catalog straight from the database, not through the facade.
+//	-v
+//		Log every request.
+//
+// The exit status is 2 for a bad flag and 1 for any other failure.
+//
+// # Pages
+//
+// The store serves /, /category/{id}, /product/{id}, /item/{id} and /search?q=,
+// as HTML or, by the Accept header, as JSON or XML. Lists take start and count,
+// which is at most 100. The parameter locale or the Accept-Language header picks
+// en-US, ja-JP or zh-CN. /healthz answers 200 while the database does.
+//
+// # Reading the code
+//
+// Begin with internal/app, which wires the tiers together. A request passes the
+// filters and the front controller in internal/web, then a business delegate that
+// finds the facade through a locator, then a value list over a DAO. The transfer
+// objects that come back are shown in a composite view, whose helpers fetch the
+// menu along the same path.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/tierkit/tierkit/examples/petstore/internal/app"
+)
+
+func main() {
+	config := parseFlags()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal is not caught
+	if err := app.Run(ctx, config); err != nil {
+		fmt.Fprintln(os.Stderr, "petstore:", err)
+		os.Exit(1)
+	}
+}
+
+func parseFlags() app.Config {
+	c := app.Config{Stdout: os.Stdout, Stderr: os.Stderr}
+	flag.StringVar(&c.Addr, "addr", "127.0.0.1:8080", "listen on `host:port`; port 0 picks a free one")
+	flag.StringVar(&c.DB, "db", "", "use the SQLite `file`, or the postgres:// or mysql:// URL (default a temporary database)")
+	flag.Func("import", "load a Populate `file`; may be repeated", func(name string) error {
+		c.Imports = append(c.Imports, name)
+		return nil
+	})
+	flag.BoolVar(&c.FastLane, "fastlane", false, "read the catalog straight from the database, not through the facade")
+	flag.BoolVar(&c.Verbose, "v", false, "log every request")
+	flag.Parse()
+	if flag.NArg() > 0 {
+		fmt.Fprintf(os.Stderr, "petstore: unexpected argument %q; each file needs an -import of its own\n", flag.Arg(0))
+		flag.Usage()
+		os.Exit(2)
+	}
+	return c
+}

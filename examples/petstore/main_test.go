@@ -1,0 +1,186 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+)
+
+// asProgram, in the environment, makes the test binary the program itself.
+const asProgram = "PETSTORE_TEST_AS_PROGRAM"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		main()
+		return
+	}
+	m.Run()
+}
+
+// A process is the program, run in an empty folder that is also its TMPDIR.
+type process struct {
+	*exec.Cmd
+	stdout io.Reader
+	stderr bytes.Buffer
+}
+
+func launch(t *testing.T, args ...string) *process {
+	t.Helper()
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, kill := context.WithTimeout(context.Background(), time.Minute)
+	p := &process{Cmd: exec.CommandContext(ctx, self, append([]string{"-addr", "127.0.0.1:0"}, args...)...)}
+	p.Dir, p.Stderr = t.TempDir(), &p.stderr
+	p.Env = append(os.Environ(), asProgram+"=1", "TMPDIR="+p.Dir, "GORACE=atexit_sleep_ms=0")
+	if p.stdout, err = p.StdoutPipe(); err == nil {
+		err = p.Start()
+	}
+	t.Cleanup(func() {
+		kill()
+		if p.ProcessState == nil {
+			_ = p.Wait() // it was killed
+			t.Logf("standard error:\n%s", &p.stderr)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func (p *process) send(t *testing.T, signal os.Signal) {
+	t.Helper()
+	if err := p.Process.Signal(signal); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// ends waits for the program to end with status, having said each of the texts
+// on standard error and nothing more on standard output.
+func (p *process) ends(t *testing.T, status int, texts ...string) {
+	t.Helper()
+	rest, _ := io.ReadAll(p.stdout)
+	if err := p.Wait(); p.ProcessState.ExitCode() != status || len(rest) > 0 {
+		t.Errorf("%q ended with %v, want status %d; it printed %q and\n%s", p.Args[1:], err, status, rest, &p.stderr)
+	}
+	for _, text := range texts {
+		if !strings.Contains(p.stderr.String(), text) {
+			t.Errorf("%q did not say %q, but:\n%s", p.Args[1:], text, &p.stderr)
+		}
+	}
+}
+
+func TestItServesFromAnyDirectoryAndEndsCleanlyOnASignal(t *testing.T) {
+	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		p := launch(t, "-v")
+		store := storetest.Await(t, p.stdout)
+		home := store.Get(t, "/")
+		if got := home.Text(".sidebar a"); home.Status != http.StatusOK || got != "Birds|Cats|Dogs|Fish|Reptiles" {
+			t.Errorf("the front page has status %d and the menu %q", home.Status, got)
+		}
+		p.send(t, signal)
+		p.ends(t, 0, "imported the sample catalog: 5 categories, 15 products and 22 items", "path=/ ")
+		if left, err := os.ReadDir(p.Dir); len(left) > 0 || err != nil {
+			t.Errorf("after %v it left %v (%v)", signal, left, err)
+		}
+	}
+}
+
+func populate(category, price string) string {
+	return fmt.Sprintf(`<Populate><Catalog>
+<Categories><Category id=%[1]q><CategoryDetails xml:lang="en-US"><Name>%[1]s</Name></CategoryDetails></Category></Categories>
+<Products><Product id=%[1]q category=%[1]q><ProductDetails xml:lang="en-US"><Name>One of the %[1]s</Name></ProductDetails></Product></Products>
+<Items><Item id=%[1]q product=%[1]q><ItemDetails xml:lang="en-US"><ListPrice>%[2]s</ListPrice></ItemDetails></Item></Items>
+</Catalog></Populate>`, category, price)
+}
+
+func TestImportsAreAllOrNothingAndCanBeRepeated(t *testing.T) {
+	db := filepath.Join(t.TempDir(), "shop.db")
+	mice, rats := storetest.File(t, "mice.xml", populate("Mice", "2.50")), storetest.File(t, "rats.xml", populate("Rats", "4"))
+	voles, bad := storetest.File(t, "voles.xml", populate("Voles", "1")), storetest.File(t, "bad.xml", populate("Moles", "16,50"))
+	serves := func(reports []string, args ...string) {
+		t.Helper()
+		p := launch(t, append(args, "-db", db)...)
+		store := storetest.Await(t, p.stdout)
+		if got := store.Get(t, "/search?q=e").Text(".price"); got != "$2.50|$4.00" {
+			t.Errorf("with %q the store sells at %q", args, got)
+		}
+		p.send(t, syscall.SIGTERM)
+		p.ends(t, 0, reports...)
+	}
+	counts := []string{"mice.xml: 1 category, 1 product and 1 item", "rats.xml: 1 category"}
+	serves(counts, "-import", mice, "-import", rats)
+	serves(counts, "-import", rats, "-import", mice, "-import", mice)
+
+	p := launch(t, "-db", db, "-import", voles, "-import", bad)
+	p.ends(t, 1, bad+":4: ", `"16,50"`)
+	if strings.Contains(p.stderr.String(), "imported") {
+		t.Errorf("it reported an import that was undone:\n%s", &p.stderr)
+	}
+	serves(nil) // with neither the voles nor the sample
+}
+
+func TestASignalUndoesAnImport(t *testing.T) {
+	db, pipe := filepath.Join(t.TempDir(), "shop.db"), filepath.Join(t.TempDir(), "endless.xml")
+	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
+		t.Skip(err)
+	}
+	p := launch(t, "-db", db, "-import", storetest.File(t, "mice.xml", populate("Mice", "1")), "-import", pipe)
+	w, err := os.OpenFile(pipe, os.O_WRONLY, 0) // returns once the program reads
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = w.Close() }()
+	p.send(t, syscall.SIGINT)
+	p.ends(t, 1, "-import: interrupted")
+
+	store := storetest.Await(t, launch(t, "-db", db).stdout)
+	if status := store.Get(t, "/item/Mice").Status; status != http.StatusNotFound {
+		t.Errorf("the first file's item has status %d", status)
+	}
+}
+
+func TestMistakesAtTheStartAreNamed(t *testing.T) {
+	busy, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer busy.Close()
+	deep := storetest.File(t, "deep.xml", "<Populate>"+strings.Repeat("<a>", 100))
+	text := storetest.File(t, "notes.txt", strings.Repeat("not a database\n", 100))
+	for _, tt := range []struct {
+		args   []string
+		status int
+		say    string
+	}{
+		{[]string{"-port", "80"}, 2, "-port"},
+		{[]string{"-import", "a.xml", "b.xml"}, 2, `"b.xml"`},
+		{[]string{"-addr", busy.Addr().String()}, 1, "-addr: "},
+		{[]string{"-import", "missing.xml"}, 1, "missing.xml: no such file"},
+		{[]string{"-import", deep}, 1, "deep.xml:1: "},
+		{[]string{"-db", text}, 1, "not a database"},
+		{[]string{"-db", "oracle://scott:tiger@127.0.0.1/shop"}, 1, `unknown scheme "oracle"`},
+	} {
+		p := launch(t, tt.args...)
+		p.ends(t, tt.status, tt.say)
+		if strings.Contains(p.stderr.String(), "tiger") {
+			t.Errorf("it showed a password:\n%s", &p.stderr)
+		}
+	}
+}
