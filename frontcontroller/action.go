@@ -37,14 +37,6 @@ func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Ru
 	return a
 }
 
-// Bind returns the input of r, bound and checked as an action's would be, for
-// a mounted handler that writes its own responses, those for errors included.
-// The error also suits [Controller.ServeError].
-func Bind[In any](c *Controller, r *http.Request, rules ...rule.Rule[In]) (In, error) {
-	x := &exchange{Context: r.Context(), r: r, maxBytes: c.maxBytes}
-	return newInput(rules).bind(x, sources{wildcards: wildcards(r.Pattern), body: true})
-}
-
 // An input makes values of type In from requests.
 type input[In any] struct {
 	shape *shape

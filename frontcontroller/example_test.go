@@ -137,24 +137,6 @@ func ExampleSend() {
 	// Output: 200 BULLDOG
 }
 
-func ExampleBind() {
-	c := frontcontroller.New()
-	c.Mount("GET /double/{n}", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		n, err := frontcontroller.Bind(c, r, rule.Max(100))
-		if err != nil {
-			http.Error(w, err.Error(), http.StatusBadRequest)
-			return
-		}
-		fmt.Fprint(w, 2*n)
-	}))
-
-	show(c, "GET", "/double/21", "*/*", "")
-	show(c, "GET", "/double/x", "*/*", "")
-	// Output:
-	// 200 42
-	// 400 invalid input: n: must be a whole number
-}
-
 func ExampleController_Check() {
 	c := frontcontroller.New(frontcontroller.WithRenderer(screens))
 	c.Handle("GET /pets/{id}", frontcontroller.Do(findPet), frontcontroller.Screen("pets"))

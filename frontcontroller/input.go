@@ -29,7 +29,6 @@ func wildcards(pattern string) []string {
 	var names []string
 	for segment := range strings.SplitSeq(pattern, "/") {
 		if name, ok := strings.CutPrefix(segment, "{"); ok && name != "$}" {
-			name, _, _ = strings.Cut(name, ":") // Bind may see another router's {id:[0-9]+}
 			names = append(names, strings.TrimRight(name, ".}"))
 		}
 	}

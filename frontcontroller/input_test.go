@@ -19,6 +19,7 @@ import (
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
 	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/problem"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -52,10 +53,20 @@ type everything struct {
 	Admin  bool                      `json:"-"`
 }
 
-func bindForm[In any](form string) (In, error) {
-	r := httptest.NewRequest(http.MethodPost, "/", strings.NewReader(form))
-	r.Header.Set("Content-Type", httpx.FormType)
-	return fc.Bind[In](fc.New(), r)
+// bind returns the input that an action gets from body, or the error that the
+// client is told.
+func bind[In any](contentType, body string, rules ...rule.Rule[In]) (got In, err error) {
+	c := fc.New()
+	c.Handle("/", fc.Do(func(_ context.Context, in In) (none, error) {
+		got = in
+		return none{}, nil
+	}, rules...), fc.Data())
+	w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", strings.NewReader(body))
+	r.Header.Set("Content-Type", contentType)
+	if c.ServeHTTP(w, r); w.Code != http.StatusNoContent {
+		err, _ = problem.Read(w.Code, w.Header(), w.Body.Bytes())
+	}
+	return got, err
 }
 
 func TestFormsAsPeopleFillThemInWork(t *testing.T) {
@@ -81,7 +92,7 @@ func TestFormsAsPeopleFillThemInWork(t *testing.T) {
 		"next.next.TEXT=a":                     {Next: &everything{Next: &everything{Text: "a"}}},
 		"admin=1&Admin=1&-=1&submit=Go&=x":     {},
 	} {
-		if got, err := bindForm[everything](form); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := bind[everything](httpx.FormType, form); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s:\ngot  %+v, %v\nwant %+v", form, got, err, want)
 		}
 	}
@@ -99,7 +110,7 @@ func TestValueThatDoesNotFitIsRefusedByName(t *testing.T) {
 		"n=1&text=100%": "text: must have each % and ; percent-encoded", "text=a;b": "text: must have each",
 		strings.Repeat("next.", 60) + "n=1": "longer than 256 bytes",
 	} {
-		if _, err := bindForm[everything](form); !errors.Is(err, fault.Invalid) || !strings.Contains(err.Error(), want) {
+		if _, err := bind[everything](httpx.FormType, form); !errors.Is(err, fault.Invalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", form, err, want)
 		}
 	}
@@ -195,9 +206,7 @@ var validItem = rule.And(
 	rule.Field(attr.Of(func(i *item) *string { return &i.Name }), rule.Required[string]()))
 
 func TestViolationsAreBounded(t *testing.T) {
-	r := httptest.NewRequest(http.MethodPost, "/", strings.NewReader("[{}"+strings.Repeat(",{}", 500)+"]"))
-	r.Header.Set("Content-Type", "application/json")
-	_, err := fc.Bind(fc.New(), r, rule.Each(validItem))
+	_, err := bind("application/json", "[{}"+strings.Repeat(",{}", 500)+"]", rule.Each(validItem))
 	if e, ok := errors.AsType[*fault.Error](err); !ok || len(e.Violations) != 100 {
 		t.Errorf("got %.200v", err)
 	}
@@ -206,7 +215,7 @@ func TestViolationsAreBounded(t *testing.T) {
 func FuzzForm(f *testing.F) {
 	f.Add("n=1&lines[2].id=3&stock[a]=1&next.list[0]=2&byId[1].name=x&phone=&day=2024-01-01&admin=1")
 	f.Fuzz(func(t *testing.T, form string) {
-		got, err := bindForm[everything](form)
+		got, err := bind[everything](httpx.FormType, form)
 		if err != nil && !errors.Is(err, fault.Invalid) || got.Admin || len(got.Lines)+len(got.IDs) > 10_000 {
 			t.Fatalf("got %+v, %v", got, err)
 		}

@@ -87,8 +87,8 @@ func TestCheckListsEveryUnknownNameInTheMappings(t *testing.T) {
 	site.Get("/sell.do").Want(500).Without("shop.Sell")
 	site.Get("/pay.do").Want(500)
 
-	wantMistakes(t, load(t, strings.Replace(mappingsXML, "PAID", "PAYED", 1), bindings).Check(),
-		`f.xml:5: pay.do: unknown outcome "PAYED"`, `outcome "PAID" leads nowhere`)
+	wantMistakes(t, load(t, strings.Replace(mappingsXML, "PAID", "SETTLED", 1), bindings).Check(),
+		`f.xml:5: pay.do: unknown outcome "SETTLED"`, `outcome "PAID" leads nowhere`)
 }
 
 func TestMappingsErrorsNameFileAndLine(t *testing.T) {
