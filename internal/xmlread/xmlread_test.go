@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/race"
 	"github.com/tierkit/tierkit/internal/xmlread"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -106,7 +107,14 @@ func TestNothingIsFetched(t *testing.T) {
 	}
 }
 
+func skipUnderRace(t *testing.T) {
+	if race.Enabled {
+		t.Skip("the race detector makes megabytes slow, and there is only one goroutine")
+	}
+}
+
 func TestSizeLimits(t *testing.T) {
+	skipUnderRace(t)
 	full := "<a>" + strings.Repeat(" ", xmlread.MaxBytes-7) + "</a>"
 	fsys := fstest.MapFS{"full": {Data: []byte(full)}, "over": {Data: []byte(full + " ")}}
 	if _, err := xmlread.Load(fsys, "full", "a"); err != nil {
@@ -121,6 +129,7 @@ func TestSizeLimits(t *testing.T) {
 }
 
 func TestStreamBoundsARecordAndNotTheDocument(t *testing.T) {
+	skipUnderRace(t)
 	record := "<r>" + strings.Repeat("x", 3<<20) + "</r>"
 	doc := "<a><g n='1'>" + strings.Repeat(record, 3) + "<r>" + strings.Repeat("x", 9<<20) + "</r></g></a>"
 	var n int
