@@ -19,11 +19,14 @@
 //
 // # Records
 //
-// A record is decoded by [encoding/xml] or [encoding/json], under their tags,
-// and what the struct has no field for is ignored. Use a pointer for a value
-// that may be absent. The db tags name the key, as package dao describes. Tag a
-// field that holds nested data db:"-"; it is returned, but cannot be queried.
-// Nothing is generated: keys and versions are the document's.
+// A record is decoded by [encoding/xml] or [encoding/json], under their tags, so
+// times are written as in RFC 3339. What the struct has no field for is ignored,
+// and a field that the record leaves out is zero. A number or boolean that is
+// null or blank is never taken for zero: its field must be a pointer.
+//
+// The db tags name the key, as package dao describes. Nothing is generated: keys
+// and versions are the document's. Tag a field that holds nested data db:"-"; it
+// is returned, but cannot be queried.
 //
 // # Errors
 //

@@ -57,7 +57,7 @@ func jsonRecords(data []byte, name string, path []string) iter.Seq2[record, erro
 				yield(record{}, d.errorAt(v.start, "found %s where a record should be", v.kind()))
 				return
 			}
-			if !yield(record{d.line(v.start), func(to any) error { return d.decode(v, to) }}, nil) {
+			if !yield(record{line: d.line(v.start), decode: func(to any) error { return d.decode(v, to) }, nulls: v.nulls()}, nil) {
 				return
 			}
 		}
@@ -175,6 +175,19 @@ func (v jsonValue) kind() string {
 		return "a boolean"
 	}
 	return "a number"
+}
+
+// nulls returns the names of an object's members that are null.
+func (v jsonValue) nulls() (names []string) {
+	if !bytes.Contains(v.text, []byte("null")) {
+		return nil
+	}
+	for member := range v.children {
+		if member.kind() == "null" {
+			names = append(names, member.name)
+		}
+	}
+	return names
 }
 
 // children yields the elements of an array or the members of an object. The

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"iter"
 	"math"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -30,12 +29,6 @@ var (
 
 func errorAt(name string, line int, format string, args ...any) error {
 	return errInvalid.WithMessage(fmt.Sprintf("%s:%d: %s", name, line, fmt.Sprintf(format, args...)))
-}
-
-// A record is a part of a document that holds one row.
-type record struct {
-	line   int
-	decode func(v any) error // its errors name the file and the line
 }
 
 // A format finds the records at a path in the named document.
@@ -103,34 +96,3 @@ func readFile(fsys fs.FS, name string, maxBytes int64) ([]byte, error) {
 	return nil, errTooLarge.WithMessage(fmt.Sprintf("%s: the file is larger than %d bytes; see WithMaxBytes", name, maxBytes))
 }
 
-// decode returns the row in rec, with its columns as a database would give them.
-func (t *Table[T, ID]) decode(rec record) (T, error) {
-	var v T
-	if err := rec.decode(&v); err != nil {
-		return v, err
-	}
-	row := reflect.ValueOf(&v).Elem()
-	for _, k := range t.mapping.Keys {
-		if k.Get(row).IsZero() && !holdsZero[T](rec, k) {
-			return v, errorAt(t.name, rec.line, "the record has no value for the key field %s", k.Name)
-		}
-	}
-	stored, err := t.mapping.Clone(&v)
-	if err != nil {
-		return v, errorAt(t.name, rec.line, "%v", err)
-	}
-	for _, c := range t.mapping.Columns {
-		if c.Class != mapping.JSON { // whose round trip would lose what only XML fills
-			c.Settable(row).Set(c.Get(reflect.ValueOf(&stored).Elem()))
-		}
-	}
-	return v, nil
-}
-
-// holdsZero tells a key that rec gives as zero from one that it leaves out, by
-// whether decoding overwrites another value.
-func holdsZero[T any](rec record, k *mapping.Column) bool {
-	probe := new(T)
-	key := k.Settable(reflect.ValueOf(probe).Elem())
-	return k.Decode(key, int64(1)) == nil && rec.decode(probe) == nil && key.IsZero()
-}

@@ -35,7 +35,7 @@ func (t *Table[T, ID]) ended(ctx context.Context) error {
 func (t *Table[T, ID]) Read(ctx context.Context, id ID) (T, error) {
 	found, err := t.ReadAll(ctx, []ID{id})
 	if err == nil && len(found) == 0 {
-		err = t.wrap(fmt.Errorf("key %v: %w", id, dao.ErrNotFound))
+		err = t.wrap(fmt.Errorf("key %.100q: %w", fmt.Sprint(id), dao.ErrNotFound))
 	}
 	return found[id], err
 }

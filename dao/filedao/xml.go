@@ -2,6 +2,7 @@ package filedao
 
 import (
 	"bytes"
+	"encoding/xml"
 	"fmt"
 	"io/fs"
 	"iter"
@@ -53,11 +54,33 @@ func xmlRecords(data []byte, name string, path []string) iter.Seq2[record, error
 			return
 		}
 		for _, e := range found {
-			if !yield(record{e.Line, e.Decode}, nil) {
+			rec := record{line: e.Line, decode: e.Decode}
+			if filled := withoutBlanks(e); filled != e {
+				rec.decodeFilled = filled.Decode
+			}
+			if !yield(rec, nil) {
 				return
 			}
 		}
 	}
+}
+
+// withoutBlanks returns e, or a copy that lacks its empty attributes and its
+// elements, at any depth, that are empty or marked xsi:nil.
+func withoutBlanks(e *xmlread.Element) *xmlread.Element {
+	c := *e
+	c.Attrs = slices.DeleteFunc(slices.Clone(e.Attrs), func(a xml.Attr) bool { return a.Value == "" })
+	c.Children = nil
+	for _, child := range e.Children {
+		isNil := slices.ContainsFunc(child.Attrs, func(a xml.Attr) bool { return a.Name.Local == "nil" && a.Value == "true" })
+		if child.Text != "" || len(child.Children) > 0 || len(child.Attrs) > 0 && !isNil {
+			c.Children = append(c.Children, withoutBlanks(child))
+		}
+	}
+	if len(c.Attrs) == len(e.Attrs) && slices.Equal(c.Children, e.Children) {
+		return e
+	}
+	return &c
 }
 
 // below appends the outermost elements under e that path names.

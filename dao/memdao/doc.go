@@ -24,9 +24,9 @@
 // As in SQLite, there is one writer at a time. A transaction that is not
 // [dao.ReadOnly] is that writer from its start to its end, so transactions are
 // serializable and never fail with [dao.ErrSerialization]. Another writer waits
-// until its context ends, or for 30 seconds, after which it fails with a
-// [fault.Unavailable]. Readers never wait: each query, and each read-only
-// transaction, sees what was committed when it began.
+// until its context ends, or fails with a [fault.Unavailable] after 30 seconds
+// in which no writer has finished. Readers never wait: each query, and each
+// read-only transaction, sees what was committed when it began.
 //
 // # Cost
 //

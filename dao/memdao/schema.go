@@ -64,6 +64,9 @@ func NewTable[T any, ID comparable](s *Store, name string, opts ...TableOption[T
 
 // define gives t its indexes and constraints, and adds it to s.
 func define[T any](s *Store, t *table, opts []TableOption[T]) error {
+	if s == nil || s.writer == nil {
+		return errors.New("the store must come from memdao.New")
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if t.name == "" {

@@ -19,6 +19,7 @@ import (
 type Store struct {
 	coordinator dao.Coordinator[*tx]
 	writer      chan struct{} // full while someone writes
+	turns       atomic.Uint64 // how many writers have finished
 	committed   atomic.Pointer[state]
 
 	mu      sync.Mutex // guards the schema: the fields below, and each table's referrers
@@ -64,7 +65,7 @@ type tx struct {
 	holds  *Store // whose writer it is, if any
 }
 
-// maxWait is how long a writer waits for its turn. The limit turns a deadlock,
+// maxWait is how long a writer waits for one other. The limit turns a deadlock,
 // such as a write that was not given its transaction's context, into an error.
 const maxWait = 30 * time.Second
 
@@ -87,17 +88,25 @@ func (s *Store) lock(ctx context.Context) error {
 		return nil
 	default:
 	}
-	select {
-	case s.writer <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ended(ctx)
-	case <-time.After(maxWait):
-		return errBusy
+	for {
+		turn := s.turns.Load()
+		select {
+		case s.writer <- struct{}{}:
+			return nil
+		case <-ctx.Done():
+			return ended(ctx)
+		case <-time.After(maxWait):
+			if s.turns.Load() == turn {
+				return errBusy
+			}
+		}
 	}
 }
 
-func (s *Store) unlock() { <-s.writer }
+func (s *Store) unlock() {
+	s.turns.Add(1)
+	<-s.writer
+}
 
 func (x *tx) Savepoint(context.Context) (dao.Tx, error) {
 	return &tx{state: x.state, parent: x}, nil

@@ -68,7 +68,7 @@ func (t *Table[T, ID]) lookup(st state, id ID) (r row, found bool, err error) {
 func (t *Table[T, ID]) need(st state, id ID) (row, error) {
 	r, found, err := t.lookup(st, id)
 	if err == nil && !found {
-		err = fmt.Errorf("key %v: %w", id, dao.ErrNotFound)
+		err = fmt.Errorf("key %.100q: %w", fmt.Sprint(id), dao.ErrNotFound)
 	}
 	return r, err
 }
@@ -78,7 +78,7 @@ func (t *Table[T, ID]) current(st state, v *T) (row, error) {
 	id := t.mapping.ID(v)
 	old, err := t.need(st, id)
 	if c := t.mapping.Version; err == nil && c != nil && c.Int(old) != c.Int(rowOf(v)) {
-		err = fmt.Errorf("key %v: %w", id, dao.ErrStale)
+		err = fmt.Errorf("key %.100q: %w", fmt.Sprint(id), dao.ErrStale)
 	}
 	return old, err
 }
