@@ -58,10 +58,10 @@ func (im importer) loadFile(ctx context.Context, name string) error {
 }
 
 func (im importer) loadSample(ctx context.Context) error {
-	if empty, err := im.catalog.Empty(ctx); err != nil || !empty {
-		return err
-	}
 	err := im.tx.InTx(ctx, func(ctx context.Context) error {
+		if empty, err := im.catalog.Empty(ctx); err != nil || !empty {
+			return err
+		}
 		return im.load(ctx, strings.NewReader(sample), "the sample catalog")
 	})
 	if err != nil {

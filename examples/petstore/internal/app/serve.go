@@ -38,13 +38,13 @@ func serve(ctx context.Context, listener net.Listener, h http.Handler, logger *s
 
 	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTime)
 	defer cancel()
-	var wg sync.WaitGroup
-	defer wg.Wait()
-	wg.Go(func() {
-		<-ended // so no more are accepted
-		spare.close()
-	})
-	if err := server.Shutdown(drain); err != nil {
+	drained := make(chan error)
+	go func() { drained <- server.Shutdown(drain) }()
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		logger.Warn("the listener failed", "error", err)
+	}
+	spare.close() // now that no more are accepted
+	if err := <-drained; err != nil {
 		return errors.Join(fmt.Errorf("requests were cut off at shutdown: %w", err), server.Close())
 	}
 	return nil
