@@ -9,13 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 const xsi = "http://www.w3.org/2001/XMLSchema-instance"
@@ -33,9 +30,11 @@ func namesItself(t reflect.Type) bool {
 
 // encodeXML writes *v as exactly one element: start, unless selfNamed is set.
 func encodeXML[T any](e *xml.Encoder, v *T, start xml.StartElement, selfNamed bool) error {
-	if err := checkNesting[T](); err != nil {
+	leave, err := enterXML[T](e)
+	if err != nil {
 		return err
 	}
+	defer leave()
 	rv := reflect.ValueOf(v).Elem()
 	switch rv.Kind() {
 	case reflect.Pointer, reflect.Interface:
@@ -71,9 +70,12 @@ func isNil(start xml.StartElement) bool {
 
 // decodeXML reads the element that start opens.
 func decodeXML[T any](d *xml.Decoder, start xml.StartElement) (v T, err error) {
-	if err = checkNesting[T](); err == nil {
-		err = d.DecodeElement(&v, &start)
+	leave, err := enterXML[T](d)
+	if err != nil {
+		return v, err
 	}
+	defer leave()
+	err = d.DecodeElement(&v, &start)
 	return v, err
 }
 
@@ -93,7 +95,7 @@ func ownName(t reflect.Type, name xml.Name) xml.Name {
 }
 
 func encodeJSON[T any](v T) ([]byte, error) {
-	if err := checkNesting[T](); err != nil {
+	if err := checkStack[T](); err != nil {
 		return nil, err
 	}
 	data, err := json.Marshal(v)
@@ -104,14 +106,14 @@ func encodeJSON[T any](v T) ([]byte, error) {
 }
 
 func decodeJSON[T any](data []byte) (v T, err error) {
-	if err = checkNesting[T](); err == nil {
+	if err = checkJSON[T](data); err == nil {
 		err = json.Unmarshal(data, &v)
 	}
 	return v, err
 }
 
 func encodeGob[T any](v T) ([]byte, error) {
-	if err := checkNesting[T](); err != nil {
+	if err := checkStack[T](); err != nil {
 		return nil, err
 	}
 	var b bytes.Buffer
@@ -120,25 +122,8 @@ func encodeGob[T any](v T) ([]byte, error) {
 }
 
 func decodeGob[T any](data []byte) (v T, err error) {
-	if err = checkNesting[T](); err == nil {
+	if err = checkStack[T](); err == nil {
 		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&v)
 	}
 	return v, err
-}
-
-// maxFrames leaves room for several hundred levels in every encoding.
-const maxFrames = 8000
-
-var errNesting = fmt.Errorf("transfer: %w", fault.New(fault.Invalid, "too_deep", "the value is cyclic, or nested too deeply"))
-
-// checkNesting keeps a T that contains itself through a List or an Optional from
-// overflowing the stack. The encoding packages start their own count of levels
-// anew in each method that they call, and hand it no state, so the depth of the
-// stack is the only measure there is.
-func checkNesting[T any]() error {
-	var pc [1]uintptr
-	if deep.Recursive(reflect.TypeFor[T]()) && runtime.Callers(maxFrames, pc[:]) > 0 {
-		return errNesting
-	}
-	return nil
 }

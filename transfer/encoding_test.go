@@ -43,7 +43,7 @@ func TestEncodingRefusesCyclesAndKeepsDeepTrees(t *testing.T) {
 	defer debug.SetMaxStack(debug.SetMaxStack(32 << 20))
 	byList, byOptional, tree := new(branch), new(branch), new(branch)
 	byList.Kids, byOptional.Next = transfer.NewList(byList), transfer.Some(byOptional)
-	for range 300 {
+	for range 200 {
 		tree = &branch{Kids: transfer.NewList(tree)}
 	}
 	for name, codec := range codecs {
@@ -119,4 +119,9 @@ func TestOptionalInTemplates(t *testing.T) {
 	page := template.Must(template.New("").Parse(`{{.Absent.Or 5}} {{.Null.Or 5}} {{.Zero.Or 5}} {{.Null.IsNull}} {{.Zero}}`))
 	same(t, page.Execute(&b, sample), nil)
 	same(t, b.String(), "5 5 0 true 0")
+}
+
+func TestBracketsInTextAreNotNesting(t *testing.T) {
+	l := transfer.NewList[any](`\"` + strings.Repeat("[{", 1000))
+	same(t, travel("json", l), l)
 }

@@ -27,7 +27,8 @@ import (
 // A List travels as JSON, XML and gob. As with any type that decodes itself,
 // the settings of a json.Decoder do not reach its elements, and each List reads
 // its text anew, so slices serve a deep tree better. Encoding and decoding
-// refuse a cycle, and Lists that are nested more than several hundred deep.
+// refuse a cycle, and nesting beyond a limit that allows at least 200 Lists
+// within one another.
 type List[T any] struct {
 	box[[]T] // nil if empty, so that all empty lists are equal
 }

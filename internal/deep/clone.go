@@ -9,9 +9,8 @@ import "reflect"
 // struct is asked to copy itself: by a method Clone that returns its own type,
 // or else by a round trip through its gob, binary, text, SQL or JSON methods
 // that gives an equal value (only SQL, if it also has exported fields). Failing
-// that, what they refer to stays shared. So do
-// functions, channels, map keys, values of type error, and pointers to
-// live things such as a sql.DB.
+// that, what they refer to stays shared. So do functions, channels, map keys,
+// values of type error, and pointers to live things such as a sql.DB.
 func Clone[T any](v T) T {
 	p := planOf(reflect.TypeFor[T]())
 	if p.flat {
