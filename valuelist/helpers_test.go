@@ -15,6 +15,8 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
@@ -64,6 +66,10 @@ func memoryTable() table { return must(memdao.NewTable[row, int64](memdao.New(),
 
 func eachStore(t *testing.T, test func(*testing.T, table)) {
 	t.Run("memory", func(t *testing.T) { test(t, memoryTable()) })
+	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
+		testdb.Exec(t, db, "CREATE TABLE listed (id BIGINT PRIMARY KEY, place BIGINT, tag {text} NOT NULL, seen {time} NOT NULL, score {float} NOT NULL)")
+		test(t, testdb.Table[row, int64](t, db, "listed"))
+	})
 }
 
 func fill(t testing.TB, d table, rows []row) {

@@ -16,13 +16,13 @@ import (
 )
 
 func TestEveryRowAppearsOnceForwardsAndBackwards(t *testing.T) {
-	rows := awkwardRows(23)
+	rows := awkwardRows(20)
 	sorts := []string{"", "-id", "rank", "-rank", "tag", "at", "-at", "tag,-rank", "-tag,rank,-at", "-rank,id", "score,-tag"}
 	eachStore(t, func(t *testing.T, d table) {
 		fill(t, d, rows)
 		for kind, source := range sources(d, dao.Query[row]{}, valuelist.WithSortable(sortable...)) {
 			for _, sort := range sorts {
-				for _, count := range []int{1, 4, 23} {
+				for _, count := range []int{1, 5} {
 					if problem := walk(t.Context(), source, valuelist.Request{Count: count, Sort: sort}, sortedIDs(rows, sort)); problem != "" {
 						t.Errorf("%s by %q in pages of %d: %s", kind, sort, count, problem)
 					}

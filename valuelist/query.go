@@ -25,8 +25,9 @@ type KeysetSource[T any] struct{ pager pager[T] }
 // For pages to cost the same throughout, the table needs an index on the
 // columns that q tests for equality, then those of the order, then the key.
 //
-// A row whose sort values take more than about 3000 bytes does not fit in a
-// cursor. The page next to it is then found by counting, as [Offset] would.
+// A cursor cannot hold sort values of more than about 3000 bytes, nor a time
+// finer than a microsecond, which another program may have stored. The page next
+// to such a row is found by counting, as [Offset] would.
 func Keyset[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], opts ...Option) (*KeysetSource[T], error) {
 	p, err := queryPager(d, q, true, opts)
 	if err != nil {
@@ -165,73 +166,6 @@ func (l *queryList[T]) view(terms []mapping.Term) (view[T], error) {
 		v.keys, v.seek = s.keys, s.seek
 	}
 	return v, nil
-}
-
-// A sortedQuery is a queryList in one order.
-type sortedQuery[T any] struct {
-	*queryList[T]
-	terms             []mapping.Term
-	forward, backward []dao.Order[T]
-}
-
-func (s *sortedQuery[T]) read(ctx context.Context, offset, limit int) ([]T, error) {
-	q := s.query
-	q.OrderBy, q.Offset, q.Limit = s.forward, offset, limit
-	return dao.Collect(s.find(ctx, q))
-}
-
-func (s *sortedQuery[T]) keys(item *T) ([]any, error) {
-	keys := make([]any, len(s.terms))
-	for i, t := range s.terms {
-		var err error
-		if keys[i], err = t.Value(reflect.ValueOf(item).Elem()); err != nil {
-			return nil, err
-		}
-	}
-	return keys, nil
-}
-
-func (s *sortedQuery[T]) seek(ctx context.Context, keys []any, backward bool, limit int) ([]T, error) {
-	if len(keys) != len(s.terms) {
-		return nil, damagedCursor()
-	}
-	q := s.query
-	q.OrderBy, q.After, q.Limit = s.forward, make([]any, len(keys)), limit
-	if backward {
-		q.OrderBy = s.backward
-	}
-	for i, t := range s.terms {
-		typed, stored, err := t.Operand(keys[i])
-		if err != nil {
-			return nil, damagedCursor()
-		}
-		if stored != nil {
-			q.After[i] = typed.Interface()
-		}
-	}
-	items, err := dao.Collect(s.find(ctx, q))
-	if err != nil {
-		return nil, err
-	}
-	return items, s.checkProgress(items, keys)
-}
-
-// checkProgress fails if a seek found the very row that it was to pass. Left
-// alone, a client would see that row twice, or go round for ever.
-func (s *sortedQuery[T]) checkProgress(items []T, passed []any) error {
-	last := len(s.terms) - 1 // nearly always a key, so one comparison tells rows apart
-	for i := range items {
-		item, same := reflect.ValueOf(&items[i]).Elem(), true
-		for k := last; k >= 0 && same; k-- {
-			x, err := s.terms[k].Value(item)
-			same = err == nil && mapping.CompareValues(x, passed[k]) == 0
-		}
-		if same {
-			return fmt.Errorf("valuelist: a list of %s: the store did not seek past the cursor's row; "+
-				"either it ignores Query.After, or a sort column holds more precision than its field; use Offset", s.row.Type)
-		}
-	}
-	return nil
 }
 
 // sortable maps the names of [WithSortable] to their columns.

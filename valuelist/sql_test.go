@@ -1,0 +1,128 @@
+package valuelist_test
+
+import (
+	"database/sql"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/dao/sqlite"
+	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/valuelist"
+)
+
+// agrees checks that paging through a table gives what one query does.
+func agrees[T any, ID comparable](t *testing.T, db *sqldao.DB, name, sort, orderBy string, rows int, sortable ...string) {
+	t.Helper()
+	source := must(valuelist.Keyset(testdb.Table[T, ID](t, db, name), dao.Query[T]{}, valuelist.WithSortable(sortable...)))
+	got := must(dao.Collect(valuelist.NewHandler(source, valuelist.Request{Count: 97, Sort: sort}).All(t.Context())))
+	want := must(dao.Collect(sqldao.Select[T](t.Context(), db, "SELECT * FROM "+name+" ORDER BY "+orderBy)))
+	if len(got) != rows || !slices.EqualFunc(got, want, func(a, b T) bool { return fmt.Sprint(a) == fmt.Sprint(b) }) {
+		t.Errorf("%s by %q: the %d rows of the pages are not the %d of the query", name, sort, len(got), len(want))
+	}
+}
+
+func TestAnExistingSchemaPagesAsItIs(t *testing.T) {
+	type track struct {
+		ID       int64 `db:"TrackId,key"`
+		Composer sql.Null[string]
+		Price    float64 `db:"UnitPrice"`
+	}
+	type entry struct {
+		Playlist int64 `db:"PlaylistId,key"`
+		Track    int64 `db:"TrackId,key"`
+	}
+	type invoice struct {
+		ID   int64     `db:"InvoiceId,key"`
+		Date time.Time `db:"InvoiceDate"`
+	}
+	db := must(sqlite.Open(t.Context(), corpus.Copy(t, "chinook/chinook.sqlite")))
+	defer db.Close()
+	agrees[track, int64](t, db, "Track", "-Price,Composer", "UnitPrice DESC, Composer, TrackId", 3503, "Price", "Composer")
+	agrees[track, int64](t, db, "Track", "-Composer", "Composer DESC, TrackId DESC", 3503, "Composer")
+	agrees[entry, entry](t, db, "PlaylistTrack", "-Track", "TrackId DESC, PlaylistId DESC", 8715, "Track")
+	agrees[invoice, int64](t, db, "Invoice", "Date", "InvoiceDate, InvoiceId", 412, "Date")
+}
+
+func TestTimesFinerThanAMicrosecondLoseNoRow(t *testing.T) {
+	type event struct {
+		ID int64 `db:"id,key"`
+		At *sql.Null[time.Time]
+	}
+	db := testdb.Open(t, "sqlite")
+	testdb.Exec(t, db, "CREATE TABLE events (id INTEGER PRIMARY KEY, at TEXT)",
+		"INSERT INTO events VALUES (1, '2024-01-01 00:00:00.123456001'), (2, '2024-01-01 00:00:00.123456002'), (3, '2024-01-01 00:00:00.123456003')")
+	source := must(valuelist.Keyset(testdb.Table[event, int64](t, db, "events"), dao.Query[event]{}, valuelist.WithSortable("At")))
+	for sort, last := range map[string]int64{"At": 3, "-At": 1} {
+		rows, err := dao.Collect(valuelist.NewHandler(source, valuelist.Request{Count: 1, Sort: sort}).All(t.Context()))
+		if err != nil || len(rows) != 3 || rows[1].ID != 2 || rows[2].ID != last {
+			t.Errorf("by %s: got %v, %v", sort, rows, err)
+		}
+	}
+}
+
+// BenchmarkKeysetDepth reads the first, the middle and the last page of 100 in
+// a million rows, in turn, and reports the ratios of their median times.
+func BenchmarkKeysetDepth(b *testing.B) {
+	const rows, count = 1_000_000, 100
+	type entry struct {
+		ID     int64 `db:"id,key"`
+		Spread int64 // all different
+		Ties   int64 // three values
+		Gaps   *int64
+		Note   string
+	}
+	for _, dialect := range testdb.Dialects {
+		b.Run(dialect, func(b *testing.B) {
+			db := testdb.Open(b, dialect)
+			nulls, analyze := "", "ANALYZE entries"
+			switch dialect {
+			case "postgres":
+				nulls = " NULLS FIRST"
+			case "mysql":
+				analyze = "ANALYZE TABLE entries"
+			}
+			testdb.Exec(b, db,
+				"CREATE TABLE entries (id {auto}, spread BIGINT NOT NULL, ties BIGINT NOT NULL, gaps BIGINT, note {text} NOT NULL)",
+				`INSERT INTO entries (id, spread, ties, gaps, note)
+				 WITH RECURSIVE k (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM k WHERE n < 999),
+				 m AS (SELECT a.n * 1000 + b.n + 1 AS n FROM k a, k b)
+				 SELECT n, n * 1009 % 1000003, n % 3, NULLIF(n % 3, 0), 'a note of ordinary length' FROM m ORDER BY n`,
+				"CREATE INDEX by_spread ON entries (spread, id)",
+				"CREATE INDEX by_ties ON entries (ties, id)",
+				"CREATE INDEX by_gaps ON entries (gaps"+nulls+", id)",
+				analyze)
+			source := must(valuelist.Keyset(testdb.Table[entry, int64](b, db, "entries"), dao.Query[entry]{},
+				valuelist.WithSortable("Spread", "Ties", "Gaps")))
+			for _, c := range [][2]string{{"key", ""}, {"distinct", "Spread"}, {"ties", "Ties"}, {"ties-descending", "-Ties"}, {"nulls-descending", "-Gaps"}} {
+				from := func(start int) valuelist.Request {
+					before := must(source.Fetch(b.Context(), valuelist.Request{Start: start - 1, Count: 1, Sort: c[1]}))
+					return valuelist.Request{Cursor: before.Next, Count: count, Sort: c[1]}
+				}
+				b.Run(c[0], func(b *testing.B) {
+					requests := []valuelist.Request{{Count: count, Sort: c[1]}, from(rows / 2), from(rows - count)}
+					times := make([][]time.Duration, len(requests))
+					for b.Loop() {
+						for i, r := range requests {
+							start := time.Now()
+							page := must(source.Fetch(b.Context(), r))
+							times[i] = append(times[i], time.Since(start))
+							if page.Items.Len() != count || (page.Next == "") != (i == 2) {
+								b.Fatalf("page %d has %d rows and Next %q", i, page.Items.Len(), page.Next)
+							}
+						}
+					}
+					median := func(i int) float64 { return float64(slices.Sorted(slices.Values(times[i]))[len(times[i])/2]) }
+					b.ReportMetric(math.Round(median(0)/1e3), "µs-first")
+					b.ReportMetric(median(1)/median(0), "middle/first")
+					b.ReportMetric(median(2)/median(0), "last/first")
+				})
+			}
+		})
+	}
+}
