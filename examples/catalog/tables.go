@@ -53,18 +53,21 @@ func (t *tables) offers(ctx context.Context, locale string, ids []string) ([]off
 
 // The lists are paged by offset, as those of the fast lane are, so that the two
 // stores give the same cursors. A list with one store would use valuelist.Keyset.
+//
+// An order begins with the locale, as its index does. Being part of the key, the
+// locale would otherwise come last, and MariaDB would sort the rows itself.
 
 func (t *tables) categoryList(locale string, opts []valuelist.Option) (*valuelist.OffsetSource[categoryRow], error) {
 	return valuelist.Offset(t.categories, dao.Query[categoryRow]{
 		Where:   dao.Eq(categoryLocale, locale),
-		OrderBy: []dao.Order[categoryRow]{dao.Asc(categoryName)},
+		OrderBy: []dao.Order[categoryRow]{dao.Asc(categoryLocale), dao.Asc(categoryName)},
 	}, opts...)
 }
 
 func (t *tables) productList(locale, category string, opts []valuelist.Option) (*valuelist.OffsetSource[productRow], error) {
 	return valuelist.Offset(t.products, dao.Query[productRow]{
 		Where:   dao.And(dao.Eq(productLocale, locale), dao.Eq(productCategory, category)),
-		OrderBy: []dao.Order[productRow]{dao.Asc(productName)},
+		OrderBy: []dao.Order[productRow]{dao.Asc(productLocale), dao.Asc(productName)},
 	}, opts...)
 }
 
@@ -81,6 +84,6 @@ func (t *tables) searchList(locale string, words []string, opts []valuelist.Opti
 	}
 	return valuelist.Offset(t.offerView, dao.Query[offerRow]{
 		Where:   dao.And(dao.Eq(offerLocale, locale), dao.Or(matches...)),
-		OrderBy: []dao.Order[offerRow]{dao.Asc(offerName), dao.Asc(offerProduct)},
+		OrderBy: []dao.Order[offerRow]{dao.Asc(offerLocale), dao.Asc(offerName), dao.Asc(offerProduct)},
 	}, opts...)
 }
