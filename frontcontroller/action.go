@@ -93,10 +93,10 @@ func (x *exchange) Value(key any) any {
 	return x.Context.Value(key)
 }
 
-// Request returns the request that an action or a flow is serving, for its
+// RequestFrom returns the request that an action or a flow is serving, for its
 // headers, remote address and uploaded files. It returns nil if ctx is not
 // theirs.
-func Request(ctx context.Context) *http.Request {
+func RequestFrom(ctx context.Context) *http.Request {
 	if x, ok := ctx.Value(exchangeKey{}).(*exchange); ok {
 		return x.r
 	}

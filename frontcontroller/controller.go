@@ -15,7 +15,7 @@ import (
 // template engine can be made one. It must be safe for concurrent use.
 type Renderer interface {
 	// Render writes the screen to w. The context carries the locale, and the
-	// address, form and one-time message of [viewhelper.FromContext]. If
+	// address, form and one-time message of [viewhelper.RequestFrom]. If
 	// Render fails, nothing that it wrote reaches the client.
 	Render(ctx context.Context, w io.Writer, screen string, model any) error
 

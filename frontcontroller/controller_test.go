@@ -39,7 +39,7 @@ type dump struct{}
 func (dump) Has(screen string) bool { return !strings.HasPrefix(screen, "missing") }
 
 func (dump) Render(ctx context.Context, w io.Writer, screen string, model any) error {
-	r := viewhelper.FromContext(ctx)
+	r := viewhelper.RequestFrom(ctx)
 	fmt.Fprintf(w, "screen=%s; model=%+v; url=%s; flash=%s; typed=%s; wrong=%v;", screen, model, r.URL, r.Flash, r.Form.Values.Encode(), r.Form.Violations)
 	if screen == "broken" {
 		return errors.New("secret template error")

@@ -30,7 +30,7 @@ func (p pages) Render(ctx context.Context, w io.Writer, screen string, model any
 	return p.ExecuteTemplate(w, screen, struct {
 		Model any
 		viewhelper.Request
-	}{model, viewhelper.FromContext(ctx)})
+	}{model, viewhelper.RequestFrom(ctx)})
 }
 
 var screens = pages{template.Must(template.New("").Parse(`

@@ -174,7 +174,7 @@ func TestUnreadableBodyIsRefused(t *testing.T) {
 func TestMultipartFormBindsAndKeepsItsFiles(t *testing.T) {
 	c := fc.New()
 	c.Handle("POST /", fc.Do(func(ctx context.Context, in item) (string, error) {
-		f, _, err := fc.Request(ctx).FormFile("photo")
+		f, _, err := fc.RequestFrom(ctx).FormFile("photo")
 		if err != nil {
 			return "", err
 		}
@@ -188,7 +188,7 @@ func TestMultipartFormBindsAndKeepsItsFiles(t *testing.T) {
 		t.Fatal(err)
 	}
 	serve(t, c).Post("/", form.FormDataContentType(), body.String()).Want(200, "猫 pixels")
-	if fc.Request(t.Context()) != nil {
+	if fc.RequestFrom(t.Context()) != nil {
 		t.Error("a request outside an action")
 	}
 }

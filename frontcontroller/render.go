@@ -33,7 +33,7 @@ func (c *Controller) show(w http.ResponseWriter, r *http.Request, p page) error 
 	}
 	buf := buffers.Get().(*bytes.Buffer)
 	defer release(buf)
-	ctx := viewhelper.NewContext(r.Context(), viewhelper.Request{URL: httpx.Address(r), Form: p.form, Flash: p.flash})
+	ctx := viewhelper.ContextWithRequest(r.Context(), viewhelper.Request{URL: httpx.Address(r), Form: p.form, Flash: p.flash})
 	if err := c.renderer.Render(ctx, buf, p.screen, p.model); err != nil {
 		return fmt.Errorf("frontcontroller: screen %q: %w", p.screen, err)
 	}

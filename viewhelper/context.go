@@ -25,10 +25,10 @@ type scope struct {
 	results *results
 }
 
-// NewContext returns a context that carries r, and in which each helper runs
-// at most once. If ctx already comes from NewContext, r replaces its Request
-// and the helpers' results are kept.
-func NewContext(ctx context.Context, r Request) context.Context {
+// ContextWithRequest returns a context that carries r, and in which each helper
+// runs at most once. If ctx already carries a Request, r replaces it and the
+// helpers' results are kept.
+func ContextWithRequest(ctx context.Context, r Request) context.Context {
 	s := &scope{request: r}
 	if outer, ok := ctx.Value(scopeKey{}).(*scope); ok {
 		s.results = outer.results
@@ -38,21 +38,22 @@ func NewContext(ctx context.Context, r Request) context.Context {
 	return context.WithValue(ctx, scopeKey{}, s)
 }
 
-// FromContext returns the Request given to [NewContext], or the zero Request.
-func FromContext(ctx context.Context) Request {
+// RequestFrom returns the Request given to [ContextWithRequest], or the zero
+// Request.
+func RequestFrom(ctx context.Context) Request {
 	if s, ok := ctx.Value(scopeKey{}).(*scope); ok {
 		return s.request
 	}
 	return Request{}
 }
 
-// WithLocale returns a context that carries the reader's locale.
-func WithLocale(ctx context.Context, locale language.Tag) context.Context {
+// ContextWithLocale returns a context that carries the reader's locale.
+func ContextWithLocale(ctx context.Context, locale language.Tag) context.Context {
 	return context.WithValue(ctx, localeKey{}, locale)
 }
 
-// Locale returns the locale given to [WithLocale], or [language.Und].
-func Locale(ctx context.Context) language.Tag {
+// LocaleFrom returns the locale given to [ContextWithLocale], or [language.Und].
+func LocaleFrom(ctx context.Context) language.Tag {
 	locale, _ := ctx.Value(localeKey{}).(language.Tag)
 	return locale
 }

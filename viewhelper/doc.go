@@ -11,7 +11,7 @@
 //	page := template.Must(template.New("").Funcs(funcs).Parse(
 //		`{{range categories .}}<li>{{.Name}}: {{money .From}}{{end}}`))
 //
-//	ctx := viewhelper.NewContext(r.Context(), viewhelper.Request{URL: r.URL})
+//	ctx := viewhelper.ContextWithRequest(r.Context(), viewhelper.Request{URL: r.URL})
 //	err := page.Execute(w, ctx)
 //
 // A helper's error ends the template and comes back from Execute, where

@@ -27,7 +27,7 @@ func ExampleOnce() {
 	page := template.Must(template.New("").Funcs(template.FuncMap{"categories": categories}).Parse(
 		`{{len (categories .)}} kinds:{{range categories .}} {{.}}{{end}}`))
 
-	ctx := viewhelper.NewContext(context.Background(), viewhelper.Request{})
+	ctx := viewhelper.ContextWithRequest(context.Background(), viewhelper.Request{})
 	if err := page.Execute(os.Stdout, ctx); err != nil {
 		log.Fatal(err)
 	}

@@ -9,8 +9,8 @@ import (
 
 // Once returns a helper: a function that calls fetch the first time it is
 // called in a request, and gives every later caller in that request the same
-// value and error. A request is a context from [NewContext]; outside one, every
-// call runs fetch.
+// value and error. A request is a context from [ContextWithRequest];
+// outside one, every call runs fetch.
 //
 // Make a helper once, at start-up, and put it in a template's FuncMap or call
 // it from other helpers. It is safe for concurrent use; callers share the value

@@ -16,7 +16,7 @@ import (
 )
 
 func request(t *testing.T) context.Context {
-	return viewhelper.NewContext(t.Context(), viewhelper.Request{})
+	return viewhelper.ContextWithRequest(t.Context(), viewhelper.Request{})
 }
 
 func TestAHelperRunsOnceARequestHoweverManyAsk(t *testing.T) {
@@ -37,7 +37,7 @@ func TestAHelperRunsOnceARequestHoweverManyAsk(t *testing.T) {
 			wg.Go(func() { expect(ctx, 1) })
 		}
 		wg.Wait()
-		expect(viewhelper.NewContext(ctx, viewhelper.Request{Flash: "the error page"}), 1)
+		expect(viewhelper.ContextWithRequest(ctx, viewhelper.Request{Flash: "the error page"}), 1)
 		expect(request(t), 2)
 		expect(t.Context(), 3)
 		expect(t.Context(), 4)
@@ -66,12 +66,12 @@ func TestResultsAreKeptApartByHelperAndKey(t *testing.T) {
 func TestAHelperGetsTheRequestsContextAndFailsOnce(t *testing.T) {
 	calls := 0
 	helper := viewhelper.Once(func(ctx context.Context) (any, error) {
-		if calls++; viewhelper.Locale(ctx) != language.Japanese {
+		if calls++; viewhelper.LocaleFrom(ctx) != language.Japanese {
 			t.Error("the locale was lost")
 		}
 		return nil, ctx.Err()
 	})
-	ctx, cancel := context.WithCancel(viewhelper.WithLocale(request(t), language.Japanese))
+	ctx, cancel := context.WithCancel(viewhelper.ContextWithLocale(request(t), language.Japanese))
 	cancel()
 	for range 2 {
 		if _, err := helper(ctx); !errors.Is(err, context.Canceled) || calls != 1 {

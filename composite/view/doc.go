@@ -51,7 +51,7 @@
 //
 // # Locales
 //
-// Render takes the reader's locale from [viewhelper.Locale] and picks the
+// Render takes the reader's locale from [viewhelper.LocaleFrom] and picks the
 // nearest that the set knows, or else the default one. For ja-JP it then looks
 // for each screen and layout under ja-JP, ja, no locale, and the default locale.
 package view

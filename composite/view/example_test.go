@@ -97,7 +97,7 @@ func ExampleLoadDefinitions() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	ctx := viewhelper.WithLocale(context.Background(), language.MustParse("de-AT"))
+	ctx := viewhelper.ContextWithLocale(context.Background(), language.MustParse("de-AT"))
 	if err := views.Render(ctx, os.Stdout, "home", nil); err != nil {
 		log.Fatal(err)
 	}

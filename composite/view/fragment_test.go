@@ -75,14 +75,14 @@ func TestAFragmentNeverCarriesOneUsersDataOrOneLocalesTextToAnother(t *testing.T
 	s := newSet(t, files("layout", all+` [{{template "x" .}}]`, "x", all+` {{block "name" .}}{{end}}`), screens(
 		view.Screen{Name: "a", Areas: view.Areas{"name": {Text: "of the screen"}, "x": {Template: "x", CacheKey: view.Key("key")}}},
 	), funcs(template.FuncMap{
-		"locale": viewhelper.Locale,
+		"locale": viewhelper.LocaleFrom,
 		"user": viewhelper.Once(func(ctx context.Context) (string, error) {
 			user, _ := ctx.Value(userKey{}).(string)
 			return user, nil
 		}),
 	}))
 	for _, tt := range []struct{ user, locale string }{{"ann", "en"}, {"bob", "en"}, {"ann", "ja"}} {
-		ctx := viewhelper.NewContext(context.WithValue(in(tt.locale), userKey{}, tt.user), viewhelper.Request{Flash: tt.user})
+		ctx := viewhelper.ContextWithRequest(context.WithValue(in(tt.locale), userKey{}, tt.user), viewhelper.Request{Flash: tt.user})
 		expect(t, ctx, s, "a", tt.user, fmt.Sprintf("%[1]s %[1]s %[1]s %[2]s [ key  %[2]s ]", tt.user, tt.locale))
 	}
 }

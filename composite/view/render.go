@@ -37,7 +37,7 @@ type Data struct {
 // an error page. The error of a helper is wrapped and keeps its kind; an unknown
 // screen or a failing template is an internal error.
 func (s *Set) Render(ctx context.Context, w io.Writer, screen string, model any) error {
-	site, reader := s.site.Load(), viewhelper.Locale(ctx)
+	site, reader := s.site.Load(), viewhelper.LocaleFrom(ctx)
 	locale := site.match(reader)
 	name, area, _ := strings.Cut(screen, "#")
 	p := site.pages[id{name, locale}]
@@ -52,8 +52,8 @@ func (s *Set) Render(ctx context.Context, w io.Writer, screen string, model any)
 			return fmt.Errorf("view: reloading screen %q: %s", name, err.Error())
 		}
 	}
-	request := viewhelper.FromContext(ctx)
-	d := &Data{Model: model, Context: viewhelper.NewContext(ctx, request), Locale: locale, Request: request, set: s}
+	request := viewhelper.RequestFrom(ctx)
+	d := &Data{Model: model, Context: viewhelper.ContextWithRequest(ctx, request), Locale: locale, Request: request, set: s}
 	b := buffers.Get().(*bytes.Buffer)
 	defer release(b)
 	if err := p[area].Execute(b, d); err != nil {
@@ -117,9 +117,9 @@ type degraded template.HTML
 func (degraded) Error() string { return "an optional area failed" }
 
 func (n *node) cached(d *Data) (html template.HTML, err error) {
-	key := fragmentKey{n.part, viewhelper.Locale(d.Context), n.cacheKey(d.Context, d.Model)}
+	key := fragmentKey{n.part, viewhelper.LocaleFrom(d.Context), n.cacheKey(d.Context, d.Model)}
 	load := func(ctx context.Context) (template.HTML, error) {
-		ctx = viewhelper.NewContext(viewhelper.WithLocale(withoutValues{ctx}, key.reader), viewhelper.Request{})
+		ctx = viewhelper.ContextWithRequest(viewhelper.ContextWithLocale(withoutValues{ctx}, key.reader), viewhelper.Request{})
 		inner := &Data{Model: key.key, Context: ctx, Locale: d.Locale, set: d.set}
 		html, err := n.execute(inner)
 		if err == nil && inner.degraded {

@@ -51,14 +51,14 @@ func newSet(t testing.TB, fsys fstest.MapFS, defs view.Definitions, opts ...view
 }
 
 func in(locale string) context.Context {
-	return viewhelper.WithLocale(context.Background(), language.MustParse(locale))
+	return viewhelper.ContextWithLocale(context.Background(), language.MustParse(locale))
 }
 
 func expect(t *testing.T, ctx context.Context, s *view.Set, screen string, model any, want string) {
 	t.Helper()
 	var b strings.Builder
 	if err := s.Render(ctx, &b, screen, model); err != nil || b.String() != want {
-		t.Errorf("%s in %s: got %q, %v\nwant %q", screen, viewhelper.Locale(ctx), b.String(), err, want)
+		t.Errorf("%s in %s: got %q, %v\nwant %q", screen, viewhelper.LocaleFrom(ctx), b.String(), err, want)
 	}
 }
 
@@ -232,7 +232,7 @@ func TestHelpersRunOnlyIfAskedOnceAPageAndTheirErrorsKeepTheirKind(t *testing.T)
 
 func TestViewsSeeTheRequest(t *testing.T) {
 	s := newSet(t, files("layout", `{{.URL.Path}} {{.Flash}} {{.Form.Value "q"}}`), screens(view.Screen{Name: "a"}))
-	expect(t, viewhelper.NewContext(t.Context(), viewhelper.Request{
+	expect(t, viewhelper.ContextWithRequest(t.Context(), viewhelper.Request{
 		URL: &url.URL{Path: "/p"}, Flash: "<hi>", Form: viewhelper.Form{Values: url.Values{"q": {"<q>"}}},
 	}), s, "a", nil, "/p &lt;hi&gt; &lt;q&gt;")
 }

@@ -93,7 +93,9 @@ func localeFilter() httpfilter.Filter {
 	return httpfilter.Locale(language.AmericanEnglish, language.MustParse("ja-JP"), language.MustParse("zh-CN"))
 }
 
-func sayLocale(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, viewhelper.Locale(r.Context())) }
+func sayLocale(w http.ResponseWriter, r *http.Request) {
+	fmt.Fprint(w, viewhelper.LocaleFrom(r.Context()))
+}
 
 func TestLocaleIsNegotiated(t *testing.T) {
 	site := serve(t, sayLocale, localeFilter())

@@ -91,7 +91,7 @@ func ExampleSignOn() {
 func ExampleLocale() {
 	locale := httpfilter.Locale(language.AmericanEnglish, language.Japanese)
 	h := locale(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		fmt.Println(viewhelper.Locale(r.Context()))
+		fmt.Println(viewhelper.LocaleFrom(r.Context()))
 	}))
 
 	get(h, "/", "Accept-Language", "fr, ja-JP;q=0.8")

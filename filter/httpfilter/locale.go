@@ -18,7 +18,7 @@ const (
 )
 
 // Locale returns a filter that picks one of the given locales for each request,
-// and puts it where [viewhelper.Locale] finds it. It takes the first of these
+// and puts it where [viewhelper.LocaleFrom] finds it. It takes the first of these
 // that names a supported language:
 //
 //  1. the query parameter "locale", spelled ja, ja-JP or ja_JP, which a cookie
@@ -40,7 +40,7 @@ func Locale(fallback language.Tag, others ...language.Tag) Filter {
 		h.Set("Content-Language", l.names[i])
 		httpx.Vary(h, "Accept-Language")
 		httpx.Vary(h, "Cookie")
-		next.ServeHTTP(w, r.WithContext(viewhelper.WithLocale(r.Context(), l.tags[i])))
+		next.ServeHTTP(w, r.WithContext(viewhelper.ContextWithLocale(r.Context(), l.tags[i])))
 	})
 }
 

@@ -78,7 +78,7 @@ func (p catalogPages) home(ctx context.Context, _ listInput) (m homeModel, err e
 	if err != nil {
 		return m, err
 	}
-	m.Page, err = p.reader.Categories(ctx, viewhelper.Locale(ctx), page)
+	m.Page, err = p.reader.Categories(ctx, viewhelper.LocaleFrom(ctx), page)
 	return m, err
 }
 
@@ -87,7 +87,7 @@ func (p catalogPages) category(ctx context.Context, in listInput) (m categoryMod
 	if err != nil {
 		return m, err
 	}
-	locale := viewhelper.Locale(ctx)
+	locale := viewhelper.LocaleFrom(ctx)
 	if m.Category, err = p.reader.Category(ctx, locale, in.ID); err != nil {
 		return m, err
 	}
@@ -100,7 +100,7 @@ func (p catalogPages) product(ctx context.Context, in listInput) (m productModel
 	if err != nil {
 		return m, err
 	}
-	locale := viewhelper.Locale(ctx)
+	locale := viewhelper.LocaleFrom(ctx)
 	if m.Product, err = p.reader.Product(ctx, locale, in.ID); err != nil {
 		return m, err
 	}
@@ -112,7 +112,7 @@ func (p catalogPages) product(ctx context.Context, in listInput) (m productModel
 }
 
 func (p catalogPages) item(ctx context.Context, id string) (m itemModel, err error) {
-	if m.Item, err = p.reader.Item(ctx, viewhelper.Locale(ctx), id); err != nil {
+	if m.Item, err = p.reader.Item(ctx, viewhelper.LocaleFrom(ctx), id); err != nil {
 		return m, err
 	}
 	m.Category, err = p.categoryIfOffered(ctx, m.Item.CategoryID)
@@ -125,14 +125,14 @@ func (p catalogPages) search(ctx context.Context, in listInput) (m searchModel, 
 		return m, err
 	}
 	m.Query = strings.TrimSpace(in.Query)
-	m.Page, err = p.reader.Search(ctx, viewhelper.Locale(ctx), m.Query, page)
+	m.Page, err = p.reader.Search(ctx, viewhelper.LocaleFrom(ctx), m.Query, page)
 	return m, err
 }
 
 // categoryIfOffered returns nil for a category that has no name in the reader's
 // locale. Its products may have one all the same.
 func (p catalogPages) categoryIfOffered(ctx context.Context, id string) (*catalog.Category, error) {
-	c, err := p.reader.Category(ctx, viewhelper.Locale(ctx), id)
+	c, err := p.reader.Category(ctx, viewhelper.LocaleFrom(ctx), id)
 	if errors.Is(err, fault.NotFound) {
 		return nil, nil
 	}
@@ -141,7 +141,7 @@ func (p catalogPages) categoryIfOffered(ctx context.Context, id string) (*catalo
 
 // requestedPage returns the page of a list that the request asks for.
 func requestedPage(ctx context.Context) (valuelist.Request, error) {
-	page, err := valuelist.ParseRequest(frontcontroller.Request(ctx).URL.Query(), maxCount)
+	page, err := valuelist.ParseRequest(frontcontroller.RequestFrom(ctx).URL.Query(), maxCount)
 	page.Total = true
 	return page, err
 }

@@ -25,12 +25,12 @@ func (p catalogPages) helpers() template.FuncMap {
 }
 
 func (p catalogPages) menu(ctx context.Context) (valuelist.Page[catalog.Category], error) {
-	return p.reader.Categories(ctx, viewhelper.Locale(ctx), valuelist.Request{Count: menuSize})
+	return p.reader.Categories(ctx, viewhelper.LocaleFrom(ctx), valuelist.Request{Count: menuSize})
 }
 
 // featured returns the first item of each of the first categories.
 func (p catalogPages) featured(ctx context.Context) ([]catalog.Item, error) {
-	locale, one := viewhelper.Locale(ctx), valuelist.Request{Count: 1}
+	locale, one := viewhelper.LocaleFrom(ctx), valuelist.Request{Count: 1}
 	categories, err := p.reader.Categories(ctx, locale, valuelist.Request{Count: rowSize})
 	if err != nil {
 		return nil, err
@@ -54,7 +54,7 @@ func (p catalogPages) featured(ctx context.Context) ([]catalog.Item, error) {
 
 // related returns some of the other items of an item's product.
 func (p catalogPages) related(ctx context.Context, to catalog.Item) ([]catalog.Item, error) {
-	page, err := p.reader.Items(ctx, viewhelper.Locale(ctx), to.ProductID, valuelist.Request{Count: rowSize + 1})
+	page, err := p.reader.Items(ctx, viewhelper.LocaleFrom(ctx), to.ProductID, valuelist.Request{Count: rowSize + 1})
 	others := slices.DeleteFunc(page.Items.Slice(), func(item catalog.Item) bool { return item.ID == to.ID })
 	return others[:min(len(others), rowSize)], err
 }
