@@ -1,0 +1,145 @@
+package facade_test
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/remote"
+)
+
+var writeOnce = facade.NewOp[string, int64]("write", facade.Deduplicated())
+
+func TestKeyExpiresAfterMaxAge(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := memStore()
+		f := s.facade()
+		writeOnce.Handle(f, s.write)
+		for _, step := range []struct {
+			wait time.Duration
+			id   int64
+		}{{0, 1}, {time.Hour - time.Second, 1}, {time.Second, 2}, {time.Minute, 2}} {
+			time.Sleep(step.wait)
+			want(t, "result", must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), step.id)
+		}
+	})
+}
+
+func TestConcurrentRepeatsAtStrictIsolation(t *testing.T) {
+	eachStore(t, func(t *testing.T, a, b store) {
+		for _, level := range []sql.IsolationLevel{sql.LevelRepeatableRead, sql.LevelSerializable} {
+			fa, fb := a.facade(), b.facade()
+			w := &world{store: a, stores: [2]store{a, b}, facades: [2]*facade.Facade{fa, fb}, callers: [2]facade.Caller{fa, fb}, ops: int(level)}
+			empty(a.entries)
+			repeatAtOnce(t, define(w, slowWrite, facade.Deduplicated(), facade.Transaction(dao.Isolation(level))), "x")
+			want(t, level.String(), len(all(a.entries)), 1)
+		}
+	})
+}
+
+func TestKeyIsRolledBackWithTheCallersTransaction(t *testing.T) {
+	eachStore(t, func(t *testing.T, s, _ store) {
+		f, ctx := s.facade(), keyed(t.Context(), "k")
+		writeOnce.Handle(f, s.write)
+		wantErr(t, s.tx.InTx(ctx, func(ctx context.Context) error {
+			want(t, "a repeat in the transaction", must(writeOnce.Call(ctx, f, "x")), must(writeOnce.Call(ctx, f, "x")))
+			return errSoldOut
+		}), errSoldOut)
+		must(writeOnce.Call(ctx, f, "other input"))
+		want(t, "entries", len(all(s.entries)), 1)
+	})
+}
+
+// forgetful is a store that commits, and then loses its answer.
+type forgetful struct {
+	dao.Transactor
+	times *int
+}
+
+func (f forgetful) InTx(ctx context.Context, fn func(context.Context) error, opts ...dao.TxOption) error {
+	err := f.Transactor.InTx(ctx, fn, opts...)
+	if err == nil && !dao.InTransaction(ctx) && *f.times > 0 {
+		*f.times--
+		return dao.ErrCommitUnknown
+	}
+	return err
+}
+
+func TestCommitInDoubtIsSettledByARepeat(t *testing.T) {
+	s := memStore()
+	s.tx = forgetful{s.tx, new(1)}
+	f, sessions := s.facade(), sessionsOf[int](s)
+	start := facade.NewOp[int, none]("start", facade.Deduplicated(), facade.Stateful())
+	start.Handle(f, func(ctx context.Context, n int) (none, error) { return none{}, sessions.Create(ctx, n) })
+
+	ctx, session := visit(keyed(t.Context(), "k"), "")
+	wantErr(t, errOf(start.Call(ctx, remote.InProcess(f), 7)), facade.ErrOutcomeUnknown)
+	want(t, "handle", session.Handle(), "")
+	must(start.Call(ctx, remote.InProcess(f), 7))
+	want(t, "state", must(sessions.Get(ctx)), 7)
+	want(t, "sessions", len(all(s.sessions)), 1)
+}
+
+func TestOperationsOwnCallsDoNotInheritItsKey(t *testing.T) {
+	s := memStore()
+	f, outer := s.facade(), facade.NewOp[string, int64]("outer", facade.Deduplicated())
+	writeOnce.Handle(f, s.write)
+	outer.Handle(f, func(ctx context.Context, text string) (int64, error) { return writeOnce.Call(ctx, f, text) })
+	wantErr(t, errOf(outer.Call(keyed(t.Context(), "k"), f, "x")), facade.ErrKeyRequired)
+}
+
+func TestDerivedKeysMakeAnotherServicesWorkHappenOnce(t *testing.T) {
+	far := memStore()
+	other := far.facade()
+	writeOnce.Handle(other, far.write)
+
+	f, outer, failures := memStore().facade(), facade.NewOp[none, none]("outer", facade.Deduplicated()), 2
+	outer.Handle(f, func(ctx context.Context, _ none) (none, error) {
+		for _, step := range []string{"debit", "credit"} {
+			must(writeOnce.Call(as(facade.ContextWithDerivedKey(ctx, step), "service"), remote.InProcess(other), "x"))
+		}
+		if failures--; failures >= 0 {
+			return none{}, errSoldOut
+		}
+		return none{}, nil
+	})
+	for _, who := range []string{"ada", "bob"} {
+		for errors.Is(errOf(outer.Call(as(keyed(t.Context(), "k"), who), f, none{})), errSoldOut) {
+			want(t, "entries so far", len(all(far.entries)), 2)
+		}
+	}
+	want(t, "entries", len(all(far.entries)), 4)
+
+	_, ok := facade.IdempotencyKeyFrom(facade.ContextWithDerivedKey(keyed(t.Context(), "k"), "step"))
+	want(t, "a key outside an operation", ok, false)
+}
+
+func TestResultThatCannotBeStoredRollsBack(t *testing.T) {
+	s := memStore()
+	f, ctx := s.facade(), keyed(t.Context(), "k")
+	nan := facade.NewOp[float64, float64]("nan", facade.Deduplicated())
+	nan.Handle(f, func(ctx context.Context, _ float64) (float64, error) { return math.NaN(), errOf(s.write(ctx, "x")) })
+	wantText(t, errOf(nan.Call(ctx, f, math.Inf(1))), "encoding its input")
+	wantText(t, errOf(nan.Call(ctx, f, 0)), "encoding its result")
+
+	oneWay := facade.NewOp[none, fmt.Stringer]("one-way", facade.Deduplicated())
+	oneWay.Handle(f, func(ctx context.Context, _ none) (fmt.Stringer, error) { return time.May, errOf(s.write(ctx, "x")) })
+	wantText(t, errOf(oneWay.Call(ctx, f, none{})), "cannot be read back")
+	want(t, "rows", len(all(s.entries))+len(all(s.keys)), 0)
+}
+
+func TestKeysInAnotherStoreNeverPassAFailureForASuccess(t *testing.T) {
+	s := memStore()
+	s.keys = memStore().keys
+	f, ctx := s.facade(), keyed(t.Context(), "k")
+	writeOnce.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
+	wantErr(t, errOf(writeOnce.Call(ctx, f, "fail")), errSoldOut)
+	wantText(t, errOf(writeOnce.Call(ctx, f, "fail")), "must belong to the Transactor's store")
+}

@@ -1,0 +1,186 @@
+package facade_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/filter"
+	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/rule"
+)
+
+func double(_ context.Context, n int) (int, error) { return 2 * n, nil }
+
+func TestWiringMistakesPanic(t *testing.T) {
+	declare := func(opts ...facade.OpOption) func() { return func() { facade.NewOp[int, int]("op", opts...) } }
+	plain, once := facade.NewOp[int, int]("op"), facade.NewOp[int, int]("op", facade.Deduplicated())
+	for _, tt := range []struct {
+		want string
+		wire func()
+	}{
+		{"bad operation name", func() { facade.NewOp[int, int]("") }},
+		{"bad operation name", func() { facade.NewOp[int, int]("a/b") }},
+		{"bad operation name", func() { facade.NewOp[int, int]("..") }},
+		{"bad operation name", func() { facade.NewOp[int, int]("a\n") }},
+		{"bad operation name", func() { facade.NewOp[int, int](strings.Repeat("a", 129)) }},
+		{"both ReadOnly and Deduplicated", declare(facade.ReadOnly(), facade.Deduplicated())},
+		{"both ReadOnly and Deduplicated", declare(facade.Transaction(dao.ReadOnly()), facade.Deduplicated())},
+		{"dao.Supports does not ensure", declare(facade.Deduplicated(), facade.Transaction(dao.Supports))},
+		{"must be positive", declare(facade.Timeout(0))},
+		{"Rules are for string, but its input is int", declare(facade.Rules(rule.Required[string]()))},
+		{"function is nil", func() { plain.Handle(facade.New(), nil) }},
+		{"handled twice", func() { f := facade.New(); plain.Handle(f, double); plain.Handle(f, double) }},
+		{"WithDeduplication", func() { once.Handle(facade.New(facade.WithTransactor(memStore().tx)), double) }},
+		{"WithTransactor", func() { once.Handle(facade.New(facade.WithDeduplication(memStore().keys, time.Hour)), double) }},
+		{"positive maxAge", func() { facade.WithDeduplication(memStore().keys, 0) }},
+	} {
+		func() {
+			defer func() { wantText(t, fmt.Errorf("%v", recover()), tt.want) }()
+			tt.wire()
+		}()
+	}
+}
+
+func TestTransactionAttributes(t *testing.T) {
+	// Each operation reports whether it has a transaction, when called outside one
+	// and inside one.
+	for p, expected := range map[dao.Propagation]string{
+		dao.Required: "true true", dao.RequiresNew: "true true", dao.Nested: "true true", dao.Mandatory: "error true",
+		dao.Supports: "false true", dao.NotSupported: "false false", dao.Never: "false error",
+	} {
+		s := memStore()
+		f := s.facade()
+		o := facade.NewOp[none, bool]("op", facade.Transaction(p), facade.ReadOnly())
+		o.Handle(f, func(ctx context.Context, _ none) (bool, error) { return dao.InTransaction(ctx), nil })
+		var got []string
+		call := func(ctx context.Context) error {
+			if inTx, err := o.Call(ctx, f, none{}); err != nil {
+				got = append(got, "error")
+			} else {
+				got = append(got, fmt.Sprint(inTx))
+			}
+			return nil
+		}
+		wantErr(t, errors.Join(call(t.Context()), s.tx.InTx(t.Context(), call)), nil)
+		want(t, p.String(), strings.Join(got, " "), expected)
+	}
+}
+
+func TestInnerOperationSharesTheOuterOnesFate(t *testing.T) {
+	for _, tt := range []struct {
+		inner   dao.Propagation
+		wantErr error
+		entries int
+	}{{dao.Required, errSoldOut, 0}, {dao.Nested, nil, 1}} {
+		s := memStore()
+		f := s.facade()
+		inner, outer := facade.NewOp[string, int64]("inner", facade.Transaction(tt.inner)), facade.NewOp[string, int64]("outer")
+		inner.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
+		outer.Handle(f, func(ctx context.Context, how string) (int64, error) {
+			id, err := s.write(ctx, "outer")
+			wantErr(t, errOf(inner.Call(ctx, f, how)), errSoldOut)
+			return id, err
+		})
+		wantErr(t, errOf(outer.Call(t.Context(), f, "fail")), tt.wantErr)
+		want(t, "entries", len(all(s.entries)), tt.entries)
+	}
+}
+
+func TestInterceptorsSeeEveryCallInOrder(t *testing.T) {
+	var seen []string
+	trace := func(name string) filter.Filter[facade.Caller] {
+		return func(next facade.Caller) facade.Caller {
+			return facade.CallerFunc(func(ctx context.Context, op facade.Info, in, out any) error {
+				want(t, "in a transaction", dao.InTransaction(ctx), false)
+				if *in.(*string) == "interceptor" {
+					panic("in the interceptor")
+				}
+				err := next.Call(ctx, op, in, out)
+				seen = append(seen, name+":"+string(fault.KindOf(err)))
+				return err
+			})
+		}
+	}
+	s := memStore()
+	f := s.facade(facade.WithInterceptors(trace("a")), facade.WithInterceptors(filter.New(trace("b")).Then))
+	o := facade.NewOp[string, int64]("op", facade.Authenticated())
+	o.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
+
+	ada := as(t.Context(), "ada")
+	wantErr(t, errOf(o.Call(t.Context(), f, "x")), fault.Unauthenticated)
+	wantText(t, errOf(o.Call(ada, f, "panic")), "facade_test.writeThen(") // the stack
+	wantErr(t, errOf(o.Call(ada, f, "x")), nil)
+	wantText(t, errOf(o.Call(ada, f, "interceptor")), "panic: in the interceptor")
+	want(t, "trace", strings.Join(seen, " "), "b:unauthenticated a:unauthenticated b:internal a:internal b: a:")
+}
+
+func TestCallerCannotWeakenTheDeclaration(t *testing.T) {
+	f := facade.New()
+	facade.NewOp[int, int]("op", facade.Roles("admin")).Handle(f, double)
+	wantErr(t, errOf(facade.NewOp[int, int]("op").Call(as(t.Context(), "bob"), f, 1)), fault.Forbidden)
+}
+
+func TestCheckFindsUnhandledAndMismatchedOperations(t *testing.T) {
+	f, o := facade.New(), facade.NewOp[int, int]("op")
+	o.Handle(f, double)
+	wantErr(t, f.Check(t.Context(), o.Info()), nil)
+	err := f.Check(t.Context(), facade.NewOp[int, int]("other").Info(), facade.NewOp[string, int]("op").Info(), facade.NewOp[int, int]("op", facade.Repeatable()).Info())
+	wantText(t, err, `"other" is not handled`)
+	wantText(t, err, "takes int and returns int, not string and int")
+	wantText(t, err, "not safe to repeat")
+}
+
+func TestOperationsMayBeAddedWhileCallsRun(t *testing.T) {
+	f := facade.New()
+	parallel(20, func(i int) {
+		o := facade.NewOp[int, int](fmt.Sprintf("op%02d", i))
+		o.Handle(f, double)
+		want(t, "result", must(o.Call(t.Context(), f, i)), 2*i)
+	})
+	want(t, "operations", len(f.Ops()), 20)
+	for i, op := range f.Ops() {
+		want(t, "name", op.Name(), fmt.Sprintf("op%02d", i))
+	}
+}
+
+func TestLocalCallAllocatesAtMostThreeTimes(t *testing.T) {
+	if race.Enabled {
+		t.Skip("the race detector changes allocation counts")
+	}
+	pass := func(next facade.Caller) facade.Caller { return facade.CallerFunc(next.Call) }
+	ada := as(t.Context(), "ada", "admin")
+	busy, _ := visit(keyed(ada, "k"), "handle")
+	guarded := []facade.OpOption{facade.Roles("admin"), facade.Rules(rule.Min(1))}
+	for name, tt := range map[string]struct {
+		ctx    context.Context
+		opts   []facade.OpOption
+		allocs float64
+	}{
+		"plain":                  {t.Context(), nil, 1},
+		"roles and rules":        {ada, guarded, 1},
+		"stateful":               {busy, []facade.OpOption{facade.Stateful()}, 2},
+		"key and session hidden": {busy, guarded, 3},
+	} {
+		f, o := facade.New(facade.WithInterceptors(pass, pass)), facade.NewOp[int, int]("op", tt.opts...)
+		o.Handle(f, double)
+		if got := testing.AllocsPerRun(100, func() { must(o.Call(tt.ctx, f, 1000)) }); got > tt.allocs {
+			t.Errorf("%s: %v allocations, want at most %v", name, got, tt.allocs)
+		}
+	}
+}
+
+func BenchmarkLocalCall(b *testing.B) {
+	f, o := facade.New(), facade.NewOp[int, int]("op")
+	o.Handle(f, double)
+	b.ReportAllocs()
+	for ctx := b.Context(); b.Loop(); {
+		must(o.Call(ctx, f, 1))
+	}
+}

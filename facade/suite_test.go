@@ -1,0 +1,258 @@
+package facade_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/transfer"
+	"github.com/tierkit/tierkit/transfer/attr"
+	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/rule"
+)
+
+// A world is two processes that share a database, and a caller of each.
+type world struct {
+	store
+	stores  [2]store
+	facades [2]*facade.Facade
+	callers [2]facade.Caller
+	ops     int
+}
+
+// An op is an operation that both processes handle.
+type op[In, Out any] struct {
+	facade.Op[In, Out]
+	w *world
+}
+
+func define[In, Out any](w *world, fn func(store, context.Context, In) (Out, error), opts ...facade.OpOption) op[In, Out] {
+	w.ops++
+	o := facade.NewOp[In, Out](fmt.Sprint("op.", w.ops), opts...)
+	for i, f := range w.facades {
+		o.Handle(f, func(ctx context.Context, in In) (Out, error) { return fn(w.stores[i], ctx, in) })
+	}
+	return op[In, Out]{o, w}
+}
+
+func (o op[In, Out]) call(ctx context.Context, in In) (Out, error) { return o.at(0, ctx, in) }
+
+// at calls the first process if i is even, and the second if it is odd.
+func (o op[In, Out]) at(i int, ctx context.Context, in In) (Out, error) {
+	return o.Call(ctx, o.w.callers[i%2], in)
+}
+
+var suite = []func(*testing.T, *world){
+	valuesArriveWhole,
+	errorOrPanicRollsBack,
+	faultKeepsKindCodeAndViolations,
+	readOnlyOperationCannotWrite,
+	rolesAndRulesAreCheckedFirst,
+	timeoutRollsBack,
+	deadlineIsCarriedAlong,
+	endedContextRunsNothing,
+	unknownOperationIsUnsupported,
+	notSentIsNeverAboutAnotherCall,
+
+	repeatGetsTheFirstResult,
+	concurrentRepeatsTakeEffectOnce,
+	waitingRepeatRunsWhenTheFirstFails,
+	keyWithOtherInputIsAConflict,
+	keysAreScopedToPrincipalAndOperation,
+	keyMustBeWellFormed,
+	expiredKeyRunsAnewOnce,
+	repeatGetsTheHandleThatWasLost,
+	oneSessionNeverGetsAnothersResult,
+
+	sessionIsServedByAnyProcess,
+	parallelIncrementsInOneSessionAllCount,
+	removedSessionStaysRemoved,
+	changeOfHandleRetiresTheOldOne,
+	rollbackRestoresHandleAndState,
+	expiredOrUnknownHandleIsNoSession,
+	readPutsOffExpiry,
+	oversizeStateIsRefusedAndTheOldKept,
+}
+
+// TestSuite shows that a call means the same however it travels and whatever
+// stores it.
+func TestSuite(t *testing.T) {
+	eachStore(t, func(t *testing.T, a, b store) {
+		for name, connect := range map[string]func(*testing.T, *facade.Facade) facade.Caller{
+			"direct": func(_ *testing.T, f *facade.Facade) facade.Caller { return f },
+			"codec":  func(_ *testing.T, f *facade.Facade) facade.Caller { return remote.InProcess(f) },
+			"http":   overHTTP,
+		} {
+			for _, test := range suite {
+				_, behaviour, _ := strings.Cut(runtime.FuncForPC(reflect.ValueOf(test).Pointer()).Name(), "_test.")
+				t.Run(name+"/"+behaviour, func(t *testing.T) {
+					empty(a.sessions)
+					empty(a.keys)
+					empty(a.entries)
+					w := &world{store: a, stores: [2]store{a, b}}
+					for i, s := range w.stores {
+						w.facades[i] = s.facade()
+						w.callers[i] = connect(t, w.facades[i])
+					}
+					test(t, w)
+				})
+			}
+		}
+	})
+}
+
+func valuesArriveWhole(t *testing.T, w *world) {
+	type value struct {
+		Big   int64
+		Text  string
+		Bytes []byte
+		At    time.Time
+		List  transfer.List[string]
+		Patch transfer.Optional[int] `json:",omitzero"`
+	}
+	echo := define(w, func(_ store, _ context.Context, v value) (value, error) { return v, nil }, facade.Deduplicated())
+	in := value{math.MaxInt64, "金魚 \x00 '\"<&>", []byte{0, 255}, time.Date(2021, 2, 1, 0, 0, 0, 1, time.UTC), transfer.NewList("a"), transfer.Null[int]()}
+	for i := range 2 {
+		if out, err := echo.at(i, keyed(t.Context(), "k"), in); err != nil || !reflect.DeepEqual(out, in) {
+			t.Errorf("got %+v, %v", out, err)
+		}
+	}
+}
+
+var errSoldOut = fault.New(fault.Conflict, "sold_out", "the item is sold out")
+
+// writeThen writes an entry, and then ends as it is told to.
+func writeThen(s store, ctx context.Context, how string) (int64, error) {
+	id, err := s.write(ctx, how)
+	switch how {
+	case "fail":
+		return id, errSoldOut
+	case "panic":
+		panic(errSoldOut)
+	}
+	return id, err
+}
+
+func errorOrPanicRollsBack(t *testing.T, w *world) {
+	for _, opts := range [][]facade.OpOption{nil, {facade.Deduplicated()}} {
+		o, ctx := define(w, writeThen, opts...), keyed(t.Context(), "k")
+		id, err := o.call(ctx, "fail")
+		want(t, "the result of a failure", id, 0)
+		wantErr(t, err, errSoldOut)
+		wantErr(t, errOf(o.call(ctx, "panic")), fault.Internal)
+		wantErr(t, errOf(o.call(ctx, "succeed")), nil)
+	}
+	want(t, "entries", len(all(w.entries)), 2)
+}
+
+func faultKeepsKindCodeAndViolations(t *testing.T, w *world) {
+	sent := errSoldOut.WithViolations(fault.Violation{Field: "lines[0]", Code: "gone", Message: "is gone"})
+	sent.RetryAfter = 250 * time.Millisecond
+	_, err := define(w, func(store, context.Context, none) (none, error) {
+		return none{}, fmt.Errorf("ordering: %w", sent)
+	}).call(t.Context(), none{})
+	if got, _ := errors.AsType[*fault.Error](err); !reflect.DeepEqual(got, sent) {
+		t.Errorf("got %#v", got)
+	}
+}
+
+func readOnlyOperationCannotWrite(t *testing.T, w *world) {
+	wantErr(t, errOf(define(w, store.write, facade.ReadOnly()).call(t.Context(), "x")), dao.ErrReadOnly)
+	want(t, "entries", len(all(w.entries)), 0)
+}
+
+func rolesAndRulesAreCheckedFirst(t *testing.T, w *world) {
+	text := attr.Of(func(e *entry) *string { return &e.Text })
+	who := define(w, func(s store, ctx context.Context, e entry) (string, error) {
+		p, _ := facade.PrincipalFrom(ctx)
+		return p.ID, errOf(s.write(ctx, e.Text))
+	}, facade.Roles("clerk", "admin"), facade.Rules(rule.Field(text, rule.Required[string]())), facade.Rules(rule.Field(text, rule.MinLength(2))))
+
+	ctx := t.Context()
+	wantErr(t, errOf(who.call(ctx, entry{})), fault.Unauthenticated)
+	wantErr(t, errOf(who.call(as(ctx, "", "admin"), entry{})), fault.Unauthenticated)
+	wantErr(t, errOf(who.call(as(ctx, "bob", "customer"), entry{})), fault.Forbidden)
+	_, err := who.call(as(ctx, "ada", "admin"), entry{})
+	if e, _ := errors.AsType[*fault.Error](err); !errors.Is(err, rule.ErrViolated) || len(e.Violations) != 2 || e.Violations[0].Field != "Text" {
+		t.Errorf("got %v, want both violations", err)
+	}
+	want(t, "entries", len(all(w.entries)), 0)
+	want(t, "principal", must(who.call(as(ctx, "ada", "admin"), entry{Text: "ok"})), "ada")
+
+	anyone := define(w, store.write, facade.Authenticated())
+	wantErr(t, errOf(anyone.call(ctx, "x")), fault.Unauthenticated)
+	wantErr(t, errOf(anyone.call(as(ctx, "bob"), "x")), nil)
+}
+
+func timeoutRollsBack(t *testing.T, w *world) {
+	_, err := define(w, func(s store, ctx context.Context, text string) (int64, error) {
+		id, err := s.write(ctx, text)
+		<-ctx.Done()
+		return id, err // it does not notice
+	}, facade.Timeout(20*time.Millisecond)).call(t.Context(), "late")
+	wantErr(t, err, fault.Timeout)
+	want(t, "entries", len(all(w.entries)), 0)
+}
+
+func deadlineIsCarriedAlong(t *testing.T, w *world) {
+	left := define(w, func(_ store, ctx context.Context, _ none) (time.Duration, error) {
+		if deadline, ok := ctx.Deadline(); ok {
+			return time.Until(deadline).Round(time.Hour), nil
+		}
+		return -1, nil
+	})
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Hour)
+	defer cancel()
+	want(t, "with a deadline", must(left.call(ctx, none{})), 5*time.Hour)
+	want(t, "without one", must(left.call(t.Context(), none{})), -1)
+}
+
+func endedContextRunsNothing(t *testing.T, w *world) {
+	o := define(w, store.write)
+	canceled, cancel := context.WithCancel(t.Context())
+	cancel()
+	late, cancel := context.WithTimeout(t.Context(), -1)
+	defer cancel()
+	for ctx, kind := range map[context.Context]fault.Kind{canceled: fault.Canceled, late: fault.Timeout} {
+		_, err := o.call(ctx, "x")
+		wantErr(t, err, ctx.Err())
+		want(t, "kind", fault.KindOf(err), kind)
+	}
+	want(t, "entries", len(all(w.entries)), 0)
+}
+
+func unknownOperationIsUnsupported(t *testing.T, w *world) {
+	_, err := facade.NewOp[none, none]("nope").Call(t.Context(), w.callers[0], none{})
+	wantErr(t, err, facade.ErrUnknownOp)
+	want(t, "kind", fault.KindOf(err), fault.Unsupported)
+
+	// Nor may a caller retry in the belief that the operation is deduplicated.
+	believed := facade.NewOp[string, int64](define(w, store.write).Info().Name(), facade.Deduplicated())
+	if _, err := believed.Call(keyed(t.Context(), "k"), w.callers[0], "x"); err == nil {
+		t.Error("the key was ignored")
+	}
+}
+
+func notSentIsNeverAboutAnotherCall(t *testing.T, w *world) {
+	errShipping := fault.New(fault.Unavailable, "no_shipping", "shipping is down")
+	o := define(w, func(_ store, _ context.Context, ownWords bool) (none, error) {
+		if ownWords {
+			return none{}, errShipping.Wrap(facade.ErrNotSent)
+		}
+		return none{}, fmt.Errorf("shipping: %w", facade.ErrNotSent)
+	})
+	for _, ownWords := range []bool{false, true} {
+		if _, err := o.call(t.Context(), ownWords); errors.Is(err, facade.ErrNotSent) || !errors.Is(err, fault.Unavailable) || errors.Is(err, errShipping) != ownWords {
+			t.Errorf("got %v", err)
+		}
+	}
+}
