@@ -25,11 +25,6 @@ func (f *Facade) Call(ctx context.Context, op Info, in, out any) (err error) {
 		return err
 	}
 	defer o.recoverInto(&err) // for the interceptors
-	if !o.stateful {
-		if _, ok := SessionFrom(ctx); ok {
-			ctx = ContextWithSession(ctx, nil)
-		}
-	}
 	switch err = f.chain.Call(ctx, Info{o.declaration}, in, out); {
 	case err == nil:
 	case errors.Is(err, dao.ErrCommitUnknown) && !errors.Is(err, ErrOutcomeUnknown):
@@ -80,14 +75,14 @@ func (f *Facade) run(ctx context.Context, op Info, in, out any) (err error) {
 	if o.deduplicated && !validKey(key) {
 		return fmt.Errorf("facade: operation %q: %w", o.name, ErrKeyRequired)
 	}
-	if !hasKey && !o.stateful && ctx.Value(callKey{}) == nil {
-		return f.transact(ctx, o, in, out)
+	caller, hasSession := SessionFrom(ctx)
+	if !hasKey && !hasSession && !o.stateful && ctx.Value(callKey{}) == nil {
+		return f.transact(ctx, o, in, out) // there is nothing to hide or to add
 	}
 
 	call := &callContext{Context: ctx, op: o.declaration}
-	var caller *Session
-	if o.stateful {
-		caller, _ = SessionFrom(ctx)
+	if !o.stateful {
+		caller = nil
 	}
 	handle := caller.Handle()
 	call.session.handle, call.session.parent = handle, caller

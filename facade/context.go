@@ -74,7 +74,8 @@ func IdempotencyKeyFrom(ctx context.Context) (string, bool) {
 }
 
 // A callContext is the context of a running operation. It keeps the call's
-// idempotency key from the calls that the operation makes.
+// idempotency key from the calls that the operation makes, and the caller's
+// Session from an operation that is not stateful.
 type callContext struct {
 	context.Context
 	op      *declaration
@@ -92,6 +93,7 @@ func (c *callContext) Value(key any) any {
 		if c.op.stateful {
 			return &c.session
 		}
+		return nil
 	}
 	return c.Context.Value(key)
 }

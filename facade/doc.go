@@ -40,7 +40,8 @@
 // # Tables
 //
 // Deduplication and sessions each need a table, which [Schema] describes and
-// [Sweep] clears of expired rows. Expiry goes by the clock of the process that
-// serves the call. Results and session state are stored as plain JSON; handles and
+// [Sweep] clears of expired rows. [Facade.Check] and [Sessions.Check] find a
+// missing one at start-up. Expiry goes by the clock of the process that serves the
+// call. Results and session state are stored as plain JSON; handles and
 // idempotency keys cannot be read from the tables.
 package facade

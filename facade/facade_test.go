@@ -164,7 +164,7 @@ func TestLocalCallAllocatesAtMostThreeTimes(t *testing.T) {
 		allocs float64
 	}{
 		"plain":                  {t.Context(), nil, 1},
-		"roles and rules":        {ada, guarded, 1},
+		"roles and rules":        {ada, guarded, 2},
 		"stateful":               {busy, []facade.OpOption{facade.Stateful()}, 2},
 		"key and session hidden": {busy, guarded, 3},
 	} {

@@ -118,7 +118,7 @@ func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
 	req := x.request(ctx, &c.base, op, body, sent)
 	if c.credentials != nil {
 		if err := c.credentials(req); err != nil {
-			return broken(ctx, facade.ErrNotSent, fmt.Errorf("adding credentials: %w", err))
+			return noCredentials(ctx, fmt.Errorf("adding credentials: %w", err))
 		}
 	}
 	// With GetBody, net/http repeats a request that may have been served: over
@@ -139,6 +139,16 @@ func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
 		session.ReplaceHandle(sent, handle)
 	}
 	return c.readReply(ctx, resp, out)
+}
+
+// noCredentials keeps the kind of an error that is about one caller, so that it is
+// not retried and counts nothing against the server.
+func noCredentials(ctx context.Context, err error) error {
+	switch fault.KindOf(err) {
+	case fault.Unauthenticated, fault.Forbidden, fault.Invalid:
+		return err
+	}
+	return broken(ctx, facade.ErrNotSent, err)
 }
 
 // An exchange holds the parts of one request, in one allocation, and watches

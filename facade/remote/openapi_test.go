@@ -24,6 +24,15 @@ func handle[In, Out any](f *facade.Facade, name string, opts ...facade.OpOption)
 	facade.NewOp[In, Out](name, opts...).Handle(f, func(context.Context, In) (out Out, _ error) { return out, nil })
 }
 
+func dedupFacade(t *testing.T) *facade.Facade {
+	store := memdao.New()
+	keys, err := memdao.NewTable[facade.DedupRow, string](store, "facade_dedup")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return facade.New(facade.WithTransactor(store), facade.WithDeduplication(keys, time.Hour))
+}
+
 // description is an OpenAPI document.
 type description struct {
 	t    *testing.T
@@ -168,12 +177,7 @@ func TestOpenAPIHasTheMembersThatJSONHas(t *testing.T) {
 }
 
 func TestOpenAPIDescribesHeadersAndSecurity(t *testing.T) {
-	store := memdao.New()
-	keys, err := memdao.NewTable[facade.DedupRow, string](store, "facade_dedup")
-	if err != nil {
-		t.Fatal(err)
-	}
-	f := facade.New(facade.WithTransactor(store), facade.WithDeduplication(keys, time.Hour))
+	f := dedupFacade(t)
 	handle[int, int](f, "open")
 	handle[int, int](f, "buy", facade.Deduplicated(), facade.Stateful(), facade.Roles("a", "b"))
 	describe(t, f).want("paths /buy post security", `null`)

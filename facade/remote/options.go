@@ -89,7 +89,9 @@ func WithTransport(rt http.RoundTripper) ClientOption {
 
 // WithCredentials lets add set headers, such as Authorization, on each request
 // before it is sent. The request has the call's context, and so its principal.
-// An error from add fails the call, and matches [facade.ErrNotSent].
+//
+// An error from add fails the call. One of kind Unauthenticated, Forbidden or
+// Invalid keeps its kind; any other becomes [facade.ErrNotSent].
 func WithCredentials(add func(*http.Request) error) ClientOption {
 	return clientOption(func(c *Client) { c.credentials = add })
 }

@@ -79,7 +79,7 @@ func (s *Signer) Sign(r *http.Request) error {
 	p, _ := facade.PrincipalFrom(r.Context())
 	// JSON would turn two such IDs into the same one.
 	if !utf8.ValidString(p.ID) || slices.ContainsFunc(p.Roles, func(role string) bool { return !utf8.ValidString(role) }) {
-		return fmt.Errorf("remote: the ID and roles of principal %q must be UTF-8", p.ID)
+		return fmt.Errorf("remote: the ID and roles of principal %q must be UTF-8: %w", p.ID, fault.Invalid)
 	}
 	payload, err := json.Marshal(claims{p.ID, p.Roles, path.Base(r.URL.Path), float64(time.Now().Add(tokenLife).Unix())})
 	if err != nil {

@@ -44,9 +44,7 @@ func TestSignerCarriesThePrincipal(t *testing.T) {
 			}
 		}
 		_, err := whoAmI.Call(facade.ContextWithPrincipal(t.Context(), facade.Principal{ID: "\xff"}), c, struct{}{})
-		if err == nil || !strings.Contains(err.Error(), "must be UTF-8") {
-			t.Errorf("an ID that JSON would change: %v", err)
-		}
+		wantError(t, err, fault.Invalid, nil) // JSON would change that ID
 	}
 }
 

@@ -73,7 +73,7 @@ func parseKey(h http.Header) (string, error) {
 
 // formatTimeout rounds up, so that the server does not give up before the client.
 func formatTimeout(d time.Duration) string {
-	return strconv.FormatInt(max(d, 0).Milliseconds()+1, 10)
+	return strconv.FormatInt((max(d, 1)-1).Milliseconds()+1, 10)
 }
 
 // parseTimeout returns the time that the client will wait, or 0 for no limit.
