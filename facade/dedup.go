@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"time"
@@ -62,6 +63,10 @@ func (d *dedup) run(call *callContext, tx dao.Transactor, o *operation, in, out 
 	p, _ := PrincipalFrom(call)
 	handle := call.session.Handle()
 	claimed := false
+	// Most keys are new. In a transaction of its own, which can simply be begun
+	// again, a call takes that for granted and saves three statements.
+	joined := dao.InTransaction(call)
+	assumeNew := !joined
 	attempt := func(ctx context.Context) error {
 		claimed = false
 		row := DedupRow{
@@ -72,7 +77,13 @@ func (d *dedup) run(call *callContext, tx dao.Transactor, o *operation, in, out 
 			Result:    []byte(noResult),
 			ExpiresAt: time.Now().Add(d.maxAge),
 		}
-		first, err := d.claim(ctx, tx, &row)
+		var first *DedupRow
+		var err error
+		if assumeNew {
+			_, err = d.rows.Create(ctx, &row)
+		} else {
+			first, err = d.claim(ctx, tx, &row)
+		}
 		if err != nil {
 			return fail("claiming the idempotency key", err)
 		}
@@ -102,17 +113,25 @@ func (d *dedup) run(call *callContext, tx dao.Transactor, o *operation, in, out 
 		return nil
 	}
 	// Calls that race for a key can deadlock on MySQL, or fail to serialize at a
-	// strict isolation level. The operation has not run then, so start again.
-	for range claimAttempts {
-		err = tx.InTx(call, attempt, o.tx...)
-		if claimed || !errors.Is(err, dao.ErrSerialization) && !errors.Is(err, errContended) {
+	// strict isolation level. The operation has not run then, so start again,
+	// after a random pause that keeps them from meeting in the same way.
+	for n := 1; ; n, assumeNew = n+1, false {
+		switch err = tx.InTx(call, attempt, o.tx...); {
+		case claimed:
 			return err
+		case assumeNew && errors.Is(err, dao.ErrDuplicate):
+			continue
+		case !errors.Is(err, dao.ErrSerialization) && !errors.Is(err, errContended):
+			return err
+		case joined || n == claimAttempts:
+			return fmt.Errorf("facade: operation %q: %w", o.name, errContended.Wrap(errors.New(err.Error())))
 		}
-		if dao.InTransaction(call) {
-			break
+		select {
+		case <-time.After(rand.N(time.Millisecond << n)):
+		case <-call.Done():
+			return fail("claiming the idempotency key", call.Err())
 		}
 	}
-	return fmt.Errorf("facade: operation %q: %w", o.name, errContended.Wrap(errors.New(err.Error())))
 }
 
 // claim stores row, which makes calls with the same key wait for this
