@@ -31,11 +31,13 @@ type layout struct {
 	encoded  []int             // for each of data, its index in record.encoded, or -1
 	nEncoded int
 	embedded [][]int // the index of each embedded pointer that leads to columns
+	plain    bool    // a row that is == to its copy is unchanged, and has no dependents
 	marks    bool    // the row is a DirtyMarker
 }
 
 func newLayout(r *mapping.Row) layout {
 	l := layout{marks: reflect.PointerTo(r.Type).Implements(reflect.TypeFor[DirtyMarker]())}
+	l.plain = !l.marks && inert(r.Type)
 	for _, c := range r.Columns {
 		for i := 1; i < len(c.Index); i++ {
 			at := c.Index[:i]

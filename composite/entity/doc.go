@@ -71,8 +71,9 @@
 // A load sees one state of the tree. On its own it reads in a read-only
 // transaction. Inside a transaction that is only read committed, which is the
 // default for one that writes, it costs one more query to see that the root's
-// version has not moved, and if it has, locks the root and reads again. A root
-// without a version needs repeatable read there; see [dao.Isolation].
+// version has not moved. If it has, the load starts again, and after three such
+// tries it locks the root. A root without a version needs repeatable read there;
+// see [dao.Isolation].
 //
 // # Cost
 //

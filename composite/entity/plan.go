@@ -215,16 +215,20 @@ func (p *plan) compareRows(owner *record, dep *node, rows content, sc *scope) {
 		listed = make([]*record, 0, count)
 	}
 	for i := range count {
-		p.trail[len(p.trail)-1].index = i
 		row := rows.at(i)
-		k := dep.keyUnder(owner, row)
 		var r *record
-		if i < len(s.recs) && s.recs[i].key == k && s.recs[i].isIn(owner, dep) {
+		if i < len(s.recs) && s.recs[i].isIn(owner, dep) {
 			r = s.recs[i]
-		} else {
-			r = p.lookUp(dep, k)
 		}
-		r = p.compareRow(owner, dep, row, r, sc)
+		if r != nil && dep.plain && r.found != p.pass && dep.identical(row, r.row) {
+			r.found = p.pass
+		} else {
+			if k := dep.keyUnder(owner, row); r == nil || r.key != k {
+				r = p.lookUp(dep, k)
+			}
+			p.trail[len(p.trail)-1].index = i
+			r = p.compareRow(owner, dep, row, r, sc)
+		}
 		if listed == nil && (r != s.recs[i] || !r.isIn(owner, dep)) {
 			listed = append(make([]*record, 0, count), s.recs[:i]...)
 		}
@@ -251,11 +255,10 @@ func (p *plan) compareRow(owner *record, n *node, row reflect.Value, r *record, 
 	if p.top != nil && n.linkInKey && n.namesOtherParent(owner, row) {
 		// Its key changes with its parent, so it is removed there and new here.
 		p.strange = true
-		old := p.lookUp(n, keyOf(n.Keys, row))
-		if old == nil {
-			p.refuse(ErrForeignDependent, "has the key of a row that belongs elsewhere")
-		} else {
+		if old := p.lookUp(n, keyOf(n.Keys, row)); old != nil {
 			p.needAllOf(old, row)
+		} else if p.lookUp(owner.node, keyOf(n.link, row)) == nil {
+			p.refuse(ErrForeignDependent, "has the key of a row that belongs elsewhere")
 		}
 	}
 	switch {

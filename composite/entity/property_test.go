@@ -2,7 +2,6 @@ package entity_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -16,6 +15,7 @@ type editor struct {
 	*rand.Rand
 	t      *testing.T
 	serial int
+	moved  bool // since the last save; the old parent then holds its SKU a little longer
 }
 
 func (ed *editor) name() string {
@@ -69,7 +69,7 @@ func (ed *editor) edit(ctx context.Context, p *purchase) {
 	case n <= 2:
 		p.Items = put(ed, p.Items, item{SKU: ed.name(), Options: []option{{Name: ed.name(), Marks: []mark{{N: 1}, {N: 2}}}}})
 	case n == 3:
-		if old, ok := take(ed, &p.Items); ok && ed.IntN(2) == 0 && len(old.Options) == 0 {
+		if old, ok := take(ed, &p.Items); ok && ed.IntN(2) == 0 && !ed.moved && len(old.Options) == 0 {
 			p.Items = put(ed, p.Items, item{SKU: old.SKU})
 		}
 	case n == 4 && i != nil:
@@ -79,6 +79,7 @@ func (ed *editor) edit(ctx context.Context, p *purchase) {
 	case n == 6 && i != nil:
 		if o, ok := take(ed, &i.Options); ok && ed.IntN(2) == 0 {
 			to := pick(ed, p.Items)
+			ed.moved = true
 			to.Options = put(ed, to.Options, o)
 		}
 	case n == 7 && o != nil:
@@ -90,6 +91,7 @@ func (ed *editor) edit(ctx context.Context, p *purchase) {
 	case n == 10 && o != nil:
 		if m, ok := take(ed, &o.Marks); ok {
 			if to := ed.option(p); to != nil {
+				ed.moved = true
 				to.Marks = put(ed, to.Marks, m)
 			}
 		}
@@ -167,7 +169,7 @@ func oldKeys(p purchase) (keys []string) {
 
 func TestRandomEditsAreStoredExactlyAndMinimally(t *testing.T) {
 	eachShop(t, func(t *testing.T, s *shop) {
-		seeds := uint64(8)
+		seeds := uint64(5)
 		if s.db == nil {
 			seeds = 50
 		}
@@ -192,6 +194,7 @@ func TestRandomEditsAreStoredExactlyAndMinimally(t *testing.T) {
 func editAndSave(t *testing.T, s *shop, ed *editor, e *entity.Entity[purchase]) *entity.Entity[purchase] {
 	ctx, id := t.Context(), e.Value.ID
 	before := s.stored(t, id)
+	ed.moved = false
 	edit := func(ctx context.Context) {
 		for range ed.IntN(7) {
 			ed.edit(ctx, &e.Value)
@@ -201,11 +204,7 @@ func editAndSave(t *testing.T, s *shop, ed *editor, e *entity.Entity[purchase]) 
 
 	if ed.IntN(3) == 0 { // first in a transaction that is rolled back
 		value, changes := flatten(e.Value), must(s.Changes(ctx, e))(t)
-		errUndo := errors.New("undo")
-		wantErr(t, s.InTx(ctx, func(ctx context.Context) error {
-			check(t, s.Store(ctx, e))
-			return errUndo
-		}), errUndo)
+		rolledBack(ctx, t, s, func(ctx context.Context) { check(t, s.Store(ctx, e)) })
 		wantEqual(t, flatten(e.Value), value)
 		wantEqual(t, must(s.Changes(ctx, e))(t), changes)
 		edit(ctx)

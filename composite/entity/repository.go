@@ -152,6 +152,9 @@ func (r *Repository[T, ID]) byID(id ID) rootReader[T] {
 	}
 }
 
+// unlockedAttempts is how often a load lets writers spoil it before it locks.
+const unlockedAttempts = 3
+
 // load reads roots and their dependents as of one moment.
 func (r *Repository[T, ID]) load(ctx context.Context, l loader, sc *scope, roots rootReader[T]) (batch, error) {
 	var b batch
@@ -168,14 +171,16 @@ func (r *Repository[T, ID]) load(ctx context.Context, l loader, sc *scope, roots
 		return b, err
 	}
 	err := r.schema.read(ctx, func(ctx context.Context, steady bool) error {
-		if err := attempt(ctx, false); err != nil || steady {
-			return err
+		for range unlockedAttempts {
+			if err := attempt(ctx, false); err != nil || steady {
+				return err
+			}
+			err := r.schema.verify(ctx, b.recs...)
+			if !errors.Is(err, dao.ErrStale) && !errors.Is(err, dao.ErrNotFound) {
+				return err
+			}
 		}
-		err := r.schema.verify(ctx, b.recs...)
-		if errors.Is(err, dao.ErrStale) || errors.Is(err, dao.ErrNotFound) {
-			return attempt(ctx, true)
-		}
-		return err
+		return attempt(ctx, true)
 	})
 	return b, err
 }

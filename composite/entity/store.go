@@ -29,7 +29,8 @@ func (r *Repository[T, ID]) Create(ctx context.Context, v T) (*Entity[T], error)
 // [dao.Patcher], only the changed columns are written.
 //
 // Deletes come first, then updates, then inserts, so a new row may take the
-// unique value of a removed one. Updates go in the order of the tree, and two
+// unique value of a removed one. Only a row from under which another moves is
+// deleted later, after that move. Updates go in the order of the tree, and two
 // rows cannot swap unique values in one store. Of two dependents of one parent,
 // the one declared first is inserted first and deleted last.
 //

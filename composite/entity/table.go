@@ -28,6 +28,8 @@ type access interface {
 	update(ctx context.Context, row reflect.Value, cols []*mapping.Column) error
 	remove(ctx context.Context, m match) error
 	id(row reflect.Value) any
+	// identical compares two rows with ==, which their type must allow.
+	identical(a, b reflect.Value) bool
 	// source returns the DAO.
 	source() any
 }
@@ -46,10 +48,11 @@ const (
 )
 
 type typedAccess[T any, ID comparable] struct {
-	dao     dao.DAO[T, ID]
-	mapping *mapping.Table[T, ID]
-	order   []dao.Order[T]
-	attrs   map[*mapping.Column]attr.Field[T]
+	dao      dao.DAO[T, ID]
+	mapping  *mapping.Table[T, ID]
+	order    []dao.Order[T]
+	firstCap int // the capacity that a slice of rows starts with
+	attrs    map[*mapping.Column]attr.Field[T]
 }
 
 func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*typedAccess[T, ID], error) {
@@ -64,7 +67,7 @@ func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*t
 	if _, err := m.Sort(len(order), term, nil, 0, 0); err != nil {
 		return nil, err
 	}
-	a := &typedAccess[T, ID]{d, m, order, make(map[*mapping.Column]attr.Field[T])}
+	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, firstCap: 1, attrs: make(map[*mapping.Column]attr.Field[T])}
 	for _, c := range m.Columns {
 		if a.attrs[c], err = attr.Named[T](c.Name); err != nil {
 			return nil, err
@@ -83,11 +86,14 @@ func isNil(x any) bool {
 }
 
 func pointerTo[T any](row reflect.Value) *T {
-	p, _ := reflect.TypeAssert[*T](row.Addr())
-	return p
+	return row.Addr().Interface().(*T)
 }
 
 func (a *typedAccess[T, ID]) id(row reflect.Value) any { return a.mapping.ID(pointerTo[T](row)) }
+
+func (*typedAccess[T, ID]) identical(a, b reflect.Value) bool {
+	return any(*pointerTo[T](a)) == any(*pointerTo[T](b))
+}
 
 func (a *typedAccess[T, ID]) source() any { return a.dao }
 
@@ -99,7 +105,7 @@ func (a *typedAccess[T, ID]) find(ctx context.Context, m match) (reflect.Value, 
 				return reflect.Value{}, err
 			}
 			if n := len(rows); n == cap(rows) {
-				rows = slices.Grow(rows, max(n, 4))
+				rows = slices.Grow(rows, max(n, a.firstCap))
 			}
 			rows = append(rows, v)
 		}
