@@ -23,9 +23,14 @@ type env struct {
 }
 
 // within sets the job up, calls fn, and cleans up.
-func (j Job) within(fn func(testing.TB, []runner)) (err error) {
+func (j Job) within(fn func(testing.TB, []runner)) error {
+	return Within(j.Name, func(tb testing.TB) { fn(tb, j.start(tb)) })
+}
+
+// Within calls fn as if it were a test, runs its cleanups, and returns its failure.
+func Within(name string, fn func(testing.TB)) (err error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	e := &env{name: j.Name, ctx: ctx}
+	e := &env{name: name, ctx: ctx}
 	defer func() {
 		for cancel(); len(e.cleanups) > 0; {
 			last := e.cleanups[len(e.cleanups)-1]
@@ -33,10 +38,10 @@ func (j Job) within(fn func(testing.TB, []runner)) (err error) {
 			err = errors.Join(err, caught(last))
 		}
 		if err != nil {
-			err = fmt.Errorf("%s: %w", j.Name, err)
+			err = fmt.Errorf("%s: %w", name, err)
 		}
 	}()
-	return caught(func() { fn(e, j.start(e)) })
+	return caught(func() { fn(e) })
 }
 
 // caught returns the error that fn panics with, unless that is a bug.

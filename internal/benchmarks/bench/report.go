@@ -27,7 +27,7 @@ func Report(w io.Writer, results []Result) {
 			}
 		}
 	}
-	fmt.Fprintf(w, "%s. Targets met: %d of %d.\n", machine(), targets-missed, targets)
+	fmt.Fprintf(w, "%s. Targets met: %d of %d.\n", Machine(), targets-missed, targets)
 	table(w, jobs, "Job", "Contender", "Time:", "Allocations:", "Bytes:", "Against it, tierkit", "Target")
 	table(w, growth, "Growth", "Size:", "Time:", "Bytes:", "Target")
 }
@@ -125,7 +125,8 @@ func count(n int) string {
 	return fmt.Sprintf("%s,%03d", count(n/1000), n%1000)
 }
 
-func machine() string {
+// Machine describes the hardware and the Go release.
+func Machine() string {
 	info, _ := os.ReadFile("/proc/cpuinfo") // only Linux has it
 	cpu := ""
 	if m := regexp.MustCompile(`model name\s*: (.+)`).FindSubmatch(info); m != nil {
