@@ -1,4 +1,4 @@
-package tierkit_test
+package layout_test
 
 import (
 	"os"

@@ -1,4 +1,4 @@
-package tierkit_test
+package manual_test
 
 import (
 	"context"
