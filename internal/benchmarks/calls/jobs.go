@@ -4,4 +4,11 @@ package calls
 import "github.com/tierkit/tierkit/internal/benchmarks/bench"
 
 // Jobs lists the jobs in the order of the report.
-var Jobs = []bench.Job{}
+var Jobs = []bench.Job{
+	bench.Compare("warm lookup, registry", registryLookup, bench.Allocs(0), bench.Faster(10, samberDo)),
+	bench.Compare("warm lookup, expiring cache", cachedLookup, bench.Allocs(0), bench.Faster(3, samberDo)),
+	bench.Compare("delegate call with retry and breaker", delegateCall, bench.Allocs(1), bench.Faster(2, failsafeGo)),
+	bench.Compare("local facade call", localCall, bench.Allocs(3)),
+	bench.Compare("remote call", remoteCall, bench.AtMost(1.2, bench.Hand)),
+	bench.Compare("remote call with a deadline", remoteCallWithDeadline, bench.AtMost(1.2, bench.Hand)),
+}
