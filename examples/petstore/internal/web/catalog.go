@@ -30,6 +30,8 @@ func (p catalogPages) route(c *frontcontroller.Controller) {
 func catalogScreens() []view.Screen {
 	home, item := screen("home", "catalog/home.html"), screen("item", "catalog/item.html")
 	home.Areas["featured"] = view.Part{Template: "catalog/featured.html", Optional: true, CacheKey: view.Key("featured")}
+	home.Areas["mine"] = view.Part{Template: "catalog/mine.html", Optional: true}
+	item.Areas["buy"] = view.Part{Template: "cart/add.html"}
 	item.Areas["related"] = view.Part{Template: "catalog/related.html", Optional: true}
 	return []view.Screen{
 		home, item,

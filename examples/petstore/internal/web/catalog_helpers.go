@@ -21,6 +21,7 @@ func (p catalogPages) helpers() template.FuncMap {
 		"menu":     viewhelper.Once(p.menu),
 		"featured": viewhelper.Once(p.featured),
 		"related":  p.related,
+		"products": p.products,
 	}
 }
 
@@ -50,6 +51,12 @@ func (p catalogPages) featured(ctx context.Context) ([]catalog.Item, error) {
 		}
 	}
 	return featured, nil
+}
+
+// products returns the first products of a category.
+func (p catalogPages) products(ctx context.Context, categoryID string) ([]catalog.Product, error) {
+	page, err := p.reader.Products(ctx, viewhelper.LocaleFrom(ctx), categoryID, valuelist.Request{Count: rowSize})
+	return page.Items.Slice(), err
 }
 
 // related returns some of the other items of an item's product.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/view"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 
@@ -20,12 +21,13 @@ func commonScreens() []view.Screen {
 	return []view.Screen{
 		{Name: "frame", Abstract: true, Areas: view.Areas{
 			"banner":  {Template: "banner.html"},
+			"visitor": {Template: "visitor.html", Optional: true},
 			"sidebar": {Template: "sidebar.html", Optional: true, CacheKey: currentCategory},
 			"footer":  {Template: "footer.html"},
 		}},
 		screen("refusal", "error.html"),
 		// What failed may be the database, so this page does without it.
-		{Name: "failure", Extends: "refusal", Areas: view.Areas{"sidebar": {}}},
+		{Name: "failure", Extends: "refusal", Areas: view.Areas{"visitor": {}, "sidebar": {}}},
 	}
 }
 
@@ -42,6 +44,24 @@ func currentCategory(_ context.Context, model any) string {
 		return m.categoryID()
 	}
 	return ""
+}
+
+// A field is what parts/field.html shows: a label, an input and its errors.
+type field struct {
+	Name, Label, Value string
+	Attrs              template.HTMLAttr // a template can give only a constant for this
+	Errors             []fault.Violation
+}
+
+// newField returns a field that holds what was typed, or before that initial.
+func newField(page *view.Data, name, label string, initial any, attrs template.HTMLAttr) field {
+	return field{name, label, page.Form.Value(name, initial), attrs, page.Form.Errors(name)}
+}
+
+// Secret returns f without what was typed, for a password or a card number.
+func (f field) Secret() field {
+	f.Value = ""
+	return f
 }
 
 func newViews(logger *slog.Logger, static assets, helpers template.FuncMap, screens ...[]view.Screen) (*view.Set, error) {
@@ -62,6 +82,7 @@ func newViews(logger *slog.Logger, static assets, helpers template.FuncMap, scre
 		view.WithFuncs(func(locale language.Tag) template.FuncMap {
 			funcs := viewhelper.Funcs(locale, messages)
 			funcs["asset"], funcs["picture"] = static.url, static.picture
+			funcs["field"] = newField
 			maps.Copy(funcs, helpers)
 			return funcs
 		}),

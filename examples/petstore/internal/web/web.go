@@ -11,10 +11,12 @@ import (
 	"embed"
 	"fmt"
 	"log/slog"
+	"maps"
 	"net/http"
 	"time"
 
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	"github.com/tierkit/tierkit/frontcontroller"
@@ -32,6 +34,7 @@ const (
 // Config is what the site needs from the other tiers.
 type Config struct {
 	Catalog   *catalog.Reader
+	Shop *shop.Client
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
 	AccessLog bool                        // log every request too
@@ -68,18 +71,24 @@ func New(c Config) (http.Handler, error) {
 // newPages returns the front controller, inside the filters that only pages need.
 func newPages(c Config, static assets) (http.Handler, error) {
 	browse := catalogPages{c.Catalog}
-	views, err := newViews(c.Logger, static, browse.helpers(), catalogScreens())
+	users, buy := newUserPages(c.Shop), cartPages{c.Shop}
+	helpers := browse.helpers()
+	maps.Copy(helpers, users.helpers())
+	views, err := newViews(c.Logger, static, helpers, catalogScreens(), userScreens(), cartScreens())
 	if err != nil {
 		return nil, err
 	}
 	controller := frontcontroller.New(
 		frontcontroller.WithRenderer(views),
 		frontcontroller.WithErrorScreen("failure"),
+		frontcontroller.WithErrorStatus(shop.ErrTooManyAttempts, http.StatusTooManyRequests),
 		frontcontroller.WithLogger(c.Logger),
 	)
 	controller.HandleError(fault.NotFound, "refusal")
 	controller.HandleError(fault.Invalid, "refusal")
 	browse.route(controller)
+	users.route(controller)
+	buy.route(controller)
 	if err := controller.Check(); err != nil {
 		return nil, err
 	}
@@ -92,6 +101,13 @@ func newPages(c Config, static assets) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	customersOnly, err := httpfilter.SignOn(httpfilter.SignOnConfig{
+		Protected: []string{"/account", "/checkout", "/orders/*"},
+		Page:      "/signon",
+	})
+	if err != nil {
+		return nil, err
+	}
 	locales := catalog.Locales()
 	return filter.New(
 		httpfilter.ErrorPages(controller.ServeError),
@@ -99,7 +115,10 @@ func newPages(c Config, static assets) (http.Handler, error) {
 		httpfilter.Recover(c.Logger),
 		sameOrigin,
 		utf8,
+		frontcontroller.SessionCookie(),
 		httpfilter.Timeout(pageTimeout),
+		users.identify,
+		customersOnly,
 	).Then(controller), nil
 }
 

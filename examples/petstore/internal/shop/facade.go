@@ -1,0 +1,94 @@
+package shop
+
+import (
+	"context"
+
+	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/delegate"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/facade"
+)
+
+type none = struct{}
+
+// slow marks an operation that hashes a password or calls another process. It
+// begins short transactions of its own, so that no lock is held while it waits.
+var slow = facade.Transaction(dao.Never)
+
+var (
+	opAuthenticate = facade.NewOp[Credentials, facade.Principal]("shop.authenticate", slow)
+	opSignOn       = facade.NewOp[Credentials, none]("shop.signOn", facade.Stateful(), slow)
+	opSignUp       = facade.NewOp[Registration, none]("shop.signUp", facade.Stateful(), slow, facade.Rules(validRegistration))
+	opSignOff      = facade.NewOp[none, none]("shop.signOff", facade.Stateful(), facade.Repeatable())
+	opVisitor      = facade.NewOp[none, Visitor]("shop.visitor", facade.Stateful(), facade.ReadOnly())
+
+	opAccount     = facade.NewOp[none, customer.Customer]("shop.account", facade.Authenticated(), facade.ReadOnly())
+	opSaveAccount = facade.NewOp[Edit, customer.Customer]("shop.saveAccount", facade.Authenticated(), facade.Stateful())
+
+	opCart = facade.NewOp[language.Tag, Cart]("shop.cart", facade.Stateful(), facade.ReadOnly())
+	opAdd  = facade.NewOp[Change, none]("shop.add", facade.Stateful(), facade.Rules(validChange))
+	opSet  = facade.NewOp[Change, none]("shop.set", facade.Stateful(), facade.Repeatable(), facade.Rules(validChange))
+)
+
+// Register adds to f the operations that a [Client] calls.
+func (s *Shop) Register(f *facade.Facade) {
+	opAuthenticate.Handle(f, s.authenticate)
+	opSignOn.Handle(f, s.signOn)
+	opSignUp.Handle(f, s.signUp)
+	opSignOff.Handle(f, s.signOff)
+	opVisitor.Handle(f, s.visitor)
+	opAccount.Handle(f, s.account)
+	opSaveAccount.Handle(f, s.saveAccount)
+	opCart.Handle(f, s.cart)
+	opAdd.Handle(f, s.add)
+	opSet.Handle(f, s.set)
+}
+
+// A Client is the web tier's side of the shop. Its functions work on the
+// [facade.Session] and for the [facade.Principal] in their context.
+type Client struct {
+	// Authenticate checks a password and starts no session. It fails with
+	// [ErrSignOn] or [ErrTooManyAttempts].
+	Authenticate func(context.Context, Credentials) (facade.Principal, error)
+
+	// SignOn is like Authenticate, but puts the user in the session. SignUp does
+	// so with a new user. Both keep the cart and change the session's handle.
+	SignOn func(context.Context, Credentials) (none, error)
+	SignUp func(context.Context, Registration) (none, error)
+
+	// SignOff ends the session, cart and all.
+	SignOff func(context.Context, none) (none, error)
+
+	// Visitor says who has the session. It stores nothing.
+	Visitor func(context.Context, none) (Visitor, error)
+
+	// Account returns the user's details, with version 0 if none are saved yet.
+	// SaveAccount fails with [dao.ErrStale] if they were saved in between.
+	Account     func(context.Context, none) (customer.Customer, error)
+	SaveAccount func(context.Context, Edit) (customer.Customer, error)
+
+	// Cart returns the cart at today's prices in a locale. Add raises the quantity
+	// of an item, and Set replaces it; a quantity of 0 takes the item out.
+	Cart func(context.Context, language.Tag) (Cart, error)
+	Add  func(context.Context, Change) (none, error)
+	Set  func(context.Context, Change) (none, error)
+}
+
+// NewClient returns a client that calls, through d, a facade that a [Shop] is
+// registered with.
+func NewClient(d delegate.Delegate[facade.Caller]) *Client {
+	return &Client{
+		Authenticate: delegate.Op(d, opAuthenticate),
+		SignOn:       delegate.Op(d, opSignOn),
+		SignUp:       delegate.Op(d, opSignUp),
+		SignOff:      delegate.Op(d, opSignOff),
+		Visitor:      delegate.Op(d, opVisitor),
+		Account:      delegate.Op(d, opAccount),
+		SaveAccount:  delegate.Op(d, opSaveAccount),
+		Cart:         delegate.Op(d, opCart),
+		Add:          delegate.Op(d, opAdd),
+		Set:          delegate.Op(d, opSet),
+	}
+}

@@ -1,0 +1,97 @@
+// Package shop is the storefront's business tier: users, their carts and their
+// checkouts, behind a stateful facade.
+//
+// A [Shop] implements the operations, and the web tier calls them through a
+// [Client]. All state is in the database, so any process can serve any visitor.
+package shop
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/examples/internal/migrate"
+	"github.com/tierkit/tierkit/facade"
+)
+
+// sessionIdle is how long a cart, and a sign-on, outlast the last request.
+const sessionIdle = 7 * 24 * time.Hour
+
+//go:embed migrations
+var migrations embed.FS
+
+// Migrate creates the shop's tables, or brings them up to date.
+func Migrate(ctx context.Context, db *sqldao.DB) error {
+	folder, err := fs.Sub(migrations, "migrations")
+	if err == nil {
+		err = migrate.Up(ctx, db, folder, "shop_migrations")
+	}
+	if err != nil {
+		return fmt.Errorf("shop: %w", err)
+	}
+	return nil
+}
+
+// A Shop is safe for concurrent use.
+type Shop struct {
+	tx          dao.Transactor
+	users       dao.DAO[user, string]
+	attempts    dao.DAO[attempt, int64]
+	sessionRows dao.DAO[facade.SessionRow, string]
+	sessions    *facade.Sessions[visit]
+	catalog     *catalog.Catalog
+	customers   *customer.Customers
+}
+
+// A visit is the state of a session. It is stored as JSON.
+type visit struct {
+	User        string           `json:"user,omitempty"`
+	UserVersion int64            `json:"userVersion,omitempty"` // at sign-on, so that a new password ends the session
+	Profile     customer.Profile `json:"profile,omitzero"`      // a copy, since every page needs it
+	Cart        cart             `json:"cart,omitzero"`
+}
+
+// New returns the shop in db, to which [Migrate] must have been applied.
+func New(db *sqldao.DB, cat *catalog.Catalog, customers *customer.Customers) (*Shop, error) {
+	users, err1 := sqldao.NewTable[user, string](db, "shop_users")
+	attempts, err2 := sqldao.NewTable[attempt, int64](db, "shop_attempts")
+	rows, err3 := sqldao.NewTable[facade.SessionRow, string](db, "shop_sessions")
+	if err := errors.Join(err1, err2, err3); err != nil {
+		return nil, err
+	}
+	sessions, err := facade.NewSessions[visit](db, rows, "visit", sessionIdle)
+	if err != nil {
+		return nil, err
+	}
+	return &Shop{db, users, attempts, rows, sessions, cat, customers}, nil
+}
+
+// Sweep deletes expired sessions and old attempts to sign on. Call it every few
+// minutes.
+func (s *Shop) Sweep(ctx context.Context) error {
+	_, err1 := facade.Sweep(ctx, s.sessionRows)
+	_, err2 := dao.DeleteWhere(ctx, s.attempts, dao.Le(attemptExpiry, time.Now()))
+	return errors.Join(err1, err2)
+}
+
+// visit returns the caller's state, which without a session is empty.
+func (s *Shop) visit(ctx context.Context) (visit, error) {
+	v, err := s.sessions.Get(ctx)
+	if errors.Is(err, facade.ErrNoSession) {
+		return visit{}, nil
+	}
+	return v, err
+}
+
+// userID returns who is calling an operation that is declared Authenticated.
+func userID(ctx context.Context) string {
+	p, _ := facade.PrincipalFrom(ctx)
+	return p.ID
+}

@@ -1,0 +1,109 @@
+package web
+
+import (
+	"context"
+	"html/template"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/tierkit/tierkit/composite/view"
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/filter/httpfilter"
+	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/viewhelper"
+)
+
+type none = struct{}
+
+// userPages is the part of the site in which people sign up, on and off, and edit
+// their accounts.
+type userPages struct {
+	shop    *shop.Client
+	visitor func(context.Context) (shop.Visitor, error) // asks once a request
+}
+
+func newUserPages(client *shop.Client) userPages {
+	return userPages{client, viewhelper.Once(func(ctx context.Context) (shop.Visitor, error) {
+		return client.Visitor(ctx, none{})
+	})}
+}
+
+func (p userPages) route(c *fc.Controller) {
+	blank, account := fc.Do(p.blank), fc.Do(p.shop.Account)
+	c.Handle("GET /signon", nil, fc.Screen("signon"))
+	c.Handle("POST /signon", fc.Do(p.signOn), fc.Return("/"), fc.Form("signon", shop.ErrSignOn, shop.ErrTooManyAttempts))
+	c.Handle("POST /signoff", fc.Do(p.shop.SignOff), fc.Redirect("/").WithFlash("You have signed off."))
+	c.Handle("GET /signup", blank, fc.Screen("signup"))
+	c.Handle("POST /signup", fc.Do(p.signUp), fc.Return("/").WithFlash("Your account is ready."), fc.Form("signup"), fc.FormModel(blank))
+	c.Handle("GET /account", account, fc.Screen("account"))
+	c.Handle("POST /account", fc.Do(p.shop.SaveAccount), fc.Return("/account").WithFlash("Your account has been saved."), fc.Form("account"), fc.FormModel(account))
+}
+
+func userScreens() []view.Screen {
+	return []view.Screen{screen("signon", "user/signon.html"), screen("signup", "user/signup.html"), screen("account", "user/account.html")}
+}
+
+func (p userPages) helpers() template.FuncMap { return template.FuncMap{"visitor": p.visitor} }
+
+// A signOnInput leaves out the client, which is not for the form to say.
+type signOnInput struct {
+	User     string `json:"user"`
+	Password string `json:"password"`
+}
+
+func (p userPages) signOn(ctx context.Context, in signOnInput) (none, error) {
+	return p.shop.SignOn(ctx, shop.Credentials{User: strings.TrimSpace(in.User), Password: in.Password, Client: clientOf(fc.RequestFrom(ctx))})
+}
+
+// clientOf returns the address that r comes from or, since a subscriber to IPv6
+// has a whole network, that network.
+func clientOf(r *http.Request) string {
+	from, _ := netip.ParseAddrPort(r.RemoteAddr) // those without an address count as one
+	addr := from.Addr().Unmap()
+	network, _ := addr.Prefix(min(addr.BitLen(), 64))
+	return network.String()
+}
+
+// blank returns the details that a new customer starts with.
+func (userPages) blank(ctx context.Context, _ none) (customer.Customer, error) {
+	c := shop.Blank("")
+	c.Profile.Language.Tag = viewhelper.LocaleFrom(ctx)
+	return c, nil
+}
+
+func (p userPages) signUp(ctx context.Context, in shop.Registration) (none, error) {
+	blank, _ := p.blank(ctx, none{})
+	in.UserID, in.Profile = strings.TrimSpace(in.UserID), blank.Profile
+	return p.shop.SignUp(ctx, in)
+}
+
+// identify is the filter that finds out who is visiting, for the filters and
+// actions inside it and for the banner.
+func (p userPages) identify(next http.Handler) http.Handler {
+	next = httpfilter.Identify(func(r *http.Request) (facade.Principal, error) {
+		v, err := p.visitor(r.Context())
+		return v.Principal, err
+	})(p.preferLanguage(next))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		next.ServeHTTP(w, r.WithContext(viewhelper.ContextWithRequest(r.Context(), viewhelper.Request{})))
+	})
+}
+
+// preferLanguage is the filter that ranks the language of the user's profile
+// above that of the browser, and below one picked on the site.
+func (p userPages) preferLanguage(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		v, _ := p.visitor(r.Context()) // an error has stopped the request before
+		picked := r.URL.Query().Has("locale") || len(r.CookiesNamed("locale")) > 0
+		if locale := v.Profile.Language.Tag; !picked && slices.Contains(catalog.Locales(), locale) {
+			w.Header().Set("Content-Language", locale.String())
+			r = r.WithContext(viewhelper.ContextWithLocale(r.Context(), locale))
+		}
+		next.ServeHTTP(w, r)
+	})
+}
