@@ -13,8 +13,14 @@ import (
 	"time"
 )
 
-// minRounds is the number of rounds that even the slowest job gets.
-const minRounds = 5
+const (
+	// minRounds is the number of rounds that even the slowest job gets.
+	minRounds = 5
+
+	// A run shorter than warmUp is done once, untimed, at the start of each
+	// turn, to refill the pools and caches that the other turns have emptied.
+	warmUp = 50 * time.Millisecond
+)
 
 // A Pace says how long to measure.
 type Pace struct {
@@ -38,15 +44,21 @@ type Result struct {
 func (j Job) Measure(pace Pace) (Result, error) {
 	res := Result{job: j}
 	err := j.within(func(_ testing.TB, runners []runner) {
-		runs := make([]int, len(runners))
+		each := make([]time.Duration, len(runners))
 		for i, r := range runners {
-			runs[i] = Must(r.calibrate(pace.Round))
+			each[i] = Must(r.calibrate())
+		}
+		if j.growth { // equal turns are interrupted equally often
+			pace.Round = max(pace.Round, slices.Max(each))
 		}
 		rounds := make([][]figures, len(runners))
 		for start := time.Now(); len(rounds[0]) < minRounds || time.Since(start) < pace.Job; {
 			for _, i := range rand.Perm(len(runners)) {
 				runtime.GC() // nobody pays for another's garbage
-				rounds[i] = append(rounds[i], Must(runners[i].round(runs[i])))
+				if each[i] < warmUp {
+					Must(runners[i].round(1))
+				}
+				rounds[i] = append(rounds[i], Must(runners[i].round(max(1, int(pace.Round/each[i])))))
 			}
 		}
 		for i, r := range runners {
@@ -73,7 +85,7 @@ func (j Job) Profile(w io.Writer, name string, allocs bool, pace Pace) error {
 		if name != "" {
 			r = Must(named(runners, name))
 		}
-		n := Must(r.calibrate(pace.Job / 10))
+		n := max(1, int(pace.Job/10/Must(r.calibrate())))
 		if allocs {
 			runtime.MemProfileRate, n = 1, max(n/100, 1)
 		} else if err := pprof.StartCPUProfile(w); err != nil {
@@ -92,18 +104,18 @@ func (j Job) Profile(w io.Writer, name string, allocs bool, pace Pace) error {
 	})
 }
 
-// calibrate warms r up, and returns the number of runs that last about d.
-func (r runner) calibrate(d time.Duration) (int, error) {
+// calibrate returns the least time that a run of r was seen to take.
+func (r runner) calibrate() (time.Duration, error) {
 	n, best := 1, math.Inf(1)
-	for start := time.Now(); time.Since(start) < 5*min(d, 20*time.Millisecond); {
+	for start := time.Now(); time.Since(start) < 4*warmUp; {
 		f, err := r.round(n)
 		if err != nil {
 			return 0, err
 		}
 		best = min(best, max(f.nanos, 1))
-		n = max(1, min(10*n, int(float64(d)/best)))
+		n = max(1, min(10*n, int(float64(time.Millisecond)/best)))
 	}
-	return max(1, int(float64(d)/best)), nil
+	return time.Duration(best), nil
 }
 
 // round runs r n times, and returns the mean cost.
