@@ -24,8 +24,8 @@ func NewClient(d delegate.Delegate[facade.Caller]) *Client { return &Client{d} }
 // Place makes an order of p at the catalog's prices, and approves and ships it if
 // the rules allow. An item that is not offered in p's locale is [ErrUnknownItem].
 //
-// Give each checkout a key, with [facade.ContextWithIdempotencyKey]. A repeat then
-// returns the first call's result, or [facade.ErrKeyReused] if p differs.
+// If the caller already has an order with p's Reference, Place returns that order
+// as it now stands, whatever else p says and however long ago that was.
 //
 // Call it outside any transaction: a center in another process cannot join one,
 // and on SQLite would wait for it.
@@ -48,8 +48,8 @@ func (c *Client) Orders(ctx context.Context, page valuelist.Request) (valuelist.
 // [facade.Principal] with [AdminRole]. A page has at most 1000 entries. An Admin
 // is safe for concurrent use.
 //
-// Like [Client.Place], Decide and Restock take effect once for each idempotency
-// key.
+// Decide and Restock take effect once for each idempotency key; see
+// [facade.ContextWithIdempotencyKey].
 type Admin struct {
 	d delegate.Delegate[facade.Caller]
 }

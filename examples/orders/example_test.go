@@ -2,6 +2,7 @@ package orders_test
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log"
@@ -104,20 +105,19 @@ func open() (client *orders.Client, admin *orders.Admin, closeStore func() error
 }
 
 func buy(locale language.Tag, lots ...orders.Lot) orders.Purchase {
-	return orders.Purchase{Locale: locale, ShipTo: home, Lots: lots}
+	return orders.Purchase{Reference: rand.Text(), Locale: locale, ShipTo: home, Lots: lots}
 }
 
 func ExampleClient_Place() {
 	client, _, closeStore := open()
 	defer func() { check(closeStore()) }()
 
-	// The key comes with the checkout form, so a second click has the same one.
-	ctx := facade.ContextWithIdempotencyKey(ada, "checkout-7Q2M")
-	for range 2 {
-		order := must(client.Place(ctx, orders.Purchase{
-			Locale: english,
-			ShipTo: home,
-			Lots:   []orders.Lot{{ItemID: "KOI", Quantity: 3}},
+	for range 2 { // a double click
+		order := must(client.Place(ada, orders.Purchase{
+			Reference: "checkout-7Q2M",
+			Locale:    english,
+			ShipTo:    home,
+			Lots:      []orders.Lot{{ItemID: "KOI", Quantity: 3}},
 		}))
 		fmt.Println(order.ID, order.Total, order.Status)
 	}

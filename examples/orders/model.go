@@ -37,6 +37,11 @@ var (
 // A Purchase is what a customer asks for. It has no prices, for those come from
 // the catalog.
 type Purchase struct {
+	// Reference tells this purchase from the customer's others, so that it makes
+	// one order however often it is sent. It is 1 to 64 characters, such as a
+	// random token that comes with the checkout form.
+	Reference string `json:"reference"`
+
 	Locale language.Tag `json:"locale"` // sets the names, prices and currency
 	ShipTo Address      `json:"shipTo"`
 	Lots   []Lot        `json:"lots"` // 1 to 100, each of another item

@@ -19,7 +19,7 @@ var (
 	once     = facade.Deduplicated()
 	retried  = facade.Transaction(dao.Retry(attempts))
 
-	opPlace     = facade.NewOp[Purchase, Order]("orders.place", customer, once, retried, facade.Rules(validPurchase))
+	opPlace     = facade.NewOp[Purchase, Order]("orders.place", customer, facade.Repeatable(), retried, facade.Rules(validPurchase))
 	opOwnOrder  = facade.NewOp[int64, Order]("orders.get", customer, reads)
 	opOwnOrders = facade.NewOp[valuelist.Request, valuelist.Page[Summary]]("orders.list", customer, reads)
 
@@ -32,8 +32,7 @@ var (
 	opQuantities = facade.NewOp[ReportQuery, Report[int64]]("orders.admin.quantities", admin, reads, facade.Rules(validReportQuery))
 )
 
-// attempts is how often a transaction is run that collides with others, as those
-// do that are the first to touch an item's stock.
+// attempts is how often a transaction is run that collides with others.
 const attempts = 10
 
 type statusQuery struct {

@@ -2,6 +2,7 @@ package orders
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -15,12 +16,20 @@ import (
 var errTooLarge = fault.New(fault.Invalid, "order_too_large", "the order's total is too large")
 
 func (c *Center) place(ctx context.Context, p Purchase) (Order, error) {
+	user, _ := facade.PrincipalFrom(ctx)
+	earlier, err := c.orders.Find(ctx, dao.Query[orderRow]{Where: dao.And(dao.Eq(orderUser, user.ID), dao.Eq(orderReference, p.Reference))})
+	if err != nil {
+		return Order{}, err
+	}
+	if len(earlier) > 0 {
+		return earlier[0].Value.order()
+	}
 	o, err := c.price(ctx, p)
 	if err != nil {
 		return Order{}, err
 	}
-	user, _ := facade.PrincipalFrom(ctx)
-	o.UserID, o.Placed, o.Status = user.ID, time.Now().UTC().Truncate(time.Microsecond), Pending
+	o.UserID, o.Reference, o.Status = user.ID, p.Reference, Pending
+	o.Placed = time.Now().UTC().Truncate(time.Microsecond) // as it will be stored
 	if o.Total < approvedBelow[o.Currency] {
 		err := c.withStock(ctx, itemIDs(o.Lines), func(s shelves) error {
 			o.approve(s)
@@ -32,7 +41,7 @@ func (c *Center) place(ctx context.Context, p Purchase) (Order, error) {
 	}
 	e, err := c.orders.Create(ctx, o)
 	if err != nil {
-		return Order{}, err
+		return Order{}, overtaken(err)
 	}
 	return e.Value.order()
 }
@@ -149,6 +158,15 @@ func itemIDs(lines []lineRow) []string {
 		ids[i] = l.ItemID
 	}
 	return ids
+}
+
+// overtaken has the transaction run again if err says that another has just made
+// the row that this one found missing.
+func overtaken(err error) error {
+	if errors.Is(err, dao.ErrDuplicate) {
+		return dao.ErrSerialization.Wrap(err)
+	}
+	return err
 }
 
 func noOrder(id int64) error { return failf(ErrNoOrder, "there is no order %d", id) }

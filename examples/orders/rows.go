@@ -14,16 +14,17 @@ import (
 // An orderRow is the root of the composite entity. Amounts are in the smallest
 // unit of its currency.
 type orderRow struct {
-	ID       int64       `db:"id,key,auto" json:"id"`
-	Version  int64       `db:"version,version"`
-	UserID   string      `db:"user_id"`
-	Placed   time.Time   `db:"placed_at"`
-	Locale   string      `db:"locale"`
-	Currency string      `db:"currency"`
-	Total    int64       `db:"total"`
-	Status   Status      `db:"status"`
-	ShipTo   *addressRow `db:"-"`
-	Lines    []lineRow   `db:"-"`
+	ID        int64       `db:"id,key,auto" json:"id"`
+	Version   int64       `db:"version,version"`
+	UserID    string      `db:"user_id"`
+	Reference string      `db:"reference"`
+	Placed    time.Time   `db:"placed_at"`
+	Locale    string      `db:"locale"`
+	Currency  string      `db:"currency"`
+	Total     int64       `db:"total"`
+	Status    Status      `db:"status"`
+	ShipTo    *addressRow `db:"-"`
+	Lines     []lineRow   `db:"-"`
 }
 
 type addressRow struct {
@@ -65,11 +66,12 @@ type stockRow struct {
 const notListed = -1
 
 var (
-	orderID     = attr.Of(func(o *orderRow) *int64 { return &o.ID })
-	orderUser   = attr.Of(func(o *orderRow) *string { return &o.UserID })
-	orderStatus = attr.Of(func(o *orderRow) *Status { return &o.Status })
-	orderShipTo = attr.Of(func(o *orderRow) **addressRow { return &o.ShipTo })
-	orderLines  = attr.Of(func(o *orderRow) *[]lineRow { return &o.Lines })
+	orderID        = attr.Of(func(o *orderRow) *int64 { return &o.ID })
+	orderUser      = attr.Of(func(o *orderRow) *string { return &o.UserID })
+	orderReference = attr.Of(func(o *orderRow) *string { return &o.Reference })
+	orderStatus    = attr.Of(func(o *orderRow) *Status { return &o.Status })
+	orderShipTo    = attr.Of(func(o *orderRow) **addressRow { return &o.ShipTo })
+	orderLines     = attr.Of(func(o *orderRow) *[]lineRow { return &o.Lines })
 
 	addressOrder = attr.Of(func(a *addressRow) *int64 { return &a.OrderID })
 

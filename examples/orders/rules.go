@@ -50,6 +50,7 @@ var (
 		field(func(l *Lot) *int { return &l.Quantity }, rule.Min(1), rule.Max(maxQuantity)))
 
 	validPurchase = rule.And(
+		field(func(p *Purchase) *string { return &p.Reference }, required, rule.MaxLength(64)),
 		field(func(p *Purchase) *Address { return &p.ShipTo },
 			field(func(a *Address) *string { return &a.Name }, required),
 			field(func(a *Address) *string { return &a.Street1 }, required),

@@ -2,7 +2,6 @@ package orders
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
@@ -52,11 +51,10 @@ func (c *Center) lockStock(ctx context.Context, items []string) ([]stockRow, err
 			missing = append(missing, stockRow{ItemID: id, Listed: notListed})
 		}
 	}
-	err = dao.CreateAll(ctx, c.stock, missing)
-	if errors.Is(err, dao.ErrDuplicate) {
-		return nil, dao.ErrSerialization.Wrap(err) // another was first, so run again
+	if err := dao.CreateAll(ctx, c.stock, missing); err != nil {
+		return nil, overtaken(err)
 	}
-	return append(rows, missing...), err
+	return append(rows, missing...), nil
 }
 
 func (c *Center) restock(ctx context.Context, delivery Lot) (Stock, error) {

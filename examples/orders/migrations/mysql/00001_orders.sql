@@ -9,11 +9,13 @@ CREATE TABLE IF NOT EXISTS orders_orders (
     id BIGINT NOT NULL AUTO_INCREMENT PRIMARY KEY,
     version BIGINT NOT NULL,
     user_id VARBINARY(1020) NOT NULL,
+    reference VARBINARY(256) NOT NULL,
     placed_at DATETIME(6) NOT NULL,
     locale VARCHAR(16) NOT NULL,
     currency CHAR(3) NOT NULL,
     total BIGINT NOT NULL CHECK (total >= 0),
     status VARCHAR(16) NOT NULL,
+    UNIQUE (user_id, reference),
     INDEX orders_by_user (user_id, id),
     INDEX orders_by_status (status, id),
     INDEX orders_by_date (placed_at)

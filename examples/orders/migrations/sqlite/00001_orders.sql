@@ -5,11 +5,13 @@ CREATE TABLE orders_orders (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     version INTEGER NOT NULL,
     user_id TEXT NOT NULL,
+    reference TEXT NOT NULL,
     placed_at DATETIME NOT NULL,
     locale TEXT NOT NULL,
     currency TEXT NOT NULL,
     total INTEGER NOT NULL CHECK (total >= 0),
-    status TEXT NOT NULL
+    status TEXT NOT NULL,
+    UNIQUE (user_id, reference)
 );
 
 CREATE INDEX orders_by_user ON orders_orders (user_id, id);
