@@ -221,3 +221,20 @@ func FuzzForm(f *testing.F) {
 		}
 	})
 }
+
+func TestAnEmbeddedStructWithAJSONNameIsNestedInFormsAndViolations(t *testing.T) {
+	type owner struct{ Name string }
+	type input struct {
+		item   `json:"item"`
+		owner  `json:"owner"`
+		paging `json:",omitzero"`
+	}
+	id := rule.Field(attr.Of(func(in *input) *int { return &in.ID }), rule.Min(1))
+	got, err := bind(httpx.FormType, "item.id=1&item.name=a&owner.name=b&start=2&item=x&item.cost=3&id=4", id)
+	if want := (input{item{ID: 1, Name: "a"}, owner{"b"}, paging{2}}); got != want || err != nil {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if _, err := bind("application/json", `{"item": {"id": 0}}`, id); err == nil || !strings.Contains(err.Error(), "item.id: must be at least 1") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -2,6 +2,7 @@ package frontcontroller
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 
@@ -92,8 +93,10 @@ func (known shaper) of(t reflect.Type) *shape {
 
 func (known shaper) fieldsOf(t reflect.Type) map[string]*shapedField {
 	byName := make(map[string]*shapedField)
-	for _, f := range fields.Of(t).Fields {
-		if f.TagName("json") == "-" {
+	plan := fields.Of(t)
+	for i, field := range slices.Concat(plan.Fields, plan.Hidden) {
+		f := field.JSONMember(t)
+		if f.TagName("json") == "-" || f == field && i >= len(plan.Fields) {
 			continue
 		}
 		shaped := &shapedField{f, known.of(f.Type)}

@@ -8,7 +8,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 )
 
 // An Optional is a field of a patch. It is absent ("leave it"), null ("clear

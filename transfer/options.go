@@ -7,7 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 )
 
 // A MapOption adjusts the plan of a [Mapper].

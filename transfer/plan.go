@@ -6,7 +6,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 )
 
 // This file finds the plans by which Apply would silently lose data.

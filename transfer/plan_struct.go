@@ -9,7 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 )
 
 // A link maps one field.
@@ -98,7 +98,7 @@ func (p *planner) link(n *node, path string, domain reflect.Type, f *fields.Fiel
 			return link{}, nil
 		}
 		part, flat := p.part(n, path, f.Type, o.result), deep.Flat(o.result)
-		return link{dst: f.Index, name: f.JSONName(), op: func(r *run, dst, src reflect.Value) *failure {
+		return link{dst: f.Index, name: f.JSONPath(), op: func(r *run, dst, src reflect.Value) *failure {
 			v := o.compute(src)
 			if !flat {
 				r.computed = append(r.computed, v)
@@ -116,10 +116,10 @@ func (p *planner) link(n *node, path string, domain reflect.Type, f *fields.Fiel
 	}
 	if p.back {
 		part := p.part(n, path, source.typ, f.Type)
-		return link{source.index, f.Index, f.JSONName(), part.op}, part
+		return link{source.index, f.Index, f.JSONPath(), part.op}, part
 	}
 	part := p.part(n, path, f.Type, source.typ)
-	return link{f.Index, source.index, f.JSONName(), part.op}, part
+	return link{f.Index, source.index, f.JSONPath(), part.op}, part
 }
 
 func (l *link) run(r *run, dst, src reflect.Value, back bool) *failure {
@@ -248,7 +248,7 @@ func fieldPath(t reflect.Type, path string) (place, bool) {
 		if f == nil {
 			return place{}, false
 		}
-		at = place{append(at.index, f.Index...), f.Type, f.JSONName()}
+		at = place{append(at.index, f.Index...), f.Type, f.JSONPath()}
 	}
 	return at, true
 }

@@ -4,7 +4,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
+	"github.com/tierkit/tierkit/internal/nullable"
 )
 
 // wrapperOp maps between two types of which at least one is a wrapper.

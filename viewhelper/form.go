@@ -19,7 +19,8 @@ type Form struct {
 
 // Value returns the first value sent for a field. Until the form is submitted
 // it returns initial, if given, as text: by its MarshalText or String method if
-// it has one, and "" for nil. After that a field left empty stays empty.
+// it has one, and "" for what is nil, null, absent or the zero time. After that a
+// field left empty stays empty.
 func (f Form) Value(field string, initial ...any) string {
 	if f.Values != nil || len(initial) == 0 {
 		return f.Values.Get(field)

@@ -38,16 +38,18 @@ import (
 //	url BASE NAME VALUE...
 //		BASE, a string or a *url.URL, with each VALUE escaped and put in
 //		the place of {NAME}, or else set as a query parameter. An empty or
-//		nil value removes the parameter, and a slice repeats it. A value
-//		is written by its MarshalText or String method, if any. Of a
-//		*url.URL only the path and query are used.
+//		nil value removes the parameter, and a slice or List repeats it.
+//		A value is written by its MarshalText or String method, if any. Of
+//		a *url.URL only the path and query are used.
 //	pager URL PAGE
 //		The links to the pages beside a valuelist.Page, in the fields Prev
 //		and Next, each empty at that end of the list. They are URL with
 //		the parameter "cursor" set and "start" removed. The fields First
 //		and Last number the page's items from 1, and are 0 if it has none.
 //
-// All results are plain text, which the template escapes.
+// The value given to money, number, date, time or url may be inside a pointer, a
+// sql.Null or a transfer.Optional, and gives no text if it is missing. All results
+// are plain text, which the template escapes.
 func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 	if messages == nil {
 		messages = catalog.NewBuilder()
@@ -62,10 +64,10 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 			}
 			return translator.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
 		},
-		"money":  currency.NewFormatter(currency.NewLocale(locale.String())).Format,
+		"money":  orBlank("money", currency.NewFormatter(currency.NewLocale(locale.String())).Format),
 		"number": func(n any, decimals ...int) (string, error) { return formatNumber(printer, n, decimals) },
-		"date":   timeFormatter(layout.date),
-		"time":   timeFormatter(layout.time),
+		"date":   orBlank("date", timeFormatter(layout.date)),
+		"time":   orBlank("time", timeFormatter(layout.time)),
 		"url":    buildURL,
 		"pager":  pager,
 	}
@@ -103,6 +105,9 @@ func formatNumber(p *message.Printer, n any, decimals []int) (string, error) {
 	}
 	if len(decimals) == 1 {
 		opts = append(opts, number.Scale(decimals[0]))
+	}
+	if n = present(n); n == nil {
+		return "", nil
 	}
 	plain, ok := plainNumber(n)
 	if !ok {

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"io/fs"
+	"math/big"
 	"net/url"
 	"strings"
 	"testing"
@@ -68,6 +69,17 @@ func TestValuesAreFormattedByLocale(t *testing.T) {
 		{"sw", "{{date .}}", when, "2024-03-09"},
 		{"und", "{{date .}}", when, "2024-03-09"},
 		{"en", "{{date .}}{{time .}}", time.Time{}, ""},
+		{"en", "{{date .}}{{time .}}", (*time.Time)(nil), ""},
+		{"en", "{{date .}}{{time .}}", sql.NullTime{}, ""},
+		{"en", "{{date .}}", sql.NullTime{Time: when, Valid: true}, "3/9/2024"},
+		{"en", "{{date .}}", "today", "error: date: string is not a time.Time"},
+		{"en", "{{money .}}", (*currency.Amount)(nil), ""},
+		{"en", "{{money .}}", transfer.Some(amount("1", "USD")), "$1.00"},
+		{"en", "{{money .}}", 16.5, "error: money: float64 is not a currency.Amount"},
+		{"en", "{{number .}}", transfer.Null[int](), ""},
+		{"en", "{{number .}}", sql.NullInt64{Int64: 1200, Valid: true}, "1,200"},
+		{"en", `{{url "/" "n" .}}`, transfer.NewList(1, 2), "/?n=1&n=2"},
+		{"en", `{{url "/" "n" .}}`, transfer.Optional[int]{}, "/"},
 	} {
 		if got := run(tt.locale, nil, tt.text, tt.data); got != tt.want {
 			t.Errorf("%s of %v in %s = %q, want %q", tt.text, tt.data, tt.locale, got, tt.want)
@@ -173,6 +185,8 @@ func TestAFormShowsAStoredValueAsItWouldBeTyped(t *testing.T) {
 		want    string
 	}{
 		{nil, ""}, {(*int)(nil), ""}, {sql.NullString{}, ""}, {sql.Null[int]{V: 4, Valid: true}, "4"},
+		{transfer.Optional[int]{}, ""}, {transfer.Null[int](), ""}, {transfer.Some(0), "0"}, {transfer.Some(new(2e7)), "20000000"},
+		{time.Time{}, ""}, {big.NewInt(12), "12"}, {&url.URL{Path: "/a"}, "/a"},
 		{0, "0"}, {new("x"), "x"}, {25000000.0, "25000000"}, {float32(0.1), "0.1"}, {time.Minute, "1m0s"}, {language.Japanese, "ja"},
 	} {
 		if got := (viewhelper.Form{}).Value("f", tt.initial); got != tt.want {

@@ -12,14 +12,12 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/feature/plural"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message/catalog"
-	"golang.org/x/text/transform"
 
+	"github.com/tierkit/tierkit/internal/textfile"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -42,10 +40,7 @@ const maxMessageBytes = 8 << 20
 //
 // An error in a file is of kind [fault.Invalid], and names the file and line.
 func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
-	names, err := fs.Glob(fsys, pattern)
-	if err == nil && len(names) == 0 {
-		err = fs.ErrNotExist
-	}
+	names, err := textfile.Glob(fsys, pattern)
 	if err != nil {
 		return nil, fmt.Errorf("viewhelper: messages %s: %w", pattern, err)
 	}
@@ -84,20 +79,15 @@ func addMessages(b *catalog.Builder, name string, data []byte) (line int, err er
 	if err != nil {
 		return 1, errors.New("the file is not named after a locale, as en-US.json is")
 	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
-		return 1, err
-	}
-	for text := range bytes.Lines(data) {
-		if line++; !utf8.Valid(text) {
-			return line, errors.New("the text is not UTF-8")
-		}
+	if data, line, err = textfile.Decode(data); err != nil {
+		return line, err
 	}
 	lineAt := func(offset int64) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
 	if err := json.Unmarshal(data, new(json.RawMessage)); err != nil {
 		if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-			line = lineAt(e.Offset)
+			return lineAt(e.Offset), fmt.Errorf("the JSON is malformed: %w", err)
 		}
-		return line, err
+		return 1, err
 	}
 	dec := json.NewDecoder(bytes.NewReader(data))
 	if open, _ := dec.Token(); open != json.Delim('{') {

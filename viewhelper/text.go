@@ -6,21 +6,26 @@ import (
 	"fmt"
 	"reflect"
 	"strconv"
+	"time"
 )
 
 // texts returns a value as a form or a query would send it back: one text, or
 // one for each element of a slice, and none for what is nil or empty.
 func texts(value any) ([]string, error) {
-	v := reflect.ValueOf(value)
-	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	inner := present(value)
+	if t, isTime := inner.(time.Time); inner == nil || isTime && t.IsZero() {
 		return nil, nil
 	}
-	switch value := value.(type) {
-	case string:
-		if value == "" {
+	// Through a pointer, all the methods of its type are found.
+	p := reflect.New(reflect.TypeOf(inner))
+	v := p.Elem()
+	v.Set(reflect.ValueOf(inner))
+	switch value := p.Interface().(type) {
+	case *string:
+		if *value == "" {
 			return nil, nil
 		}
-		return []string{value}, nil
+		return []string{*value}, nil
 	case encoding.TextMarshaler:
 		text, err := value.MarshalText()
 		if err != nil {
@@ -29,7 +34,7 @@ func texts(value any) ([]string, error) {
 		return texts(string(text))
 	case fmt.Stringer:
 		return texts(value.String())
-	case driver.Valuer: // such as sql.Null
+	case driver.Valuer:
 		inner, err := value.Value()
 		if err != nil {
 			return nil, err
@@ -40,8 +45,6 @@ func texts(value any) ([]string, error) {
 		return texts(inner)
 	}
 	switch v.Kind() {
-	case reflect.Pointer:
-		return texts(v.Elem().Interface())
 	case reflect.Slice:
 		var all []string
 		for i := range v.Len() {
@@ -55,5 +58,5 @@ func texts(value any) ([]string, error) {
 	case reflect.Float32, reflect.Float64: // never with an exponent
 		return texts(strconv.FormatFloat(v.Float(), 'f', -1, v.Type().Bits()))
 	}
-	return texts(fmt.Sprint(value))
+	return texts(fmt.Sprint(inner))
 }

@@ -13,6 +13,8 @@ import (
 	"strings"
 	texttemplate "text/template"
 	"text/template/parse"
+
+	"github.com/tierkit/tierkit/internal/textfile"
 )
 
 // A loader parses each template file once for a locale.
@@ -33,11 +35,15 @@ func (l *loader) load(name string) (*file, error) {
 	if f := l.files[name]; f != nil {
 		return f, nil
 	}
-	text, err := fs.ReadFile(l.fsys, name)
+	data, err := fs.ReadFile(l.fsys, name)
 	if err != nil {
 		return nil, ErrInvalid.WithMessage("cannot read a template").Wrap(err)
 	}
-	t, err := texttemplate.New(name).Funcs(l.funcs).Parse(strings.TrimPrefix(string(text), "\ufeff"))
+	text, line, err := textfile.Decode(data)
+	if err != nil {
+		return nil, invalid("%s:%d: %v", name, line, err)
+	}
+	t, err := texttemplate.New(name).Funcs(l.funcs).Parse(string(text))
 	if err != nil {
 		return nil, invalid("%v", err)
 	}

@@ -70,7 +70,8 @@ func WithLogger(logger *slog.Logger) Option {
 }
 
 // New returns a set of the screens in defs, with templates from fsys. A
-// template's path may start with a slash.
+// template's path may start with a slash. Its file is in UTF-8, or in UTF-16 with
+// a byte-order mark.
 //
 // The error matches [ErrInvalid] and lists each mistake once: missing files,
 // areas, layouts and screens, duplicates, cycles, and templates that do not

@@ -263,3 +263,12 @@ func TestReplaceIsAllOrNothing(t *testing.T) {
 	}
 	expect(t, t.Context(), s, "a", nil, "2")
 }
+
+func TestTemplatesAreReadAsEditorsSaveThem(t *testing.T) {
+	defs := screens(view.Screen{Name: "a"})
+	for _, text := range []string{"\ufeffé", "\xff\xfe\xe9\x00"} {
+		expect(t, t.Context(), newSet(t, files("layout", text), defs), "a", nil, "é")
+	}
+	_, err := view.New(files("layout", "<p>\ncaf\xe9"), defs)
+	expectInvalid(t, err, "layout:2: the text is not UTF-8")
+}

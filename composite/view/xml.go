@@ -5,11 +5,13 @@ import (
 	"io/fs"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/language"
 
+	"github.com/tierkit/tierkit/internal/textfile"
 	"github.com/tierkit/tierkit/internal/xmlread"
 )
 
@@ -34,12 +36,10 @@ import (
 // that ends in a locale, as screendefinitions_ja_JP.xml does, gives that locale
 // to all in the file.
 //
-// Errors name the file and line, and so do those of [New] about these screens.
+// An unknown element or attribute is an error. Errors name the file and line, and
+// so do those of [New] about these screens.
 func LoadDefinitions(fsys fs.FS, pattern string) (Definitions, error) {
-	names, err := fs.Glob(fsys, pattern)
-	if err == nil && len(names) == 0 {
-		err = fs.ErrNotExist
-	}
+	names, err := textfile.Glob(fsys, pattern)
 	if err != nil {
 		return Definitions{}, fmt.Errorf("view: screen definitions %s: %w", pattern, err)
 	}
@@ -91,6 +91,9 @@ func (d *Definitions) load(fsys fs.FS, name string) error {
 
 func readScreen(e *xmlread.Element) (s Screen, err error) {
 	s = Screen{Extends: e.Attr("extends"), Layout: e.Attr("template"), Areas: Areas{}}
+	if err = onlyAttrs(e, "name", "extends", "template", "abstract"); err != nil {
+		return s, err
+	}
 	if s.Name, err = e.NeedAttr("name"); err != nil {
 		return s, err
 	}
@@ -116,6 +119,12 @@ func readScreen(e *xmlread.Element) (s Screen, err error) {
 }
 
 func readPart(e *xmlread.Element) (p Part, err error) {
+	if err = onlyAttrs(e, "key", "value", "direct", "optional", "cache-key"); err != nil {
+		return p, err
+	}
+	if len(e.Children) > 0 {
+		return p, e.Children[0].Errorf("<parameter> takes no <%s>; make the areas of a sub-view parameters of its screen", e.Children[0].Name)
+	}
 	if p.Optional, err = flag(e, "optional"); err != nil {
 		return p, err
 	}
@@ -130,6 +139,17 @@ func readPart(e *xmlread.Element) (p Part, err error) {
 	}
 	p.Template, err = e.NeedAttr("value")
 	return p, err
+}
+
+// onlyAttrs keeps a misspelled attribute from being skipped. Any element may have
+// an id, and attributes from other namespaces.
+func onlyAttrs(e *xmlread.Element, names ...string) error {
+	for _, a := range e.Attrs {
+		if name := a.Name.Local; a.Name.Space == "" && name != "xmlns" && name != "id" && !slices.Contains(names, name) {
+			return e.Errorf("unknown attribute %s; <%s> takes %s", name, e.Name, strings.Join(names, ", "))
+		}
+	}
+	return nil
 }
 
 func flag(e *xmlread.Element, name string) (bool, error) {

@@ -97,10 +97,14 @@ func TestTheLocaleComesFromTheFileName(t *testing.T) {
 
 func TestErrorsInXMLNameFileAndLine(t *testing.T) {
 	for line, want := range map[string]string{
-		`<screen/>`:                                      "name",
-		`<screan name="a"/>`:                             "unknown element <screan>",
-		`<screen name="a"><param/></screen>`:             "unknown element <param>",
-		`<screen name="a" abstract="yes"/>`:              "want true or false",
+		`<screen/>`:                          "name",
+		`<screan name="a"/>`:                 "unknown element <screan>",
+		`<screen name="a"><param/></screen>`: "unknown element <param>",
+		`<screen name="a" abstract="yes"/>`:  "want true or false",
+		`<screen name="a" extend="b"/>`:      "unknown attribute extend;",
+		`<screen name="a"><parameter key="k" value="v" cachekey="k"/></screen>`:           "unknown attribute cachekey;",
+		`<screen name="a"><parameter key="k" value="v"><parameter/></parameter></screen>`: "takes no <parameter>",
+		`<screen name="a" id="s" xmlns:x="urn:x" x:note="n" extends="c"/>`:                `unknown screen "c"`,
 		`<template name="x"/>`:                           "url",
 		`<default-template> </default-template>`:         "is empty",
 		`<screen name="a"></scream>`:                     "scream",

@@ -143,3 +143,35 @@ func (f *Field) JSONName() string {
 	}
 	return f.Name
 }
+
+// JSONPath is like JSONName, but starts with the names of any embedded structs on
+// the way that a json tag makes objects of their own.
+func (f *Field) JSONPath() string {
+	var path strings.Builder
+	for _, tag := range f.Via {
+		if name := objectName(tag); name != "" {
+			path.WriteString(name + ".")
+		}
+	}
+	return path.String() + f.JSONName()
+}
+
+// JSONMember returns the member of the JSON object for the struct t that holds
+// its field f: an embedded struct that has a name in JSON, or else f itself.
+func (f *Field) JSONMember(t reflect.Type) *Field {
+	for i, tag := range f.Via {
+		if objectName(tag) != "" {
+			sf := t.FieldByIndex(f.Index[:i+1])
+			return &Field{Name: sf.Name, Type: sf.Type, Tag: tag, Index: f.Index[:i+1], Via: f.Via[:i]}
+		}
+	}
+	return f
+}
+
+// objectName returns the name in the json tag of an embedded struct, or "".
+func objectName(tag reflect.StructTag) string {
+	if name, _, _ := strings.Cut(tag.Get("json"), ","); name != "-" {
+		return name
+	}
+	return ""
+}

@@ -16,8 +16,8 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/clip"
-	"github.com/tierkit/tierkit/transfer/internal/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 

@@ -12,9 +12,10 @@
 //	values, err := attr.Get(&car, "model", "year")
 //	err = attr.Allow(color, price).Set(&car, valuesFromClient)
 //
-// The attributes of a struct are its exported fields, with those of embedded
-// structs, except any tagged json:"-". Each is known by its JSON name and by its
-// Go name. A [Bag] has attributes that come and go at run time.
+// The attributes of a struct are its exported fields, except any tagged
+// json:"-". Those of an embedded struct count as in Go, also where a tag has JSON
+// nest them. Each is known by its JSON name and by its Go name. A [Bag] has
+// attributes that come and go at run time.
 //
 // Names give up the compiler's checks. Where the fields are known when the program
 // is written, use a struct.

@@ -141,7 +141,7 @@ func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
 // the field's JSON name in front of their paths.
 func Field[T, V any](key attr.Key[T, V], rules ...Rule[V]) Rule[T] {
 	f := fields.Of(reflect.TypeFor[T]()).Named(key.Name())
-	name, all := f.JSONName(), And(rules...)
+	name, all := f.JSONPath(), And(rules...)
 	return Rule[T]{func(v *T) []fault.Violation {
 		fv := f.Get(reflect.ValueOf(v).Elem())
 		if !fv.CanAddr() { // behind a nil embedded pointer
