@@ -10,6 +10,7 @@ import (
 
 // A CallOption declares something about a call.
 type CallOption struct {
+	_            [0]func() // not comparable, so that any field may be added
 	repeatable   bool
 	deduplicated bool
 	hasTimeout   bool

@@ -12,8 +12,8 @@ import (
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
-// ErrBreakerOpen means that the call was given up because the circuit breaker of every
-// endpoint, or that of the lookup, is open.
+// ErrBreakerOpen means that the call was given up because the circuit breaker
+// of every endpoint, or that of the lookup, is open.
 var ErrBreakerOpen = fault.New(fault.Unavailable, "breaker_open", "the service is failing, and is left alone for now")
 
 var errRefused = ErrBreakerOpen.Wrap(facade.ErrNotSent)

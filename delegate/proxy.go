@@ -81,6 +81,7 @@ func (p *Proxy[T]) do(ctx context.Context, call func(context.Context, T) error, 
 		o.timeout = p.timeout
 	}
 	delays := backoff.ExponentialBackOff{InitialInterval: p.firstDelay, MaxInterval: p.maxDelay, Multiplier: 2, RandomizationFactor: 0.5}
+	delays.Reset()
 	var failed callError
 	for {
 		if err := p.acquire(ctx); err != nil {

@@ -14,6 +14,7 @@ type (
 
 // A Principal is the user or program on whose behalf a call is made.
 // One with an empty ID is anonymous, and has no role.
+// Fields may be added, so name those that you set.
 type Principal struct {
 	ID    string   // unique among all callers, and stable
 	Roles []string // must not be changed once the Principal is in a context

@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 var writeOnce = facade.NewOp[string, int64]("write", facade.Deduplicated())
@@ -41,6 +42,69 @@ func TestConcurrentRepeatsAtStrictIsolation(t *testing.T) {
 			repeatAtOnce(t, define(w, slowWrite, facade.Deduplicated(), facade.Transaction(dao.Isolation(level))), "x")
 			want(t, level.String(), len(all(a.entries)), 1)
 		}
+	})
+}
+
+// tracing is a table of keys that notes what it is asked to do.
+type tracing struct {
+	dao.DAO[facade.DedupRow, string]
+	log *[]string
+}
+
+func (d tracing) Read(ctx context.Context, id string) (facade.DedupRow, error) {
+	*d.log = append(*d.log, "read")
+	return d.DAO.Read(ctx, id)
+}
+
+func (d tracing) Create(ctx context.Context, row *facade.DedupRow) (string, error) {
+	*d.log = append(*d.log, "create")
+	return d.DAO.Create(ctx, row)
+}
+
+func (d tracing) Update(ctx context.Context, row *facade.DedupRow) error {
+	*d.log = append(*d.log, "update")
+	return d.DAO.Update(ctx, row)
+}
+
+func TestDeduplicationCostsACallTwoStatements(t *testing.T) {
+	var log []string
+	s := memStore()
+	s.keys = tracing{s.keys, &log}
+	f := s.facade()
+	writeOnce.Handle(f, s.write)
+	for _, statements := range []string{"[create update]", "[create read]"} {
+		log = nil
+		want(t, "result", must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), 1)
+		want(t, "statements", fmt.Sprint(log), statements)
+	}
+}
+
+// colliding is a table in which every new key meets a deadlock.
+type colliding struct {
+	dao.DAO[facade.DedupRow, string]
+}
+
+func (colliding) Create(context.Context, *facade.DedupRow) (string, error) {
+	return "", dao.ErrSerialization
+}
+
+func TestKeyThatCannotBeClaimedIsUnavailableAndRunsNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := memStore()
+		s.keys = colliding{s.keys}
+		f, ctx, start := s.facade(), keyed(t.Context(), "k"), time.Now()
+		writeOnce.Handle(f, s.write)
+		err := errOf(writeOnce.Call(ctx, f, "x"))
+		wantErr(t, err, fault.New(fault.Unavailable, "idempotency_key_busy", ""))
+		want(t, "kind", fault.KindOf(err), fault.Unavailable)
+		if waited := time.Since(start); waited <= 0 || waited > 1100*time.Millisecond {
+			t.Errorf("the call waited for %v", waited)
+		}
+
+		ctx, cancel := context.WithTimeout(ctx, time.Microsecond)
+		defer cancel()
+		wantErr(t, errOf(writeOnce.Call(ctx, f, "x")), context.DeadlineExceeded)
+		want(t, "entries", len(all(s.entries)), 0)
 	})
 }
 

@@ -57,6 +57,55 @@ func Example() {
 	// [{1 goldfish 2}] <nil>
 }
 
+func ExampleNewOp() {
+	price := facade.NewOp[string, int]("catalog.price", facade.ReadOnly(), facade.Timeout(time.Minute))
+
+	f := facade.New()
+	price.Handle(f, func(_ context.Context, item string) (int, error) {
+		return map[string]int{"goldfish": 550}[item], nil
+	})
+
+	fmt.Println(price.Call(context.Background(), f, "goldfish"))
+	fmt.Println("safe to repeat:", price.Info().Repeatable())
+	// Output:
+	// 550 <nil>
+	// safe to repeat: true
+}
+
+func ExampleTransaction() {
+	db := memdao.New()
+	orders, _ := memdao.NewTable[Order, int64](db, "orders")
+	f := facade.New(facade.WithTransactor(db))
+
+	// The operation may fail without ruining the transaction of its caller.
+	addGift := facade.NewOp[string, int64]("orders.add-gift", facade.Transaction(dao.Nested))
+	addGift.Handle(f, func(ctx context.Context, item string) (int64, error) {
+		if _, err := orders.Create(ctx, &Order{Item: item}); err != nil {
+			return 0, err
+		}
+		return 0, errors.New("the gifts have run out")
+	})
+	placeOrder := facade.NewOp[Order, int64]("orders.place")
+	placeOrder.Handle(f, func(ctx context.Context, o Order) (int64, error) {
+		id, err := orders.Create(ctx, &o)
+		if err != nil {
+			return 0, err
+		}
+		if _, err := addGift.Call(ctx, f, "fish food"); err != nil {
+			fmt.Println(err)
+		}
+		return id, nil
+	})
+
+	ctx := context.Background()
+	fmt.Println(placeOrder.Call(ctx, f, Order{Item: "goldfish", Quantity: 2}))
+	fmt.Println(dao.Collect(orders.Find(ctx, dao.Query[Order]{})))
+	// Output:
+	// the gifts have run out
+	// 1 <nil>
+	// [{1 goldfish 2}] <nil>
+}
+
 func ExampleDeduplicated() {
 	db := memdao.New()
 	orders, _ := memdao.NewTable[Order, int64](db, "orders")
@@ -148,6 +197,29 @@ func ExampleSessions() {
 	ctx := facade.ContextWithSession(context.Background(), facade.NewSession(session.Handle()))
 	fmt.Println(view.Call(ctx, f, struct{}{}))
 	// Output: {[goldfish]} <nil>
+}
+
+func ExampleSessions_ChangeHandle() {
+	db := memdao.New()
+	rows, _ := memdao.NewTable[facade.SessionRow, string](db, "facade_sessions")
+	carts, _ := facade.NewSessions[[]string](db, rows, "cart", 30*time.Minute)
+
+	var session facade.Session
+	ctx := facade.ContextWithSession(context.Background(), &session)
+	if err := carts.Create(ctx, []string{"goldfish"}); err != nil {
+		log.Fatal(err)
+	}
+	before := facade.ContextWithSession(ctx, facade.NewSession(session.Handle()))
+
+	// The visitor signs on, and keeps the cart.
+	if err := carts.ChangeHandle(ctx); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(carts.Get(ctx))
+	fmt.Println(carts.Get(before))
+	// Output:
+	// [goldfish] <nil>
+	// [] facade: sessions "cart": there is no session, or it has ended
 }
 
 func ExampleWithInterceptors() {

@@ -58,7 +58,8 @@ func WithTransactor(tx dao.Transactor) Option {
 // WithInterceptors wraps every call in the filters; the first is outermost.
 // They run before all else, so they see the calls that are refused for their
 // roles or input, may set the principal, and are outside the operation's
-// transaction. They see its panic as an error. The Then method of a [filter.Chain] is itself a filter.
+// transaction. They see its panic as an error. The Then method of a
+// [filter.Chain] is itself a filter.
 func WithInterceptors(filters ...filter.Filter[Caller]) Option {
 	return Option{func(f *Facade) { f.interceptors = f.interceptors.Append(filters...) }}
 }
@@ -67,7 +68,9 @@ func WithInterceptors(filters ...filter.Filter[Caller]) Option {
 func New(opts ...Option) *Facade {
 	f := &Facade{}
 	for _, opt := range opts {
-		opt.apply(f)
+		if opt.apply != nil {
+			opt.apply(f)
+		}
 	}
 	f.chain = f.interceptors.Then(CallerFunc(f.run))
 	f.ops.Store(&map[string]*operation{})

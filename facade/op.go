@@ -33,7 +33,9 @@ func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
 	}
 	d := &declaration{name: name, in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
 	for _, opt := range opts {
-		opt.apply(d)
+		if opt.apply != nil {
+			opt.apply(d)
+		}
 	}
 	if d.deduplicated && (d.readOnly || slices.Contains(d.tx, dao.ReadOnly())) {
 		d.misdeclared("it cannot be both ReadOnly and Deduplicated, which stores its result")

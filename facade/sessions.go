@@ -53,7 +53,9 @@ func WithMaxBytes(n int64) SessionOption {
 func NewSessions[S any](tx dao.Transactor, rows dao.DAO[SessionRow, string], name string, idle time.Duration, opts ...SessionOption) (*Sessions[S], error) {
 	s := &Sessions[S]{tx, rows, name, idle, sessionConfig{maxBytes: 1 << 20}}
 	for _, opt := range opts {
-		opt.apply(&s.sessionConfig)
+		if opt.apply != nil {
+			opt.apply(&s.sessionConfig)
+		}
 	}
 	var problem string
 	switch {

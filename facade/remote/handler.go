@@ -28,9 +28,11 @@ var (
 // [http.StripPrefix]. Operations that must stay in the process belong in another
 // facade.
 //
-// The handler sets no time limit but the client's. Give the [http.Server] a
-// ReadTimeout, and the operations a [facade.Timeout]. NewHandler panics if f is
-// nil.
+// The handler sets no time limit but the client's. Give the operations a
+// [facade.Timeout], and the [http.Server] a ReadTimeout. Give it also an
+// IdleTimeout of more than the 90 seconds for which a [Client] keeps an idle
+// connection: a call that is not safe to repeat fails if the server closes the
+// connection just as it is sent. NewHandler panics if f is nil.
 func NewHandler(f *facade.Facade, opts ...HandlerOption) http.Handler {
 	if f == nil {
 		panic("remote: nil facade")
