@@ -66,7 +66,8 @@
 // written by the rules of [encoding/xml], provided that each field tagged
 // json:"-" has an xml tag too. Any other model is written as its JSON is, in a
 // <response> element with an <i> for each item of an array; any other input
-// refuses an XML body.
+// refuses an XML body. A transfer.List or a [valuelist.Page] goes the way of its
+// elements.
 //
 // # Errors
 //

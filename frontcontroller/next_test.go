@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/internal/httpx/webtest"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/valuelist"
 )
 
 func TestFlowOutcomePicksWhatComesNext(t *testing.T) {
@@ -150,4 +151,21 @@ func TestXMLShowsNoMoreThanJSON(t *testing.T) {
 	site.Get("/leaky", acceptXML).Want(200, "<id>1</id>").Without("99")
 	site.Get("/nil", acceptXML).Want(200, "<response></response>")
 	site.Get("/map", acceptXML).Want(200, `<entry key="a b"><i></i><i>4611686018427387904</i></entry>`)
+}
+
+func TestAPageIsWrittenInXMLAsItsItemsAre(t *testing.T) {
+	type search struct {
+		valuelist.Request
+		User string `json:"-"`
+	}
+	type results struct{ *valuelist.Page[item] }
+	page := valuelist.Page[item]{Items: transfer.NewList(item{ID: 1, Cost: 99})}
+	c := fc.New()
+	c.Handle("/items", returns(page), fc.Data())
+	c.Handle("/search", fc.Do(func(context.Context, search) (results, error) { return results{&page}, nil }), fc.Data())
+	c.Handle("/orders", returns(valuelist.Page[order]{Items: transfer.NewList(order{ID: 1, Margin: 99})}), fc.Data())
+	site := serve(t, c)
+	site.Get("/items", acceptXML).Want(200, "<response><items><i><id>1</id>").Without("99")
+	site.Get("/search", acceptXML).Want(200, "<response><items><i><id>1</id>").Without("99")
+	site.Get("/orders", acceptXML).Want(200, `<items><Order id="1">`).Without("99")
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/deep"
 	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/valuelist"
 )
 
 var xmlTypes sync.Map // reflect.Type → bool
@@ -67,8 +68,11 @@ func handlesXML(t reflect.Type) bool {
 	return p.Implements(reflect.TypeFor[xml.Marshaler]()) || p.Implements(reflect.TypeFor[xml.Unmarshaler]())
 }
 
+var pagingPackage = reflect.TypeFor[valuelist.Request]().PkgPath()
+
 // declaresXML reports whether t was written with encoding/xml in mind. A
-// transfer.List was if its elements were.
+// transfer.List or a valuelist.Page was if its elements were: the tags of package
+// valuelist say nothing of the types that use it.
 func declaresXML(t reflect.Type) bool {
 	t = fields.Deref(t)
 	if t.Kind() != reflect.Struct {
@@ -81,6 +85,13 @@ func declaresXML(t reflect.Type) bool {
 		return true
 	}
 	return slices.ContainsFunc(fields.Of(t).Fields, func(f *fields.Field) bool {
+		owner := t
+		if via := f.Index[:len(f.Index)-1]; len(via) > 0 {
+			owner = fields.Deref(t.FieldByIndex(via).Type)
+		}
+		if owner.PkgPath() == pagingPackage {
+			return declaresXML(f.Type)
+		}
 		tag := f.Tag.Get("xml")
 		return f.Name == "XMLName" || tag != "" && tag != "-"
 	})
