@@ -32,16 +32,19 @@ type DB struct {
 var _ dao.Transactor = (*DB)(nil)
 
 // An Option configures a [DB].
-type Option func(*DB) error
+type Option struct{ apply func(*DB) error }
 
 // WithObserver has fn called after each statement, for logs, traces and counts.
 // It may be given more than once. fn runs on the caller's time, from many
 // goroutines, and must not use the DB.
 func WithObserver(fn func(context.Context, Statement)) Option {
-	return func(db *DB) error {
+	return Option{func(db *DB) error {
+		if fn == nil {
+			return errors.New("the observer is nil")
+		}
 		db.observers = append(db.observers, fn)
 		return nil
-	}
+	}}
 }
 
 // WithTimeLayout sets the layout in which SQLite, which has no type for them,
@@ -49,7 +52,7 @@ func WithObserver(fn func(context.Context, Statement)) Option {
 // database already holds: a form of ISO 8601, such as "2006-01-02T15:04:05.000Z".
 // The default is "2006-01-02 15:04:05.999999". Other databases ignore it.
 func WithTimeLayout(layout string) Option {
-	return func(db *DB) error {
+	return Option{func(db *DB) error {
 		if !readsBack(layout) {
 			return fmt.Errorf("times in the layout %q cannot be read back; use a form of ISO 8601", layout)
 		}
@@ -57,7 +60,7 @@ func WithTimeLayout(layout string) Option {
 			db.timeLayout = layout
 		}
 		return nil
-	}
+	}}
 }
 
 // A Statement is what [WithObserver] reports.
@@ -101,7 +104,10 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 	}
 	db.parsed, _ = lru.New[string, *sqltext.Statement](512) // fails only for a size below 1
 	for _, opt := range opts {
-		if err := opt(db); err != nil {
+		if opt.apply == nil {
+			continue
+		}
+		if err := opt.apply(db); err != nil {
 			return nil, fmt.Errorf("sqldao: %w", err)
 		}
 	}

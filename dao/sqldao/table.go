@@ -33,7 +33,7 @@ type Table[T any, ID comparable] struct {
 }
 
 // A TableOption configures a [Table].
-type TableOption func(*tableConfig)
+type TableOption struct{ apply func(*tableConfig) }
 
 type tableConfig struct{ rename func(string) string }
 
@@ -41,7 +41,7 @@ type tableConfig struct{ rename func(string) string }
 // With [strings.ToLower], say, a struct tagged for a mixed-case schema serves
 // its copy on PostgreSQL, where names that were not quoted are in lower case.
 func WithColumnNames(rename func(column string) string) TableOption {
-	return func(c *tableConfig) { c.rename = rename }
+	return TableOption{func(c *tableConfig) { c.rename = rename }}
 }
 
 // NewTable returns the DAO of the table with the given name, which a schema and
@@ -53,7 +53,9 @@ func WithColumnNames(rename func(column string) string) TableOption {
 func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*Table[T, ID], error) {
 	cfg := tableConfig{rename: func(column string) string { return column }}
 	for _, opt := range opts {
-		opt(&cfg)
+		if opt.apply != nil {
+			opt.apply(&cfg)
+		}
 	}
 	parts := strings.Split(name, ".")
 	m, err := mapping.For[T, ID]()
@@ -61,6 +63,8 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 	case err != nil:
 	case db == nil:
 		err = errors.New("the *DB is nil")
+	case cfg.rename == nil:
+		err = errors.New("the function of WithColumnNames is nil")
 	case len(parts) > 2 || slices.Contains(parts, ""):
 		err = errors.New(`the name must be "table" or "schema.table"`)
 	case db.family == MySQL && m.Auto != nil && m.Auto.Class != mapping.Int:
