@@ -84,7 +84,9 @@ func WithMaxBytes(n int64) Option {
 func New(opts ...Option) *Controller {
 	c := &Controller{maxBytes: 1 << 20}
 	for _, opt := range opts {
-		opt.apply(c)
+		if opt.apply != nil {
+			opt.apply(c)
+		}
 	}
 	return c
 }
@@ -102,7 +104,9 @@ func (c *Controller) Handle(pattern string, action *Action, next Next, opts ...R
 func (c *Controller) newRoute(source, pattern string, action *Action, next Next, opts []RouteOption) *route {
 	rt := &route{c: c, source: source, action: action, next: next, wildcards: wildcards(pattern), status: http.StatusOK}
 	for _, opt := range opts {
-		opt.apply(rt)
+		if opt.apply != nil {
+			opt.apply(rt)
+		}
 	}
 	rt.offers = rt.formats()
 	c.routes = append(c.routes, rt)

@@ -89,7 +89,9 @@
 //  4. the default screen of [WithErrorScreen];
 //  5. plain text.
 //
-// The text of an internal error is logged and never shown.
+// The text of an internal error is logged and never shown. If a filter ends the
+// request's context with a [*fault.Error] as its cause, an error of kind Canceled
+// is answered as that cause. Its screen is rendered with the ended context.
 //
 // The controller neither recovers from panics nor refuses posts from other
 // sites. Package filter/httpfilter has filters that do.

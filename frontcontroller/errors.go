@@ -81,6 +81,7 @@ func (c *Controller) ServeError(w http.ResponseWriter, r *http.Request, err erro
 }
 
 func (c *Controller) fail(w http.ResponseWriter, r *http.Request, format httpx.Format, err error) {
+	err = httpx.Cause(r, err)
 	d := c.details(err)
 	c.prepareFailure(w, r, d, err)
 	if format == httpx.HTML {

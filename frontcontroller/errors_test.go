@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"html/template"
+	"net/http"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -138,4 +139,23 @@ func TestViewsShowInputAsTextAndPassOnHelpersErrors(t *testing.T) {
 	site.Submit("/", "id=%22%3E%3Cscript%3E").Want(400, `value="&#34;&gt;&lt;script&gt;"`, "whole number")
 	site.Get("/?%3Cscript%3E=x").Want(400, "&lt;script&gt;").Without("<script>")
 	site.Get("/").Want(503, "Sorry: unavailable").Without("begun")
+}
+
+func TestACanceledRequestIsAnsweredWithTheFaultThatEndedIt(t *testing.T) {
+	causes := map[string]error{"down": fault.New(fault.Unavailable, "down", "the store is down"), "plain": errors.New("secret")}
+	end := func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			ctx, cancel := context.WithCancelCause(r.Context())
+			cancel(causes[r.URL.RawQuery])
+			next.ServeHTTP(w, r.WithContext(ctx))
+		})
+	}
+	c := newController(fc.WithErrorScreen("error"))
+	c.Handle("/canceled", fails(context.Canceled), fc.Screen("s"), fc.Filters(end))
+	c.Handle("/refused", fails(errSoldOut), fc.Screen("s"), fc.Filters(end))
+	site := serve(t, c)
+	site.Get("/canceled?down").Want(503, "screen=error", "the store is down")
+	site.Get("/canceled?down", acceptJSON).Want(503, `"down"`)
+	site.Get("/canceled?plain").Want(499).Without("secret")
+	site.Get("/refused?down").Want(409)
 }

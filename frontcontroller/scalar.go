@@ -205,6 +205,9 @@ func parseTime(text string) (t time.Time, err error) {
 
 // narrow replaces the full-width characters that East Asian keyboards type.
 func narrow(text string) string {
+	if utf8.RuneCountInString(text) == len(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case '！' <= r && r <= '～':

@@ -55,7 +55,9 @@ func WithInsecureCookie() SessionOption {
 func SessionCookie(opts ...SessionOption) filter.Filter[http.Handler] {
 	s := &sessionCookie{name: "session"}
 	for _, opt := range opts {
-		opt.apply(s)
+		if opt.apply != nil {
+			opt.apply(s)
+		}
 	}
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.serve(w, r, next) })

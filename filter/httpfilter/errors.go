@@ -44,6 +44,7 @@ func ErrorPages(serve func(w http.ResponseWriter, r *http.Request, err error)) F
 }
 
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
+	err = httpx.Cause(r, err)
 	httpx.ResetHeader(w.Header())
 	if serve, ok := r.Context().Value(errorPagesKey{}).(func(http.ResponseWriter, *http.Request, error)); ok {
 		serve(w, r, err)

@@ -3,6 +3,7 @@
 package httpx
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -58,6 +59,19 @@ func BodyError(err error) error {
 		return err
 	}
 	return fault.New(fault.Invalid, "malformed_request", "the request body is incomplete or malformed").Wrap(err)
+}
+
+// Cause returns err, unless it is of kind Canceled and r's context was ended with
+// a fault as its cause. Then it returns that, which says more.
+func Cause(r *http.Request, err error) error {
+	if fault.KindOf(err) != fault.Canceled {
+		return err
+	}
+	cause := context.Cause(r.Context())
+	if _, ok := errors.AsType[*fault.Error](cause); ok {
+		return cause
+	}
+	return err
 }
 
 // Details returns what a client is told of err.
@@ -137,7 +151,9 @@ func WriteError(w http.ResponseWriter, format Format, d problem.Details) {
 
 // Vary adds name to the Vary header, unless it is there.
 func Vary(h http.Header, name string) {
-	if names := h["Vary"]; !slices.Contains(names, name) {
+	if names := h["Vary"]; names == nil {
+		h["Vary"] = []string{name} // quicker than append
+	} else if !slices.Contains(names, name) {
 		h["Vary"] = append(names, name)
 	}
 }
