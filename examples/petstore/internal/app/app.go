@@ -14,6 +14,8 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/web"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/locator"
@@ -81,8 +83,20 @@ func businessTier(ctx context.Context, db *sqldao.DB, c Config) (facade.Caller, 
 	if err := (importer{db, cat, c.Stderr}).run(ctx, c.Imports); err != nil {
 		return nil, err
 	}
+	if err := errors.Join(customer.Migrate(ctx, db), shop.Migrate(ctx, db)); err != nil {
+		return nil, err
+	}
+	customers, err := customer.New(db)
+	if err != nil {
+		return nil, err
+	}
+	s, err := shop.New(db, cat, customers)
+	if err != nil {
+		return nil, err
+	}
 	f := facade.New(facade.WithTransactor(db))
 	cat.Register(f)
+	s.Register(f)
 	return f, nil
 }
 
@@ -97,5 +111,5 @@ func webTier(services locator.Locator, db *sqldao.DB, logger *slog.Logger, c Con
 	if err != nil {
 		return nil, err
 	}
-	return web.New(web.Config{Catalog: reader, Health: db.SQL().PingContext, Logger: logger, AccessLog: c.Verbose})
+	return web.New(web.Config{Catalog: reader, Shop: shop.NewClient(delegate.New[facade.Caller](services, storeService)), Health: db.SQL().PingContext, Logger: logger, AccessLog: c.Verbose})
 }

@@ -34,7 +34,7 @@ const (
 // Config is what the site needs from the other tiers.
 type Config struct {
 	Catalog   *catalog.Reader
-	Shop *shop.Client
+	Shop      *shop.Client
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
 	AccessLog bool                        // log every request too
