@@ -32,7 +32,11 @@ var (
 // [facade.Timeout], and the [http.Server] a ReadTimeout. Give it also an
 // IdleTimeout of more than the 90 seconds for which a [Client] keeps an idle
 // connection: a call that is not safe to repeat fails if the server closes the
-// connection just as it is sent. NewHandler panics if f is nil.
+// connection just as it is sent.
+//
+// A filter may cut a call short with [context.WithCancelCause]. If the cause is a
+// [fault.Error] of kind Unavailable or Timeout, the client gets that in place of
+// an error of kind Canceled. NewHandler panics if f is nil.
 func NewHandler(f *facade.Facade, opts ...HandlerOption) http.Handler {
 	if f == nil {
 		panic("remote: nil facade")

@@ -264,6 +264,37 @@ func TestTimeoutHeaderEndsTheCall(t *testing.T) {
 	})
 }
 
+func TestCallThatAFilterCancelsFailsWithItsCause(t *testing.T) {
+	down := fault.New(fault.Unavailable, "store_down", "the store does not answer")
+	for _, tt := range []struct {
+		cause, result error
+		status        int
+		want          string
+	}{
+		{down, context.Canceled, 503, `"code":"store_down"`},
+		{down, fault.Conflict, 409, `"kind":"conflict"`},
+		{down, nil, 200, `{}`},
+		{fault.New(fault.Invalid, "nothing_done", ""), context.Canceled, 499, `"kind":"canceled"`},
+		{errors.New("secret"), context.Canceled, 499, `"detail":"canceled"`},
+	} {
+		ctx, cancel := context.WithCancelCause(t.Context())
+		f := facade.New()
+		echo.Handle(f, func(_ context.Context, n note) (note, error) { cancel(tt.cause); return n, tt.result })
+		wantReply(t, send(remote.NewHandler(f), request("/echo", `{}`).WithContext(ctx)), tt.status, tt.want)
+	}
+}
+
+func TestRefusalForAWhileHasStatus429AndKeepsItsKind(t *testing.T) {
+	for wait, status := range map[time.Duration]int{0: 403, time.Minute: 429} {
+		refusal := &fault.Error{Kind: fault.Forbidden, Code: "too_many_attempts", RetryAfter: wait}
+		f := facade.New()
+		echo.Handle(f, func(_ context.Context, n note) (note, error) { return n, refusal })
+		wantReply(t, send(remote.NewHandler(f), request("/echo", `{}`)), status, `"kind":"forbidden"`)
+		_, err := echo.Call(t.Context(), remote.InProcess(f), note{})
+		wantError(t, err, fault.Forbidden, refusal)
+	}
+}
+
 func TestWiringMistakesPanic(t *testing.T) {
 	for name, wire := range map[string]func(){
 		"nil facade":        func() { remote.NewHandler(nil) },

@@ -129,6 +129,10 @@ func write(w http.ResponseWriter, status int, contentType string, body []byte) {
 
 // failed logs err, and returns what the client is to be told.
 func (s *server) failed(w http.ResponseWriter, r *http.Request, err error) problem.Details {
+	// A cause of any other kind would tell the client that nothing was done.
+	if cause := httpx.Cause(r, err); fault.KindOf(cause) == fault.Unavailable || fault.KindOf(cause) == fault.Timeout {
+		err = cause
+	}
 	d := httpx.Details(err)
 	if d.Status == http.StatusUnauthorized && s.challenge != "" {
 		w.Header().Set("WWW-Authenticate", s.challenge)

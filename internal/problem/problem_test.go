@@ -27,6 +27,9 @@ func TestFaultSurvivesBothFormats(t *testing.T) {
 		if kind == fault.Internal {
 			want, wait = fault.New(kind, "", "internal error"), ""
 		}
+		if kind == fault.Forbidden { // but only for a while
+			status = http.StatusTooManyRequests
+		}
 		for _, mediaType := range []string{JSON, XML} {
 			w := httptest.NewRecorder()
 			From(sent).Write(w, mediaType)
