@@ -81,9 +81,6 @@ func declare[P, V, C, FK any, CID comparable](d declaration, field attr.Key[P, V
 		if err != nil {
 			return nil, err
 		}
-		if d.many {
-			a.firstCap = 8
-		}
 		return a.table(), nil
 	}
 	return Dependent[P]{d}

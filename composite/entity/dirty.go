@@ -26,13 +26,14 @@ type DirtyMarker interface {
 
 // A layout says how the rows of a table are remembered and compared.
 type layout struct {
-	data     []*mapping.Column // those that are neither key nor version
-	hidden   []*mapping.Column // those of data that JSON leaves out
-	encoded  []int             // for each of data, its index in record.encoded, or -1
-	nEncoded int
-	embedded [][]int // the index of each embedded pointer that leads to columns
-	plain    bool    // a row that is == to its copy is unchanged, and has no dependents
-	marks    bool    // the row is a DirtyMarker
+	data       []*mapping.Column // those that are neither key nor version
+	hidden     []*mapping.Column // those of data that JSON leaves out
+	hiddenKeys []*mapping.Column // the same, of the key
+	encoded    []int             // for each of data, its index in record.encoded, or -1
+	nEncoded   int
+	embedded   [][]int // the index of each embedded pointer that leads to columns
+	plain      bool    // a row that is == to its copy is unchanged, and has no dependents
+	marks      bool    // the row is a DirtyMarker
 }
 
 func newLayout(r *mapping.Row) layout {
@@ -45,6 +46,9 @@ func newLayout(r *mapping.Row) layout {
 			if !known && r.Type.FieldByIndex(at).Type.Kind() == reflect.Pointer {
 				l.embedded = append(l.embedded, at)
 			}
+		}
+		if c.Key && hiddenFromJSON(c.Field) {
+			l.hiddenKeys = append(l.hiddenKeys, c)
 		}
 		if c.Key || c.Version {
 			continue
@@ -80,6 +84,15 @@ func inert(t reflect.Type) bool {
 		return true
 	default:
 		return k <= reflect.Complex128 || k == reflect.String
+	}
+}
+
+// restore gives those of cols that are zero in row their stored values.
+func restore(cols []*mapping.Column, row reflect.Value, stored *record) {
+	for _, c := range cols {
+		if c.Get(row).IsZero() {
+			c.Settable(row).Set(c.Get(stored.row))
+		}
 	}
 }
 

@@ -104,6 +104,30 @@ func TestDirtyChecksHandleUnexportedFieldsTimesNaNAndBytesChangedInPlace(t *test
 	}
 }
 
+func TestTimesAndBytesCompareAsEachStoreKeepsThem(t *testing.T) {
+	type reading struct {
+		ID    int64     `db:"id,key,auto"`
+		Taken time.Time `db:"taken"`
+		Data  []byte    `db:"data"`
+	}
+	for _, name := range storeNames {
+		t.Run(name, func(t *testing.T) {
+			ctx, s := t.Context(), newStore(t, name, `CREATE TABLE readings (id {auto}, taken {time} NOT NULL, data {bytes})`)
+			repo := must(entity.New(s, tableOf[reading, int64](t, s, "readings")))(t)
+			v := reading{Taken: time.Unix(1700000000, 123456789).In(time.FixedZone("west", -3*3600)), Data: []byte{1, 2}}
+			v.ID = must(repo.Create(ctx, v))(t).Value.ID
+			s.wantCost(t, 1, 0, func() { must(repo.Merge(ctx, v))(t) })
+
+			e := must(repo.Load(ctx, v.ID))(t)
+			for range 2 {
+				e.Value.Data[0]++
+				s.wantCost(t, 0, 1, func() { check(t, repo.Store(ctx, e)) })
+			}
+			wantEqual(t, must(repo.Load(ctx, v.ID))(t).Value.Data, []byte{3, 2})
+		})
+	}
+}
+
 func TestOnlyChangedColumnsAreWritten(t *testing.T) {
 	ctx, s := t.Context(), newShop(t, "sqlite")
 	e := s.loaded(t, "a")

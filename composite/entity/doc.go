@@ -54,7 +54,8 @@
 // rows cannot be broken by a race. This holds as long as all writes to the
 // dependents go through a Repository.
 //
-// Without a version, the last writer of each column wins.
+// Without a version, the last writer of each column wins, and only a foreign key
+// in the store keeps a row from being added to a parent that was just removed.
 //
 // # Transactions
 //

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/transfer/attr"
 )
 
 func TestMerge(t *testing.T) {
@@ -134,4 +135,26 @@ func TestMergeKeepsDependentsThatJSONHides(t *testing.T) {
 	e = must(f.Merge(ctx, v))(t)
 	check(t, f.Store(ctx, e))
 	wantEqual(t, count(t, f.grants), 2)
+}
+
+func TestMergeKnowsASingleDependentWhoseKeyJSONHides(t *testing.T) {
+	type badge struct {
+		ID       int64  `db:"id,key,auto" json:"-"`
+		MemberID int64  `json:"-"`
+		PIN      string `json:"-"`
+		Color    string
+	}
+	type member struct {
+		ID    int64  `db:"id,key,auto"`
+		Badge *badge `db:"-"`
+	}
+	ctx, s := t.Context(), newStore(t, "memory")
+	repo := must(entity.New(s, tableOf[member, int64](t, s, "members"), entity.One(
+		attr.Of(func(m *member) **badge { return &m.Badge }), tableOf[badge, int64](t, s, "badges"),
+		attr.Of(func(b *badge) *int64 { return &b.MemberID }))))(t)
+	v := roundTrip(t, must(repo.Create(ctx, member{Badge: &badge{PIN: "1234", Color: "red"}}))(t).Value)
+	s.wantCost(t, 2, 0, func() { must(repo.Merge(ctx, v))(t) })
+	v.Badge.Color = "blue"
+	s.wantCost(t, 2, 1, func() { must(repo.Merge(ctx, v))(t) })
+	wantEqual(t, *must(repo.Load(ctx, v.ID))(t).Value.Badge, badge{ID: 1, MemberID: 1, PIN: "1234", Color: "blue"})
 }

@@ -84,6 +84,11 @@ type product struct {
 	ID int64 `db:"id,key"`
 }
 
+// A review refers to an item from outside its purchase.
+type review struct {
+	ItemID int64 `db:"item_id,key"`
+}
+
 var (
 	purchaseItems    = attr.Of(func(p *purchase) *[]item { return &p.Items })
 	purchaseShipping = attr.Of(func(p *purchase) **shipping { return &p.Shipping })
@@ -114,6 +119,7 @@ var shopSchema = []string{
 		PRIMARY KEY (item_id, name), FOREIGN KEY (item_id) REFERENCES items (id))`,
 	`CREATE TABLE marks (id {auto}, item_id BIGINT NOT NULL, option_name {text} NOT NULL, n INT NOT NULL,
 		FOREIGN KEY (item_id, option_name) REFERENCES options (item_id, name))`,
+	`CREATE TABLE reviews (item_id BIGINT PRIMARY KEY, FOREIGN KEY (item_id) REFERENCES items (id))`,
 	`CREATE TABLE shippings (purchase_id BIGINT PRIMARY KEY, city {text} NOT NULL,
 		FOREIGN KEY (purchase_id) REFERENCES purchases (id))`,
 	`CREATE TABLE parts (id {auto}, purchase_id BIGINT, parent_id BIGINT, n INT NOT NULL,
@@ -239,7 +245,8 @@ type shop struct {
 	products dao.DAO[product, int64]
 	items    dao.DAO[item, int64]
 	parts    dao.DAO[part, int64]
-	rows     func(testing.TB) int // in all tables but products
+	reviews  dao.DAO[review, int64]
+	rows     func(testing.TB) int // in all tables but products and reviews
 }
 
 func newShop(t testing.TB, name string) *shop {
@@ -248,6 +255,8 @@ func newShop(t testing.TB, name string) *shop {
 	purchases := tableOf[purchase, int64](t, s.store, "purchases")
 	s.items = tableOf[item, int64](t, s.store, "items", memdao.WithUnique(itemPurchase, itemSKU),
 		memdao.WithReference("purchases", itemPurchase), memdao.WithReference("products", itemProduct))
+	s.reviews = tableOf[review, int64](t, s.store, "reviews",
+		memdao.WithReference("items", attr.Of(func(r *review) *int64 { return &r.ItemID })))
 	options := tableOf[option, optionID](t, s.store, "options", memdao.WithReference("items", optionItem))
 	marks := tableOf[mark, int64](t, s.store, "marks", memdao.WithReference("options", markItem, markOption))
 	shippings := tableOf[shipping, int64](t, s.store, "shippings", memdao.WithReference("purchases", shippingPurchase))

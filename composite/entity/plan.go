@@ -34,6 +34,8 @@ type plan struct {
 	known map[identity]*record // made on first use
 	fresh map[address]bool     // the new rows
 	trail []step               // the way to the row in hand
+
+	journal journal // filled in by settle
 }
 
 // An edit is one row of the value that is to be written.
@@ -127,11 +129,7 @@ func (p *plan) compareRoot(row reflect.Value) {
 func (p *plan) changed(r *record, row reflect.Value) []*mapping.Column {
 	n := r.node
 	if p.merge != nil {
-		for _, c := range n.hidden {
-			if c.Get(row).IsZero() {
-				c.Settable(row).Set(c.Get(r.row))
-			}
-		}
+		restore(n.hidden, row, r)
 	} else if m := n.marker(row); m != nil {
 		if !m.Dirty() {
 			return nil
@@ -219,6 +217,9 @@ func (p *plan) compareRows(owner *record, dep *node, rows content, sc *scope) {
 		var r *record
 		if i < len(s.recs) && s.recs[i].isIn(owner, dep) {
 			r = s.recs[i]
+		}
+		if r != nil && p.merge != nil && !dep.many {
+			restore(dep.hiddenKeys, row, r) // its place says which row it is
 		}
 		if r != nil && dep.plain && r.found != p.pass && dep.identical(row, r.row) {
 			r.found = p.pass

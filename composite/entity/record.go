@@ -36,15 +36,11 @@ type slot struct {
 
 // newRecords returns a record for each element of the slice rows.
 func (n *node) newRecords(rows reflect.Value) []*record {
-	count, width := rows.Len(), len(n.deps)
-	copies := reflect.MakeSlice(rows.Type(), count, count)
-	reflect.Copy(copies, rows)
-	block, slots, recs := make([]record, count), make([]slot, count*width), make([]*record, count)
-	for i := range block {
-		row := copies.Index(i)
-		n.unshare(row)
-		block[i] = record{node: n, key: keyOf(n.Keys, row), row: row, encoded: n.encode(row), slots: slots[i*width:][:width]}
-		recs[i] = &block[i]
+	recs, width := n.records(rows), len(n.deps)
+	slots := make([]slot, len(recs)*width)
+	for i, r := range recs {
+		n.unshare(r.row)
+		r.node, r.key, r.encoded, r.slots = n, keyOf(n.Keys, r.row), n.encode(r.row), slots[i*width:][:width]
 	}
 	return recs
 }

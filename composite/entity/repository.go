@@ -85,11 +85,11 @@ func (r *Repository[T, ID]) Only(paths ...string) (*Repository[T, ID], error) {
 
 // Load returns the entity whose root has the given key, or dao.ErrNotFound.
 func (r *Repository[T, ID]) Load(ctx context.Context, id ID) (*Entity[T], error) {
-	b, err := r.load(ctx, loader{}, r.scope, r.byID(id))
-	if err != nil {
+	l := &loading[T, ID]{repo: r, scope: r.scope, id: id}
+	if err := l.run(ctx); err != nil {
 		return nil, r.schema.wrap("load", err)
 	}
-	return r.entity(b, 0, r.scope), nil
+	return l.entity(0), nil
 }
 
 // Find returns the entities whose roots q selects, in its order. It takes as few
@@ -97,16 +97,13 @@ func (r *Repository[T, ID]) Load(ctx context.Context, id ID) (*Entity[T], error)
 // give q a Limit where they may be many.
 func (r *Repository[T, ID]) Find(ctx context.Context, q dao.Query[T]) ([]*Entity[T], error) {
 	q.ForUpdate = q.ForUpdate && dao.InTransaction(ctx)
-	b, err := r.load(ctx, loader{}, r.scope, func(ctx context.Context, lock bool) ([]T, error) {
-		q.ForUpdate = q.ForUpdate || lock
-		return dao.Collect(r.roots.dao.Find(ctx, q))
-	})
-	if err != nil {
+	l := &loading[T, ID]{repo: r, scope: r.scope, query: &q}
+	if err := l.run(ctx); err != nil {
 		return nil, r.schema.wrap("find", err)
 	}
-	found := make([]*Entity[T], len(b.recs))
+	found := make([]*Entity[T], len(l.found.recs))
 	for i := range found {
-		found[i] = r.entity(b, i, r.scope)
+		found[i] = l.entity(i)
 	}
 	return found, nil
 }
@@ -122,12 +119,12 @@ func (r *Repository[T, ID]) Reload(ctx context.Context, e *Entity[T]) error {
 	if t.top == nil {
 		return r.schema.wrap("reload", dao.ErrNotFound)
 	}
-	b, err := r.load(ctx, loader{like: t.index()}, t.scope, r.byID(r.roots.mapping.ID(pointerTo[T](t.top.row))))
-	if err != nil {
+	l := &loading[T, ID]{loader: loader{like: t.index()}, repo: r, scope: t.scope, id: r.roots.mapping.ID(pointerTo[T](t.top.row))}
+	if err := l.run(ctx); err != nil {
 		return r.schema.wrap("reload", err)
 	}
 	before := *e
-	*e = *r.entity(b, 0, t.scope)
+	*e = *l.entity(0)
 	r.schema.afterRollback(ctx, func() { *e = before })
 	return nil
 }
@@ -139,60 +136,69 @@ func (r *Repository[T, ID]) owns(e *Entity[T]) error {
 	return nil
 }
 
-// A rootReader reads the roots of a load, and if asked to locks them.
-type rootReader[T any] func(ctx context.Context, lock bool) ([]T, error)
+// A loading is one load of roots and their dependents.
+type loading[T any, ID comparable] struct {
+	loader
+	repo  *Repository[T, ID]
+	scope *scope
+	query *dao.Query[T] // selects the roots; if nil, id does
+	id    ID
 
-func (r *Repository[T, ID]) byID(id ID) rootReader[T] {
-	return func(ctx context.Context, lock bool) ([]T, error) {
-		if lock {
-			return r.roots.lock(ctx, id)
-		}
-		v, err := r.roots.dao.Read(ctx, id)
-		return []T{v}, err
-	}
+	found batch
+	one   [1]T // room for the root with the key id
 }
 
 // unlockedAttempts is how often a load lets writers spoil it before it locks.
 const unlockedAttempts = 3
 
-// load reads roots and their dependents as of one moment.
-func (r *Repository[T, ID]) load(ctx context.Context, l loader, sc *scope, roots rootReader[T]) (batch, error) {
-	var b batch
-	attempt := func(ctx context.Context, lock bool) error {
-		rows, err := roots(ctx, lock)
-		if err != nil {
-			return err
-		}
-		b = r.batch(rows)
-		return l.fill(ctx, b, sc, 0)
+// run reads the roots and their dependents as of one moment.
+func (l *loading[T, ID]) run(ctx context.Context) error {
+	s := l.repo.schema
+	if l.like == nil && !slices.ContainsFunc(s.root.deps, l.scope.has) {
+		return l.attempt(ctx, false) // one query needs no transaction
 	}
-	if l.like == nil && !slices.ContainsFunc(r.schema.root.deps, sc.has) {
-		err := attempt(ctx, false) // one query needs no transaction
-		return b, err
-	}
-	err := r.schema.read(ctx, func(ctx context.Context, steady bool) error {
+	return s.read(ctx, func(ctx context.Context, steady bool) error {
 		for range unlockedAttempts {
-			if err := attempt(ctx, false); err != nil || steady {
+			if err := l.attempt(ctx, false); err != nil || steady {
 				return err
 			}
-			err := r.schema.verify(ctx, b.recs...)
+			err := s.verify(ctx, l.found.recs...)
 			if !errors.Is(err, dao.ErrStale) && !errors.Is(err, dao.ErrNotFound) {
 				return err
 			}
 		}
-		return attempt(ctx, true)
+		return l.attempt(ctx, true)
 	})
-	return b, err
+}
+
+// attempt reads the tree once, and if asked to locks its roots first.
+func (l *loading[T, ID]) attempt(ctx context.Context, lock bool) (err error) {
+	roots, rows := l.repo.roots, l.one[:]
+	switch {
+	case l.query != nil:
+		l.query.ForUpdate = l.query.ForUpdate || lock
+		rows, err = dao.Collect(roots.dao.Find(ctx, *l.query))
+	case lock:
+		rows, err = roots.lock(ctx, l.id)
+	default:
+		rows[0], err = roots.dao.Read(ctx, l.id)
+	}
+	if err != nil {
+		return err
+	}
+	l.found = l.repo.batch(rows)
+	return l.fill(ctx, l.found, l.scope, 0)
+}
+
+// entity returns the i'th root that was found as an entity.
+func (l *loading[T, ID]) entity(i int) *Entity[T] {
+	b := l.found
+	e := &Entity[T]{Value: *pointerTo[T](b.rows.Index(i)), tree: &tree{schema: l.repo.schema, top: b.recs[i], scope: l.scope}}
+	e.tree.bind(b.recs[i], e.row())
+	return e
 }
 
 func (r *Repository[T, ID]) batch(roots []T) batch {
 	rows := reflect.ValueOf(roots)
 	return batch{node: r.schema.root, rows: rows, recs: r.schema.root.newRecords(rows)}
-}
-
-// entity returns the i'th root of b as an entity.
-func (r *Repository[T, ID]) entity(b batch, i int, sc *scope) *Entity[T] {
-	e := &Entity[T]{Value: *pointerTo[T](b.rows.Index(i)), tree: &tree{schema: r.schema, top: b.recs[i], scope: sc}}
-	e.tree.bind(b.recs[i], e.row())
-	return e
 }

@@ -21,26 +21,27 @@ type journal struct {
 type entry struct {
 	rec   *record
 	was   record
-	row   reflect.Value // a copy of the row in the value
+	row   reflect.Value // has the managed columns as the value had them
 	dirty bool
 }
 
 // commit runs p in the transaction of ctx, and settles it until that is rolled
-// back. The journal is nil unless the entity was changed.
-func (p *plan) commit(ctx context.Context, value reflect.Value, begun *bool) (*journal, error) {
+// back.
+func (p *plan) commit(ctx context.Context, value reflect.Value, begun *bool) error {
 	if !p.empty() {
 		if err := p.run(ctx, begun); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	j := p.settle(value)
 	dao.AfterRollback(ctx, func(context.Context) { j.undo() })
-	return j, nil
+	return nil
 }
 
 // settle brings the value and the records in line with what p has written.
 func (p *plan) settle(value reflect.Value) *journal {
-	j := &journal{tree: p.tree, top: p.top, value: value, listings: p.listings}
+	j := &p.journal
+	*j = journal{tree: p.tree, top: p.top, value: value, listings: p.listings}
 	j.entries = make([]entry, 0, 1+len(p.inserts)+len(p.updates))
 	if p.rootEdit.next.IsValid() {
 		j.settle(p.rootEdit)
@@ -85,7 +86,10 @@ func swap(listings []listing) {
 
 func (j *journal) settle(e edit) {
 	r, n := e.rec, e.node
-	was := entry{rec: r, was: *r, row: n.copyRow(e.row)}
+	was := entry{rec: r, was: *r, row: r.row}
+	if addressOf(r.row) == addressOf(e.next) || !r.managedAsIn(e.row) { // a new row's record holds what was written
+		was.row = n.copyRow(e.row)
+	}
 	if m := n.marker(e.row); m != nil {
 		was.dirty = m.Dirty()
 		m.SetDirty(false)
@@ -94,6 +98,13 @@ func (j *journal) settle(e edit) {
 	n.copyManaged(e.row, e.next)
 	r.node, r.parent = n, e.parent
 	r.key, r.row, r.encoded = keyOf(n.Keys, e.next), e.next, n.encode(e.next)
+}
+
+// managedAsIn reports whether the columns that the repository fills in are the
+// same in r as in row, which has r's key.
+func (r *record) managedAsIn(row reflect.Value) bool {
+	links := r.node.pool.links
+	return r.version() == r.node.versionOf(row) && keyOf(links, r.row) == keyOf(links, row)
 }
 
 // copyManaged copies the columns that the repository fills in.
@@ -115,9 +126,10 @@ func (n *node) copyManaged(dst, src reflect.Value) {
 }
 
 // undo takes the store back. The value may have been edited since, so its rows
-// are found by their keys and not where they were. A second call does nothing.
+// are found by their keys and not where they were. A second call does nothing,
+// nor does one on the zero journal.
 func (j *journal) undo() {
-	if j == nil || j.tree == nil {
+	if j.tree == nil {
 		return
 	}
 	written := make(map[identity]*entry, len(j.entries))

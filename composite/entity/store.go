@@ -35,7 +35,8 @@ func (r *Repository[T, ID]) Create(ctx context.Context, v T) (*Entity[T], error)
 // the one declared first is inserted first and deleted last.
 //
 // The error is dao.ErrStale if the root's version in e.Value is not the stored
-// one, and dao.ErrNotFound if the root is gone.
+// one, or a changed dependent is gone, and dao.ErrNotFound if the root is gone.
+// A root without a version is looked for only if it has changed itself.
 func (r *Repository[T, ID]) Store(ctx context.Context, e *Entity[T]) error {
 	err := r.owns(e)
 	if err == nil {
@@ -55,13 +56,11 @@ func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
 		}
 		return nil
 	}
-	var j *journal
-	err = r.schema.write(ctx, func(ctx context.Context, begun *bool) (err error) {
-		j, err = p.commit(ctx, e.row(), begun)
-		return err
+	err = r.schema.write(ctx, func(ctx context.Context, begun *bool) error {
+		return p.commit(ctx, e.row(), begun)
 	})
 	if err != nil {
-		j.undo() // no hook has, if the outcome is unknown
+		p.journal.undo() // no hook has, if the outcome is unknown
 	}
 	return err
 }
@@ -77,7 +76,8 @@ func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
 // the entity has it not loaded. All else is taken as v has it, so a nil pointer
 // removes its row, and an empty slice all of its rows. A nil slice in place of
 // stored rows may well have been left out by mistake, and is a fault.Invalid; do
-// not tag such a field omitempty.
+// not tag such a field omitempty. A row in a slice is known by its key, so let
+// the client see all of that but the parent's part.
 //
 // To take back a part of a tree, merge it through the same [Repository.Only]
 // view that made it. Dependents outside the view are then left alone, and are
@@ -99,8 +99,7 @@ func (r *Repository[T, ID]) Merge(ctx context.Context, v T) (*Entity[T], error) 
 		if err != nil {
 			return err
 		}
-		_, err = p.commit(ctx, e.row(), begun)
-		return err
+		return p.commit(ctx, e.row(), begun)
 	})
 	if err != nil {
 		return nil, r.schema.wrap("merge", err)
@@ -110,8 +109,11 @@ func (r *Repository[T, ID]) Merge(ctx context.Context, v T) (*Entity[T], error) 
 
 // Remove deletes the root with the given key and all its dependents, lazy ones
 // included, or returns dao.ErrNotFound. It needs no cascading constraints in the
-// store, and checks no version. If a row outside the tree still refers to one
-// inside, the error is dao.ErrReference and nothing is deleted.
+// store. If a row outside the tree still refers to one inside, the error is
+// dao.ErrReference and nothing is deleted.
+//
+// Remove checks no version. To remove only what a user has seen, call
+// [Repository.Find] with ForUpdate in the same transaction, and compare first.
 func (r *Repository[T, ID]) Remove(ctx context.Context, id ID) error {
 	return r.schema.wrap("remove", r.schema.write(ctx, func(ctx context.Context, begun *bool) error {
 		roots, err := r.roots.lock(ctx, id)

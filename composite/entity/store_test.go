@@ -40,6 +40,7 @@ func TestStore(t *testing.T) {
 		behavior{"SecondWriterOfADifferentDependentGetsErrStale", secondWriterIsStale},
 		behavior{"ConcurrentWritersLoseNothing", concurrentWriters},
 		behavior{"RemovalCascadesToUnloadedDependents", removalCascades},
+		behavior{"RemovalThatIsRefusedDeletesNothing", removalIsAtomic},
 		behavior{"ReferencesAreNeverCascaded", referencesAreNotCascaded},
 		behavior{"MovedRowKeepsItsKeyAndItsUnloadedDependents", movedRowIsUpdated},
 		behavior{"MalformedTreesAreRefusedWithoutAWrite", malformedTrees},
@@ -170,6 +171,16 @@ func removalCascades(t *testing.T, s *shop) {
 	check(t, s.Remove(ctx, e.Value.ID))
 	wantEqual(t, s.rows(t), others)
 	wantErr(t, s.Remove(ctx, e.Value.ID), dao.ErrNotFound)
+}
+
+func removalIsAtomic(t *testing.T, s *shop) {
+	ctx, e := t.Context(), s.loaded(t, t.Name())
+	must(s.reviews.Create(ctx, &review{ItemID: e.Value.Items[0].ID}))(t)
+	before := s.stored(t, e.Value.ID)
+	wantErr(t, s.Remove(ctx, e.Value.ID), dao.ErrReference)
+	e.Value.Items = e.Value.Items[1:]
+	wantErr(t, s.Store(ctx, e), dao.ErrReference)
+	wantSame(t, s.stored(t, e.Value.ID), before)
 }
 
 func referencesAreNotCascaded(t *testing.T, s *shop) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/mapping"
@@ -22,6 +23,9 @@ type table struct {
 type access interface {
 	// find returns a slice, never nil, of the rows that m selects.
 	find(ctx context.Context, m match) (reflect.Value, error)
+	// records returns a record for each element of the slice rows, in which only
+	// the row is set, to a copy.
+	records(rows reflect.Value) []*record
 	// create inserts the rows of the given records.
 	create(ctx context.Context, recs []*record) error
 	// update writes at least the given columns of row.
@@ -48,11 +52,11 @@ const (
 )
 
 type typedAccess[T any, ID comparable] struct {
-	dao      dao.DAO[T, ID]
-	mapping  *mapping.Table[T, ID]
-	order    []dao.Order[T]
-	firstCap int // the capacity that a slice of rows starts with
-	attrs    map[*mapping.Column]attr.Field[T]
+	dao        dao.DAO[T, ID]
+	mapping    *mapping.Table[T, ID]
+	order      []dao.Order[T]
+	attrs      map[*mapping.Column]attr.Field[T]
+	collectors sync.Pool // of *collector[T]
 }
 
 func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*typedAccess[T, ID], error) {
@@ -67,7 +71,7 @@ func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*t
 	if _, err := m.Sort(len(order), term, nil, 0, 0); err != nil {
 		return nil, err
 	}
-	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, firstCap: 1, attrs: make(map[*mapping.Column]attr.Field[T])}
+	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, attrs: make(map[*mapping.Column]attr.Field[T])}
 	for _, c := range m.Columns {
 		if a.attrs[c], err = attr.Named[T](c.Name); err != nil {
 			return nil, err
@@ -98,19 +102,70 @@ func (*typedAccess[T, ID]) identical(a, b reflect.Value) bool {
 func (a *typedAccess[T, ID]) source() any { return a.dao }
 
 func (a *typedAccess[T, ID]) find(ctx context.Context, m match) (reflect.Value, error) {
-	rows := []T{}
-	for len(m.recs) > 0 {
-		for v, err := range a.dao.Find(ctx, dao.Query[T]{Where: a.next(&m), OrderBy: a.order}) {
-			if err != nil {
-				return reflect.Value{}, err
-			}
-			if n := len(rows); n == cap(rows) {
-				rows = slices.Grow(rows, max(n, a.firstCap))
-			}
-			rows = append(rows, v)
-		}
+	c, ok := a.collectors.Get().(*collector[T])
+	if !ok {
+		c = newCollector[T]()
 	}
-	return reflect.ValueOf(&rows).Elem(), nil
+	for len(m.recs) > 0 && c.err == nil {
+		a.dao.Find(ctx, dao.Query[T]{Where: a.next(&m), OrderBy: a.order})(c.yield)
+	}
+	rows, err := c.take()
+	a.collectors.Put(c)
+	return reflect.ValueOf(rows), err
+}
+
+// A collector gathers the rows of queries. It is used again and again, so that
+// a result takes one allocation of the right size.
+type collector[T any] struct {
+	rows  []T
+	err   error
+	yield func(T, error) bool
+}
+
+// maxCollected is the most rows for which a collector keeps room between uses.
+const maxCollected = 256
+
+func newCollector[T any]() *collector[T] {
+	c := new(collector[T])
+	c.yield = func(v T, err error) bool {
+		if n := len(c.rows); n == cap(c.rows) { // doubling, where append would slow down
+			c.rows = append(make([]T, 0, max(2*n, 4)), c.rows...)
+		}
+		c.rows, c.err = append(c.rows, v), err
+		return err == nil
+	}
+	return c
+}
+
+// take returns what c has gathered, and empties it.
+func (c *collector[T]) take() ([]T, error) {
+	rows, err := c.rows, c.err
+	c.rows, c.err = nil, nil
+	if len(rows) > maxCollected {
+		return rows, err
+	}
+	own := append(make([]T, 0, len(rows)), rows...)
+	clear(rows)
+	c.rows = rows[:0]
+	return own, err
+}
+
+func (*typedAccess[T, ID]) records(rows reflect.Value) []*record {
+	from := rows.Interface().([]T)
+	if len(from) == 1 { // as for most roots: all in one allocation
+		one := &struct {
+			row  T
+			rec  record
+			recs [1]*record
+		}{row: from[0]}
+		one.rec.row, one.recs[0] = reflect.ValueOf(&one.row).Elem(), &one.rec
+		return one.recs[:]
+	}
+	copies, block, recs := slices.Clone(from), make([]record, len(from)), make([]*record, len(from))
+	for i := range recs {
+		block[i].row, recs[i] = reflect.ValueOf(&copies[i]).Elem(), &block[i]
+	}
+	return recs
 }
 
 // lock reads one row, and keeps other writers from it for the transaction.

@@ -133,7 +133,7 @@ func (p *plan) update(ctx context.Context, ph phase) error {
 			continue
 		}
 		if err := e.update(ctx); errors.Is(err, dao.ErrNotFound) {
-			return e.rec.node.wrap(dao.ErrStale) // the entity is there, and has changed
+			return e.rec.node.wrap(dao.ErrStale) // another writer has removed the row
 		} else if err != nil {
 			return e.rec.node.wrap(err)
 		}
