@@ -16,8 +16,8 @@ type (
 // One with an empty ID is anonymous, and has no role.
 // Fields may be added, so name those that you set.
 type Principal struct {
-	ID    string   // unique among all callers, and stable
-	Roles []string // must not be changed once the Principal is in a context
+	ID    string   `json:"id"`              // unique among all callers, and stable
+	Roles []string `json:"roles,omitempty"` // must not be changed once the Principal is in a context
 }
 
 // HasRole reports whether p has the role.

@@ -82,14 +82,14 @@ func BenchmarkCall(b *testing.B) {
 	}
 }
 
-func TestCallAllocatesAboutAsMuchAsByHand(t *testing.T) {
+func TestCallAllocatesNoMoreThanByHand(t *testing.T) {
 	if race.Enabled {
 		t.Skip("the race detector changes allocation counts")
 	}
 	ours, byHand := rivals(t)
 	got := testing.AllocsPerRun(200, func() { ours.run(t.Context(), t) })
 	base := testing.AllocsPerRun(200, func() { byHand.run(t.Context(), t) })
-	if t.Logf("%v allocations, and %v by hand", got, base); got > 1.2*base {
-		t.Error("that is more than a fifth more")
+	if t.Logf("%v allocations, and %v by hand", got, base); got > base {
+		t.Error("that is more than by hand")
 	}
 }

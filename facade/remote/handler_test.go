@@ -85,7 +85,7 @@ func TestHandlerReadsRequestsAsPeopleSendThem(t *testing.T) {
 		"empty body":      {request("/echo", " \n"), `{}`},
 		"bare POST":       {request("/echo", "", "Content-Type", ""), `{}`},
 		"longest timeout": {request("/echo", `{}`, "Tierkit-Timeout", "9223372036854775807"), `{}`},
-		"harmless key":    {request("/whoami", `{}`, "Idempotency-Key", "k"), `"ID":""`},
+		"harmless key":    {request("/whoami", `{}`, "Idempotency-Key", "k"), `"id":""`},
 	} {
 		t.Run(name, func(t *testing.T) { wantReply(t, send(h, tt.r), 200, tt.want) })
 	}
@@ -114,8 +114,8 @@ func TestHandlerRefusesBadRequestsBeforeTheFacade(t *testing.T) {
 		"prefix left on":   {request("/api/echo", `{}`), 404, "strips its prefix"},
 		"escaped name":     {request("/%65cho", `{}`), 404, "unknown_operation"},
 		"trailing slash":   {request("/echo/", `{}`), 404, "unknown_operation"},
-		"no OpenAPI":       {httptest.NewRequest("GET", "/openapi.json", nil), 404, "unknown_operation"},
-		"GET":              {httptest.NewRequest("GET", "/whoami", nil), 405, "method_not_allowed"},
+		"no OpenAPI":       {httptest.NewRequest(http.MethodGet, "/openapi.json", nil), 404, "unknown_operation"},
+		"GET":              {httptest.NewRequest(http.MethodGet, "/whoami", nil), 405, "method_not_allowed"},
 		"form":             {request("/echo", `{}`, "Content-Type", "application/x-www-form-urlencoded"), 415, "Content-Type: application/json"},
 		"text":             {request("/echo", `{}`, "Content-Type", "text/plain"), 415, "unsupported_media_type"},
 		"no type":          {request("/echo", `{}`, "Content-Type", ""), 415, "unsupported_media_type"},
@@ -165,7 +165,7 @@ func TestDefaultLimitIsFourMiB(t *testing.T) {
 
 func TestPrincipalComesOnlyFromTheAuthenticator(t *testing.T) {
 	ctx := facade.ContextWithPrincipal(t.Context(), facade.Principal{ID: "outer", Roles: []string{"admin"}})
-	wantReply(t, send(remote.NewHandler(newFacade()), request("/whoami", `{}`).WithContext(ctx)), 200, `{"ID":"","Roles":null}`)
+	wantReply(t, send(remote.NewHandler(newFacade()), request("/whoami", `{}`).WithContext(ctx)), 200, `{"id":""}`)
 
 	h := remote.NewHandler(newFacade(), remote.WithChallenge(`Basic realm="x"`), remote.WithOpenAPI("t", "1"),
 		remote.WithAuthenticator(func(r *http.Request) (facade.Principal, error) {
@@ -178,8 +178,8 @@ func TestPrincipalComesOnlyFromTheAuthenticator(t *testing.T) {
 				return facade.Principal{ID: user}, nil
 			}
 		}))
-	wantReply(t, send(h, request("/whoami", `{}`, "User", "ada").WithContext(ctx)), 200, `{"ID":"ada","Roles":null}`)
-	wantReply(t, send(h, request("/whoami", `{}`).WithContext(ctx)), 200, `"ID":""`)
+	wantReply(t, send(h, request("/whoami", `{}`, "User", "ada").WithContext(ctx)), 200, `{"id":"ada"}`)
+	wantReply(t, send(h, request("/whoami", `{}`).WithContext(ctx)), 200, `"id":""`)
 	wantReply(t, send(h, request("/whoami", `{}`, "User", "down")), 503, "unavailable")
 
 	describe := request("/openapi.json", "", "User", "wrong")

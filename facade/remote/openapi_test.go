@@ -42,7 +42,7 @@ type description struct {
 
 func describe(t *testing.T, f *facade.Facade, opts ...remote.HandlerOption) description {
 	t.Helper()
-	w := send(remote.NewHandler(f, append(opts, remote.WithOpenAPI("Shop", "2"))...), httptest.NewRequest("GET", "/openapi.json", nil))
+	w := send(remote.NewHandler(f, append(opts, remote.WithOpenAPI("Shop", "2"))...), httptest.NewRequest(http.MethodGet, "/openapi.json", nil))
 	d := description{t: t, text: w.Body.String()}
 	if err := json.Unmarshal(w.Body.Bytes(), &d.root); err != nil || w.Code != 200 {
 		t.Fatalf("got %d, %v", w.Code, err)

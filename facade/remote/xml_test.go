@@ -93,7 +93,7 @@ func TestEveryXMLErrorIsTheClientsOwnDocument(t *testing.T) {
 		status       int
 		want, header string
 	}{
-		"GET":        {httptest.NewRequest("GET", "/", nil), 405, "POST", "Allow"},
+		"GET":        {httptest.NewRequest(http.MethodGet, "/", nil), 405, "POST", "Allow"},
 		"password":   {request("/", document(""), "Authorization", "x"), 401, "unauthenticated", "Www-Authenticate"},
 		"other site": {request("/", document(""), "Sec-Fetch-Site", "cross-site"), 403, "another site", ""},
 		"empty":      {request("/", ""), 400, "request", ""},
