@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/internal/bulk"
 	"github.com/tierkit/tierkit/internal/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
@@ -13,7 +14,7 @@ import (
 func eachSize(b *testing.B, run func(b *testing.B, dialect, file string, items int)) {
 	for _, dialect := range testdb.Dialects {
 		for _, items := range []int{10_000, 100_000} {
-			b.Run(fmt.Sprintf("%s/%d", dialect, items), func(b *testing.B) { run(b, dialect, generated(items), items) })
+			b.Run(fmt.Sprintf("%s/%d", dialect, items), func(b *testing.B) { run(b, dialect, bulk.Catalog(items), items) })
 		}
 	}
 }

@@ -122,31 +122,3 @@ func dump(ctx context.Context, r *catalog.Reader) string {
 	}
 	return w.String()
 }
-
-// generated returns a file of n items in three locales, ten to a product, in
-// five categories.
-func generated(n int) string {
-	var w strings.Builder
-	record := func(kind, attributes, details string) {
-		fmt.Fprintf(&w, "<%s %s>", kind, attributes)
-		for _, locale := range catalog.Locales() {
-			fmt.Fprintf(&w, `<%sDetails xml:lang="%s">%s</%[1]sDetails>`, kind, locale, details)
-		}
-		fmt.Fprintf(&w, "</%s>\n", kind)
-	}
-	w.WriteString("<Populate><Catalog><Categories>\n")
-	for i := range 5 {
-		record("Category", fmt.Sprintf(`id="C%d"`, i), fmt.Sprintf("<Name>Category %d</Name>", i))
-	}
-	w.WriteString("</Categories><Products>\n")
-	for i := range (n + 9) / 10 {
-		record("Product", fmt.Sprintf(`id="P%d" category="C%d"`, i, i%5), fmt.Sprintf("<Name>Breed %d</Name>", i*7919%10007))
-	}
-	w.WriteString("</Products><Items>\n")
-	for i := range n {
-		record("Item", fmt.Sprintf(`id="I%d" product="P%d"`, i, i/10), fmt.Sprintf(
-			"<ListPrice>%d</ListPrice><Attribute>Large</Attribute><Description>A friendly pet with the tag t%dx</Description>", 1+i%900, i))
-	}
-	w.WriteString("</Items></Catalog></Populate>\n")
-	return w.String()
-}

@@ -17,6 +17,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/internal/bulk"
 	"github.com/tierkit/tierkit/internal/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -66,7 +67,7 @@ func TestImportCanBeRepeatedAndReplacesWholeRecords(t *testing.T) {
 
 func TestImportIsAllOrNothing(t *testing.T) {
 	// The fault comes after a batch has been written.
-	long := strings.Replace(generated(600), "</Items>", `<Item id="LAST" product="P1"/></Items>`, 1)
+	long := strings.Replace(bulk.Catalog(600), "</Items>", `<Item id="LAST" product="P1"/></Items>`, 1)
 	eachShop(t, func(t *testing.T, s shop) {
 		s.load(t, pets)
 		before := s.contents(t)
@@ -174,7 +175,7 @@ func TestAFileAsPeopleSaveItReadsAsTheCleanOneDoes(t *testing.T) {
 func TestItemsMayComeBatchesBeforeTheirProducts(t *testing.T) {
 	parts := regexp.MustCompile(`(?s)(<Products>.*</Products>)(<Items>.*</Items>)`)
 	s := sqliteShop(t)
-	s.load(t, parts.ReplaceAllString(generated(1100), "$2$1"))
+	s.load(t, parts.ReplaceAllString(bulk.Catalog(1100), "$2$1"))
 	if got := itemIDs(s.readers["facade"].Search(t.Context(), inChina, "t0x t1099x", all)); got != "I0 I1099" {
 		t.Errorf("got %q", got)
 	}
@@ -209,7 +210,7 @@ func TestOtherElementsShareThePassAndTheTransaction(t *testing.T) {
 func TestImportStreamsInBatchesAndReportsProgress(t *testing.T) {
 	var statements atomic.Int64
 	s := newShop(t, testdb.Open(t, "sqlite", sqldao.WithObserver(func(context.Context, sqldao.Statement) { statements.Add(1) })))
-	file := strings.NewReader(generated(2000))
+	file := strings.NewReader(bulk.Catalog(2000))
 	var seen []int
 	counts, err := s.Import(t.Context(), file, "many.xml", catalog.Progress(func(c catalog.Counts) {
 		if seen = append(seen, c.Items); len(seen) == 1 && (file.Len() < int(file.Size())/3 || statements.Load() < 3) {
@@ -231,7 +232,7 @@ func TestImportEndsWithItsReaderOrItsContext(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	file := strings.NewReader(generated(3000))
+	file := strings.NewReader(bulk.Catalog(3000))
 	_, err := s.Import(ctx, file, "many.xml", catalog.Progress(func(catalog.Counts) { cancel() }))
 	if !errors.Is(err, context.Canceled) || file.Len() == 0 || !must(s.Empty(t.Context())) {
 		t.Errorf("got %v, with %d bytes unread", err, file.Len())
