@@ -120,10 +120,20 @@ func (t *Table[T, ID]) selectWhere(b *builder, c dao.Cond[T]) {
 
 func (t *Table[T, ID]) stretch(b *builder, s mapping.Sort, p stretch) {
 	for i := range p.term {
-		t.compare(b, s.Terms[i].Column, dao.OpEq, s.Args[i])
+		t.bound(b, s.Terms[i].Column, dao.OpEq, s.Args[i])
 		b.write(" AND ")
 	}
-	t.compare(b, s.Terms[p.term].Column, p.op, p.arg)
+	t.bound(b, s.Terms[p.term].Column, p.op, p.arg)
+}
+
+// bound writes one comparison of a stretch. Once it has statistics, SQLite takes
+// NULLs to be so common that it would look for them by a scan of the table.
+func (t *Table[T, ID]) bound(b *builder, col *mapping.Column, op dao.Op, arg any) {
+	if t.db.family == SQLite && op == dao.OpEq && arg == nil {
+		b.write("unlikely(", t.names[col], " IS NULL)")
+		return
+	}
+	t.compare(b, col, op, arg)
 }
 
 func (t *Table[T, ID]) rowValue(b *builder, s mapping.Sort) {
