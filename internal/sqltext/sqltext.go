@@ -107,10 +107,19 @@ func (p *parser) classify(st *Statement) {
 			slices.ContainsFunc(writeWords, func(w string) bool { return p.is(i, w) }) {
 			st.Write = strings.ToUpper(p.at(i))
 		}
+		if st.Write == "" && p.isShareLock(i) {
+			st.Write = "SHARE"
+		}
 	}
 	if st.Script && st.Write == "" {
 		st.Write = ";"
 	}
+}
+
+// isShareLock reports whether token i is the SHARE of FOR SHARE, FOR KEY SHARE
+// or LOCK IN SHARE MODE.
+func (p *parser) isShareLock(i int) bool {
+	return p.is(i, "SHARE") && (p.is(i-1, "FOR") || p.is(i-2, "FOR") && p.is(i-1, "KEY") || p.is(i-2, "LOCK") && p.is(i-1, "IN"))
 }
 
 // isMember reports whether token i is the b of a.b, where a is not a number.

@@ -69,6 +69,10 @@ func TestWrites(t *testing.T) {
 		"select 1 /*!50000into outfile 'f' */":                                    "INTO",
 		"explain analyze update t set a = 1":                                      "UPDATE",
 		"select * from t for update":                                              "UPDATE",
+		"select * from t for share":                                               "SHARE",
+		"select * from t for key share":                                           "SHARE",
+		"select * from t lock in share mode":                                      "SHARE",
+		"select share, 1 as share from t where 1 in (share)":                      "",
 		"select 1; commit":                                                        ";",
 		"pragma user_version = 1":                                                 "PRAGMA",
 	} {
