@@ -14,13 +14,13 @@ import (
 )
 
 // An Option changes how a document is loaded.
-type Option func(*config)
+type Option struct{ apply func(*config) }
 
 type config struct{ maxBytes int64 }
 
 // WithMaxBytes sets the size of the largest file that is accepted. The default
 // is 16 MiB. Loading takes many times a file's size in memory.
-func WithMaxBytes(n int64) Option { return func(c *config) { c.maxBytes = n } }
+func WithMaxBytes(n int64) Option { return Option{func(c *config) { c.maxBytes = n }} }
 
 var (
 	errInvalid  = fault.New(fault.Invalid, "invalid_document", "the document is invalid")
@@ -52,7 +52,9 @@ func load[T any, ID comparable](fsys fs.FS, name, path string, records format, o
 	}
 	cfg := config{maxBytes: 16 << 20}
 	for _, o := range opts {
-		o(&cfg)
+		if o.apply != nil {
+			o.apply(&cfg)
+		}
 	}
 	data, err := readFile(fsys, name, cfg.maxBytes)
 	if err != nil {
@@ -95,4 +97,3 @@ func readFile(fsys fs.FS, name string, maxBytes int64) ([]byte, error) {
 	}
 	return nil, errTooLarge.WithMessage(fmt.Sprintf("%s: the file is larger than %d bytes; see WithMaxBytes", name, maxBytes))
 }
-
