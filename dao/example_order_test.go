@@ -93,6 +93,38 @@ func ExampleReadAll() {
 	// Output: map[2:{2 ken 500 1} 3:{3 ada 9900 1}] <nil>
 }
 
+func ExampleCreateAll() {
+	_, orders := openOrders()
+
+	batch := []Order{{Customer: "rob", Cents: 100}, {Customer: "rob", Cents: 200}}
+	err := dao.CreateAll(context.Background(), orders, batch)
+	fmt.Println(batch, err)
+	// Output: [{4 rob 100 1} {5 rob 200 1}] <nil>
+}
+
+func ExampleCount() {
+	ctx := context.Background()
+	_, orders := openOrders()
+
+	fmt.Println(dao.Count(ctx, orders, dao.Eq(orderCustomer, "ada")))
+	fmt.Println(dao.Exists(ctx, orders, dao.Eq(orderCustomer, "rob")))
+	// Output:
+	// 2 <nil>
+	// false <nil>
+}
+
+func ExampleUpsert() {
+	_, orders := openOrders()
+
+	for _, order := range []Order{{ID: 2, Customer: "ken", Cents: 550}, {ID: 9, Customer: "rob", Cents: 100}} {
+		err := dao.Upsert(context.Background(), orders, &order)
+		fmt.Println(order.ID, "has version", order.Version, err)
+	}
+	// Output:
+	// 2 has version 2 <nil>
+	// 9 has version 1 <nil>
+}
+
 func ExamplePatch() {
 	ctx := context.Background()
 	_, orders := openOrders()
@@ -130,6 +162,34 @@ func ExampleTransactor() {
 	// Output:
 	// the refund was declined
 	// {1 ada 1650 1} <nil>
+}
+
+// Only the attempt that commits has any effect, and only its hooks run.
+func ExampleRetry() {
+	ctx := context.Background()
+	store, orders := openOrders()
+
+	attempt := 0
+	err := store.InTx(ctx, func(ctx context.Context) error {
+		attempt++
+		order, err := orders.Read(ctx, 2)
+		if err != nil {
+			return err
+		}
+		order.Cents -= 50
+		if err := orders.Update(ctx, &order); err != nil {
+			return err
+		}
+		dao.AfterCommit(ctx, func(context.Context) { fmt.Println("attempt", attempt, "left", order.Cents) })
+		if attempt == 1 {
+			return dao.ErrSerialization // as a server does to end a deadlock
+		}
+		return nil
+	}, dao.Retry(3))
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output: attempt 2 left 450
 }
 
 // A Nested call may fail without ruining the transaction around it.

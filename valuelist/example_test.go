@@ -115,6 +115,17 @@ func ExampleWithSigningKey() {
 	// Output: true
 }
 
+func ExampleSlice() {
+	pets := []Pet{{Name: "Koi", Price: 18}, {Name: "Finch", Price: 15}, {Name: "Manx", Price: 58}}
+	source, err := valuelist.Slice(pets, valuelist.WithSortable("price"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	page, err := source.Fetch(context.Background(), valuelist.Request{Count: 2, Sort: "-price"})
+	fmt.Println(page.Items, err)
+	// Output: [Manx Koi] <nil>
+}
+
 func ExampleFunc() {
 	squares, err := valuelist.Func("squares", func(_ context.Context, w valuelist.Window) ([]int, error) {
 		items := make([]int, w.Limit)
