@@ -103,8 +103,9 @@ func (c *config) accepted() (keys [][]byte, tagLen int) {
 
 func tag(key, identity, body []byte) []byte {
 	mac := hmac.New(sha256.New, key)
-	mac.Write(appendValues(nil, "tierkit cursor", identity, body))
-	return mac.Sum(nil)
+	b := make([]byte, 0, len(identity)+len(body)+sha256.Size)
+	mac.Write(appendValues(b, "tierkit cursor", identity, body))
+	return mac.Sum(b)
 }
 
 // parsePlace trusts nothing, since anyone can make the tag of a plain cursor.

@@ -20,7 +20,19 @@ type sortedQuery[T any] struct {
 func (s *sortedQuery[T]) read(ctx context.Context, offset, limit int) ([]T, error) {
 	q := s.query
 	q.OrderBy, q.Offset, q.Limit = s.forward, offset, limit
-	return dao.Collect(s.find(ctx, q))
+	return s.collect(ctx, q)
+}
+
+// collect is [dao.Collect] with room made for a page of ordinary size.
+func (s *sortedQuery[T]) collect(ctx context.Context, q dao.Query[T]) ([]T, error) {
+	items := make([]T, 0, min(q.Limit, 128))
+	for item, err := range s.find(ctx, q) {
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, item)
+	}
+	return items, nil
 }
 
 // keys returns the sort values of item, or nil if a query cannot state them.
@@ -58,31 +70,35 @@ func (s *sortedQuery[T]) seek(ctx context.Context, keys []any, backward bool, li
 	if backward {
 		q.OrderBy = s.backward
 	}
+	passed := make([]reflect.Value, len(keys)) // invalid for NULL
 	for i, t := range s.terms {
 		typed, stored, err := t.Operand(keys[i])
 		if err != nil {
 			return nil, damagedCursor()
 		}
 		if stored != nil {
-			q.After[i] = typed.Interface()
+			q.After[i], passed[i] = typed.Interface(), typed
 		}
 	}
-	items, err := dao.Collect(s.find(ctx, q))
+	items, err := s.collect(ctx, q)
 	if err != nil {
 		return nil, err
 	}
-	return items, s.checkProgress(items, keys)
+	return items, s.checkProgress(items, passed)
 }
 
 // checkProgress fails if a seek found the very row that it was to pass. Left
 // alone, a client would see that row twice, or go round for ever.
-func (s *sortedQuery[T]) checkProgress(items []T, passed []any) error {
+func (s *sortedQuery[T]) checkProgress(items []T, passed []reflect.Value) error {
 	last := len(s.terms) - 1 // nearly always a key, so one comparison tells rows apart
 	for i := range items {
 		item, same := reflect.ValueOf(&items[i]).Elem(), true
 		for k := last; k >= 0 && same; k-- {
-			x, err := s.terms[k].Value(item)
-			same = err == nil && mapping.CompareValues(x, passed[k]) == 0
+			if t := s.terms[k]; passed[k].IsValid() {
+				same = t.Compare(t.Get(item), passed[k]) == 0
+			} else {
+				same = t.IsNull(t.Get(item))
+			}
 		}
 		if same {
 			return fmt.Errorf("valuelist: a list of %s: the store did not seek past the cursor's row; "+

@@ -1,6 +1,7 @@
 package valuelist_test
 
 import (
+	"context"
 	"database/sql"
 	"fmt"
 	"math"
@@ -11,7 +12,9 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/dao/sqlite"
+	"github.com/tierkit/tierkit/internal/bulk"
 	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/race"
 	"github.com/tierkit/tierkit/internal/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
@@ -66,38 +69,38 @@ func TestTimesFinerThanAMicrosecondLoseNoRow(t *testing.T) {
 	}
 }
 
+func TestADeepPageTakesOneStatementAndFewAllocations(t *testing.T) {
+	statements := 0
+	db := testdb.Open(t, "sqlite", sqldao.WithObserver(func(context.Context, sqldao.Statement) { statements++ }))
+	entries, ctx := bulk.Entries(t, db, 1000), context.Background()
+	source := must(valuelist.Keyset(entries, dao.Query[bulk.Entry]{}, valuelist.WithSortable("Ties")))
+	deep := valuelist.Request{Count: 100, Sort: "Ties"}
+	deep.Cursor = must(source.Fetch(ctx, valuelist.Request{Start: 700, Sort: "Ties"})).Next
+
+	statements = 0
+	if page := must(source.Fetch(ctx, deep)); page.Items.Len() != 100 || statements != 1 {
+		t.Errorf("a page of %d took %d statements", page.Items.Len(), statements)
+	}
+	if race.Enabled {
+		return
+	}
+	rows := testing.AllocsPerRun(10, func() {
+		for row, err := range entries.Find(ctx, dao.Query[bulk.Entry]{Offset: 720, Limit: 101}) {
+			must(row, err)
+		}
+	})
+	if page := testing.AllocsPerRun(10, func() { must(source.Fetch(ctx, deep)) }); page > rows+90 {
+		t.Errorf("a page takes %v allocations, and its rows alone %v", page, rows)
+	}
+}
+
 // BenchmarkKeysetDepth reads the first, the middle and the last page of 100 in
 // a million rows, in turn, and reports the ratios of their median times.
 func BenchmarkKeysetDepth(b *testing.B) {
 	const rows, count = 1_000_000, 100
-	type entry struct {
-		ID     int64 `db:"id,key"`
-		Spread int64 // all different
-		Ties   int64 // three values
-		Gaps   *int64
-		Note   string
-	}
 	for _, dialect := range testdb.Dialects {
 		b.Run(dialect, func(b *testing.B) {
-			db := testdb.Open(b, dialect)
-			nulls, analyze := "", "ANALYZE entries"
-			switch dialect {
-			case "postgres":
-				nulls = " NULLS FIRST"
-			case "mysql":
-				analyze = "ANALYZE TABLE entries"
-			}
-			testdb.Exec(b, db,
-				"CREATE TABLE entries (id {auto}, spread BIGINT NOT NULL, ties BIGINT NOT NULL, gaps BIGINT, note {text} NOT NULL)",
-				`INSERT INTO entries (id, spread, ties, gaps, note)
-				 WITH RECURSIVE k (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM k WHERE n < 999),
-				 m AS (SELECT a.n * 1000 + b.n + 1 AS n FROM k a, k b)
-				 SELECT n, n * 1009 % 1000003, n % 3, NULLIF(n % 3, 0), 'a note of ordinary length' FROM m ORDER BY n`,
-				"CREATE INDEX by_spread ON entries (spread, id)",
-				"CREATE INDEX by_ties ON entries (ties, id)",
-				"CREATE INDEX by_gaps ON entries (gaps"+nulls+", id)",
-				analyze)
-			source := must(valuelist.Keyset(testdb.Table[entry, int64](b, db, "entries"), dao.Query[entry]{},
+			source := must(valuelist.Keyset(bulk.Entries(b, testdb.Open(b, dialect), rows), dao.Query[bulk.Entry]{},
 				valuelist.WithSortable("Spread", "Ties", "Gaps")))
 			for _, c := range [][2]string{{"key", ""}, {"distinct", "Spread"}, {"ties", "Ties"}, {"ties-descending", "-Ties"}, {"nulls-descending", "-Gaps"}} {
 				from := func(start int) valuelist.Request {
