@@ -34,7 +34,8 @@ CREATE TABLE IF NOT EXISTS catalog_product_details (
     INDEX catalog_products_by_name (locale, name, product_id)
 ) CHARSET utf8mb4 COLLATE utf8mb4_bin;
 
--- Amounts are in the smallest unit of the currency.
+-- Amounts are in the smallest unit of the currency. The primary key keeps a
+-- product's items together, as a search reads them.
 CREATE TABLE IF NOT EXISTS catalog_item_details (
     item_id VARCHAR(64) NOT NULL,
     locale VARCHAR(16) NOT NULL,
@@ -46,10 +47,10 @@ CREATE TABLE IF NOT EXISTS catalog_item_details (
     price BIGINT NOT NULL CHECK (price >= 0),
     unit_cost BIGINT CHECK (unit_cost >= 0),
     search_text MEDIUMTEXT NOT NULL,
-    PRIMARY KEY (item_id, locale),
+    PRIMARY KEY (product_id, locale, item_id),
+    UNIQUE (item_id, locale),
     FOREIGN KEY (item_id) REFERENCES catalog_items (id),
-    FOREIGN KEY (product_id) REFERENCES catalog_products (id),
-    INDEX catalog_items_by_product (product_id, locale, item_id)
+    FOREIGN KEY (product_id) REFERENCES catalog_products (id)
 ) CHARSET utf8mb4 COLLATE utf8mb4_bin;
 
 CREATE OR REPLACE SQL SECURITY INVOKER VIEW catalog_offers AS

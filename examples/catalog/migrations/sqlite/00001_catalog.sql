@@ -33,7 +33,8 @@ CREATE TABLE catalog_product_details (
 CREATE INDEX catalog_products_by_category ON catalog_product_details (category_id, locale, name, product_id);
 CREATE INDEX catalog_products_by_name ON catalog_product_details (locale, name, product_id);
 
--- Amounts are in the smallest unit of the currency.
+-- Amounts are in the smallest unit of the currency. The primary key keeps a
+-- product's items together, as a search reads them.
 CREATE TABLE catalog_item_details (
     item_id TEXT NOT NULL,
     locale TEXT NOT NULL,
@@ -45,12 +46,11 @@ CREATE TABLE catalog_item_details (
     price INTEGER NOT NULL CHECK (price >= 0),
     unit_cost INTEGER CHECK (unit_cost >= 0),
     search_text TEXT NOT NULL,
-    PRIMARY KEY (item_id, locale),
+    PRIMARY KEY (product_id, locale, item_id),
+    UNIQUE (item_id, locale),
     FOREIGN KEY (item_id) REFERENCES catalog_items (id),
     FOREIGN KEY (product_id) REFERENCES catalog_products (id)
 ) WITHOUT ROWID;
-
-CREATE INDEX catalog_items_by_product ON catalog_item_details (product_id, locale, item_id);
 
 CREATE VIEW catalog_offers AS
 SELECT i.item_id, p.locale, p.product_id, p.category_id, p.name,
