@@ -4,4 +4,8 @@ package lists
 import "github.com/tierkit/tierkit/internal/benchmarks/bench"
 
 // Jobs lists the jobs in the order of the report.
-var Jobs = []bench.Job{}
+var Jobs = []bench.Job{
+	scan("sqlite", "SQLite"), scan("postgres", "PostgreSQL"),
+	keyset("sqlite", "SQLite"), keyset("postgres", "PostgreSQL"), keyset("mysql", "MariaDB"),
+	importItems, categoryPage, commonSearchPage, rareSearchPage,
+}
