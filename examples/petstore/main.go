@@ -18,13 +18,30 @@
 //		URL. Migrations are applied at the start. Without this flag the store
 //		uses a temporary database, and removes it when it ends.
 //	-import FILE
-//		A Populate file to load; see [github.com/tierkit/tierkit/examples/catalog].
-//		The flag may be repeated, and the files are loaded all or not at all.
-//		Without it, an empty database gets a small sample catalog.
+//		A Populate file of the catalog, users and customers, or an InventoryList
+//		of stock; see [github.com/tierkit/tierkit/examples/catalog] and
+//		[github.com/tierkit/tierkit/examples/orders]. The flag may be repeated,
+//		and the files are loaded all or not at all, the stock last. Stock for an
+//		unknown item is reported and skipped. To import a file again undoes no
+//		sale and no change to an account. Without this flag, an empty database
+//		gets a small sample catalog, with stock.
+//	-role all, storefront or orders
+//		The part of the store to run; the default is all. Any number of
+//		storefronts and order centers can share one -db. See docs/deployment.md.
+//	-orders URL
+//		With -role storefront, where an order center listens. The flag may be
+//		repeated, and the storefront moves to another center when one fails.
 //	-fastlane
 //		Read the catalog straight from the database, not through the facade.
 //	-v
 //		Log every request.
+//
+// The environment variables are:
+//
+//	PETSTORE_SECRET
+//		With -role storefront or orders, the secret that authenticates the calls
+//		between them: 32 or more random characters. Further secrets, after a
+//		space, are accepted but not used to sign.
 //
 // The exit status is 2 for a bad flag and 1 for any other failure.
 //
@@ -66,11 +83,16 @@ func main() {
 }
 
 func parseFlags() app.Config {
-	c := app.Config{Stdout: os.Stdout, Stderr: os.Stderr}
+	c := app.Config{Secret: os.Getenv("PETSTORE_SECRET"), Stdout: os.Stdout, Stderr: os.Stderr}
 	flag.StringVar(&c.Addr, "addr", "127.0.0.1:8080", "listen on `host:port`; port 0 picks a free one")
 	flag.StringVar(&c.DB, "db", "", "use the SQLite `file`, or the postgres:// or mysql:// URL (default a temporary database)")
-	flag.Func("import", "load a Populate `file`; may be repeated", func(name string) error {
+	flag.Func("import", "load a Populate or InventoryList `file`; may be repeated", func(name string) error {
 		c.Imports = append(c.Imports, name)
+		return nil
+	})
+	flag.StringVar(&c.Role, "role", app.RoleAll, "run this `part` of the store: all, storefront or orders")
+	flag.Func("orders", "with -role storefront, call the order center at `URL`; may be repeated", func(url string) error {
+		c.Orders = append(c.Orders, url)
 		return nil
 	})
 	flag.BoolVar(&c.FastLane, "fastlane", false, "read the catalog straight from the database, not through the facade")
@@ -79,6 +101,10 @@ func parseFlags() app.Config {
 	if flag.NArg() > 0 {
 		fmt.Fprintf(os.Stderr, "petstore: unexpected argument %q; each file needs an -import of its own\n", flag.Arg(0))
 		flag.Usage()
+		os.Exit(2)
+	}
+	if err := c.Check(); err != nil {
+		fmt.Fprintln(os.Stderr, "petstore:", err)
 		os.Exit(2)
 	}
 	return c

@@ -6,32 +6,38 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"strings"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
+	"github.com/tierkit/tierkit/internal/xmlread"
 )
 
-//go:embed sample.xml
-var sample string
+var (
+	//go:embed sample.xml
+	sampleCatalog string
+	//go:embed sample_stock.xml
+	sampleStock string
+)
 
-// An importer fills the database at the start, and tells report what it does.
-type importer struct {
-	tx      dao.Transactor
-	catalog *catalog.Catalog
-	report  io.Writer
-}
-
-// run loads the named files in one transaction, or the sample if there are none.
-func (im importer) run(ctx context.Context, names []string) error {
-	if len(names) == 0 {
-		return im.loadSample(ctx)
+// load fills the database at the start: from the files of -import, or else, if it
+// is empty, with the sample. An order center leaves the sample to the storefronts.
+func load(ctx context.Context, b *business, c Config) error {
+	im := &importer{business: b, report: c.Stderr, stock: orders.Inventory{}}
+	if len(c.Imports) == 0 {
+		if empty, err := b.catalog.Empty(ctx); err != nil || !empty || c.Role == RoleOrders {
+			return err
+		}
+		return im.run(ctx, im.readSample)
 	}
-	err := im.tx.InTx(ctx, func(ctx context.Context) error {
-		for _, name := range names {
-			if err := im.loadFile(ctx, name); err != nil {
+	err := im.run(ctx, func(ctx context.Context) error {
+		for _, name := range c.Imports {
+			if err := im.readFile(ctx, name); err != nil {
 				return err
 			}
 		}
@@ -46,7 +52,50 @@ func (im importer) run(ctx context.Context, names []string) error {
 	return nil
 }
 
-func (im importer) loadFile(ctx context.Context, name string) error {
+// An importer is the state of one import, of any number of files.
+type importer struct {
+	*business
+	report io.Writer
+	stock  orders.Inventory // of all files; for an item in several, the last counts
+	users  []*shop.Import
+}
+
+// run calls read and stores what it finds, in one transaction.
+func (im *importer) run(ctx context.Context, read func(context.Context) error) error {
+	err := im.db.InTx(ctx, func(ctx context.Context) error {
+		// Processes that start together take turns.
+		if _, err := im.db.Exec(ctx, "UPDATE petstore_imports SET id = id"); err != nil {
+			return err
+		}
+		if err := read(ctx); err != nil {
+			return err
+		}
+		// The stock comes last, so that its items may be in any of the files.
+		unknown, err := im.center.Import(ctx, im.stock)
+		for _, id := range unknown {
+			im.say(ctx, "skipped the stock of %.64q, which is not in the catalog", id)
+		}
+		return err
+	})
+	for _, users := range im.users {
+		if err == nil {
+			err = users.Finish(ctx)
+		}
+	}
+	return err
+}
+
+func (im *importer) readSample(ctx context.Context) error {
+	if empty, err := im.catalog.Empty(ctx); err != nil || !empty {
+		return err // another process had its turn first
+	}
+	if err := im.read(ctx, strings.NewReader(sampleCatalog), "the sample catalog"); err != nil {
+		return err
+	}
+	return im.read(ctx, strings.NewReader(sampleStock), "the sample stock")
+}
+
+func (im *importer) readFile(ctx context.Context, name string) error {
 	f, err := os.Open(name)
 	if err != nil {
 		return err
@@ -54,37 +103,49 @@ func (im importer) loadFile(ctx context.Context, name string) error {
 	closeFile := func() { _ = f.Close() } // it is only read
 	defer closeFile()
 	defer context.AfterFunc(ctx, closeFile)() // ends a wait for a pipe
-	return im.load(ctx, f, name)
+	return im.read(ctx, f, name)
 }
 
-func (im importer) loadSample(ctx context.Context) error {
-	err := im.tx.InTx(ctx, func(ctx context.Context) error {
-		if empty, err := im.catalog.Empty(ctx); err != nil || !empty {
-			return err
-		}
-		return im.load(ctx, strings.NewReader(sample), "the sample catalog")
-	})
-	if err != nil {
-		// Of processes that start together, one gets there first.
-		if empty, again := im.catalog.Empty(ctx); again == nil && !empty {
-			return nil
-		}
+// read reads a document of either format.
+func (im *importer) read(ctx context.Context, r io.Reader, name string) error {
+	switch root, r, err := xmlread.Root(r, name); {
+	case err != nil:
+		return err
+	case root.Name == "Populate":
+		return im.readPopulate(ctx, r, name)
+	case root.Name == "InventoryList":
+		stock, err := orders.ReadInventory(r, name)
+		maps.Copy(im.stock, stock)
+		im.say(ctx, "imported %s: the stock of %d %s", name, len(stock), plural(len(stock), "item"))
+		return err
+	default:
+		return root.Errorf("the root element is <%s>, not <Populate> or <InventoryList>", root.Name)
 	}
-	return err
 }
 
-// load reads one document in the transaction of ctx.
-func (im importer) load(ctx context.Context, r io.Reader, name string) error {
+func (im *importer) readPopulate(ctx context.Context, r io.Reader, name string) error {
+	users := im.shop.NewImport()
+	im.users = append(im.users, users)
 	reported := time.Now()
-	counts, err := im.catalog.Import(ctx, r, name, catalog.Progress(func(sofar catalog.Counts) {
+	progress := catalog.Progress(func(sofar catalog.Counts) {
 		if time.Since(reported) >= time.Second {
 			reported = time.Now()
 			fmt.Fprintf(im.report, "importing %s: %v so far\n", name, sofar)
 		}
-	}))
-	if err != nil {
-		return err
+	})
+	counts, err := im.catalog.Import(ctx, r, name, append(users.Options(), progress)...)
+	im.say(ctx, "imported %s: %s", name, strings.TrimSuffix(counts.String()+"; "+users.String(), "; "))
+	return err
+}
+
+// say reports a line if and when the import is committed.
+func (im *importer) say(ctx context.Context, format string, args ...any) {
+	dao.AfterCommit(ctx, func(context.Context) { fmt.Fprintf(im.report, format+"\n", args...) })
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return noun
 	}
-	dao.AfterCommit(ctx, func(context.Context) { fmt.Fprintf(im.report, "imported %s: %v\n", name, counts) })
-	return nil
+	return noun + "s"
 }

@@ -1,0 +1,92 @@
+package app
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"io/fs"
+	"log/slog"
+	"time"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/examples/internal/migrate"
+	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
+	"github.com/tierkit/tierkit/facade"
+)
+
+const (
+	keyAge     = 24 * time.Hour // for which a repeated call is recognized
+	sweepEvery = 5 * time.Minute
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// business is the business tier. Every process has all of it, so that any can
+// migrate, import and sweep; the role says which part it serves.
+type business struct {
+	db      *sqldao.DB
+	keys    dao.DAO[facade.DedupRow, string]
+	catalog *catalog.Catalog
+	shop    *shop.Shop
+	center  *orders.Center
+}
+
+// newBusiness brings db up to date, and returns the business tier on it.
+func newBusiness(ctx context.Context, db *sqldao.DB) (b *business, err error) {
+	for _, up := range []func(context.Context, *sqldao.DB) error{migrateApp, catalog.Migrate, customer.Migrate, shop.Migrate, orders.Migrate} {
+		if err := up(ctx, db); err != nil {
+			return nil, err
+		}
+	}
+	b = &business{db: db}
+	if b.keys, err = sqldao.NewTable[facade.DedupRow, string](db, "facade_dedup"); err != nil {
+		return nil, err
+	}
+	if b.catalog, err = catalog.New(db); err != nil {
+		return nil, err
+	}
+	if b.center, err = orders.New(db, b.catalog); err != nil {
+		return nil, err
+	}
+	customers, err := customer.New(db)
+	if err != nil {
+		return nil, err
+	}
+	b.shop, err = shop.New(db, b.catalog, customers)
+	return b, err
+}
+
+func migrateApp(ctx context.Context, db *sqldao.DB) error {
+	folder, err := fs.Sub(migrations, "migrations")
+	if err != nil {
+		return err
+	}
+	return migrate.Up(ctx, db, folder, "petstore_migrations")
+}
+
+// ordersFacade returns the operations of the order center, and no others.
+func (b *business) ordersFacade() *facade.Facade {
+	f := facade.New(facade.WithTransactor(b.db), facade.WithDeduplication(b.keys, keyAge))
+	b.center.Register(f)
+	return f
+}
+
+// sweep deletes expired sessions and keys, now and then until ctx ends.
+func (b *business) sweep(ctx context.Context, logger *slog.Logger) {
+	for {
+		_, err := facade.Sweep(ctx, b.keys)
+		if err = errors.Join(err, b.shop.Sweep(ctx)); err != nil && ctx.Err() == nil {
+			logger.WarnContext(ctx, "sweeping failed", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(sweepEvery):
+		}
+	}
+}

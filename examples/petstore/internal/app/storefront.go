@@ -1,0 +1,41 @@
+package app
+
+import (
+	"log/slog"
+	"net/http"
+
+	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
+	"github.com/tierkit/tierkit/examples/petstore/internal/web"
+	"github.com/tierkit/tierkit/facade"
+)
+
+// storefront returns the site, with the catalog and the shop behind it.
+func storefront(b *business, logger *slog.Logger, c Config) (http.Handler, error) {
+	center, err := orderCenter(b, c)
+	if err != nil {
+		return nil, err
+	}
+	_ = center // for orders.NewClient and orders.NewAdmin
+
+	f := facade.New(facade.WithTransactor(b.db))
+	b.catalog.Register(f)
+	b.shop.Register(f)
+	store := local("store", f)
+
+	var opts []catalog.Option
+	if c.FastLane {
+		opts = append(opts, catalog.WithFastLane(b.db))
+	}
+	reader, err := catalog.NewReader(store, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return web.New(web.Config{
+		Catalog:   reader,
+		Shop:      shop.NewClient(store),
+		Health:    b.db.Ping,
+		Logger:    logger,
+		AccessLog: c.Verbose,
+	})
+}
