@@ -46,6 +46,13 @@
 // beside a tree, resolve their keys with a
 // [github.com/tierkit/tierkit/transfer.Assembler].
 //
+// # Sending a tree to a client
+//
+// An [Entity] stays in the business tier. [Repository.Snapshot] makes a plain
+// copy of its value to send out, and [Repository.Merge] takes the edited copy
+// back, with the same writes and the same version check as a store.
+// [Repository.Only] narrows both, and a load, to a part of the tree.
+//
 // # Versions
 //
 // If the root has a version field, every store that writes anything first
@@ -79,9 +86,9 @@
 // # Cost
 //
 // A load takes one query for the roots and one for each declared dependent,
-// however many rows there are: one more for each further 10,000 parents, or 200
-// with a composite key, and one for each level of a type that contains itself.
-// Index the column that holds the parent's key.
+// however many rows it finds. A dependent takes one more for each further 10,000
+// parents, or 200 if their key is composite, and a type that contains itself
+// takes one for each level. Index the column that holds the parent's key.
 //
 // An entity keeps a second copy of each row that it has loaded. A store compares
 // every loaded row with its copy, inserts and deletes in batches, and takes one

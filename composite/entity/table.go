@@ -96,7 +96,9 @@ func pointerTo[T any](row reflect.Value) *T {
 func (a *typedAccess[T, ID]) id(row reflect.Value) any { return a.mapping.ID(pointerTo[T](row)) }
 
 func (*typedAccess[T, ID]) identical(a, b reflect.Value) bool {
-	return any(*pointerTo[T](a)) == any(*pointerTo[T](b))
+	x, _ := reflect.TypeAssert[T](a) // quicker than taking their addresses
+	y, _ := reflect.TypeAssert[T](b)
+	return any(x) == any(y)
 }
 
 func (a *typedAccess[T, ID]) source() any { return a.dao }
