@@ -15,6 +15,7 @@ type builder struct {
 	text []byte
 	args []any
 	err  error
+	last string // the statement before, which is often the same
 }
 
 func (b *builder) write(parts ...string) {
@@ -74,7 +75,14 @@ func (b *builder) done() (string, []any, error) {
 	if limit := b.db.family.maxParams(); len(b.args) > limit {
 		b.fail(mapping.Invalidf("the statement has %d parameters, and the database takes %d", len(b.args), limit))
 	}
-	return string(b.text), b.args, b.err
+	return b.statement(), b.args, b.err
+}
+
+func (b *builder) statement() string {
+	if b.last != string(b.text) {
+		b.last = string(b.text)
+	}
+	return b.last
 }
 
 // quote returns name as an identifier. SQLite gets backticks, because it takes

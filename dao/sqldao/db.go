@@ -10,6 +10,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/mapping"
 	"github.com/tierkit/tierkit/internal/sqltext"
 )
 
@@ -97,7 +98,7 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 	if d.Name == "" || d.Family < SQLite || d.Family > MySQL || d.State == nil {
 		return nil, errors.New("sqldao: a Dialect needs a Name, a Family and a State function")
 	}
-	db := &DB{pool: pool, dialect: d, family: d.Family, timeLayout: defaultTimeLayout}
+	db := &DB{pool: pool, dialect: d, family: d.Family, timeLayout: mapping.TimeLayout}
 	db.txs.Begin = db.begin
 	if d.Family == SQLite {
 		db.txs.SingleWriter, db.writer = true, newWriteLock(db)

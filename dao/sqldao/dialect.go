@@ -60,9 +60,6 @@ func (f Family) maxParams() int {
 	return 65535
 }
 
-// defaultTimeLayout sorts as text, and omits a fraction that is zero.
-const defaultTimeLayout = "2006-01-02 15:04:05.999999"
-
 var errNotFinite = fault.New(fault.Invalid, "invalid_value", "NaN and infinities cannot be stored")
 
 // adapt turns a value from package mapping into what the driver should get.
@@ -73,7 +70,7 @@ func (db *DB) adapt(v any) (any, error) {
 	switch x := v.(type) {
 	case time.Time:
 		// Left to itself, each driver would write it in a zone of its choice.
-		return x.Format(db.timeLayout), nil
+		return mapping.FormatTime(x, db.timeLayout), nil
 	case float64:
 		if db.family == MySQL && (math.IsNaN(x) || math.IsInf(x, 0)) {
 			return nil, errNotFinite

@@ -32,7 +32,7 @@ func (t *Table[T, ID]) find(ctx context.Context, q dao.Query[T], yield func(T, e
 	}
 	w := t.take()
 	defer t.give(w)
-	t.query(&w.builder, q, order)
+	t.query(w, q, order)
 	c := &cursor[T]{st: Statement{Kind: KindRead}, scanner: w.scanner, short: 0 < q.Limit && q.Limit <= batchRows}
 	if c.st.SQL, c.st.Args, err = w.done(); err != nil {
 		return err
@@ -79,20 +79,20 @@ func isRowValue(s mapping.Sort) bool {
 // query writes the SELECT for q. Each database keeps to its index with a
 // different way to seek: PostgreSQL with a comparison of rows, MySQL with OR,
 // and SQLite, which would otherwise scan every tie, with UNION ALL.
-func (t *Table[T, ID]) query(b *builder, q dao.Query[T], s mapping.Sort) {
-	family, parts := t.db.family, stretches(s)
+func (t *Table[T, ID]) query(w *workspace[T], q dao.Query[T], s mapping.Sort) {
+	b, family, parts := &w.builder, t.db.family, stretches(s)
 	lock := q.ForUpdate && family != SQLite
 	switch {
 	case len(s.Args) == 0:
 		b.write(t.selectAll)
 		t.where(b, q.Where)
 	case len(parts) > 1 && family == PostgreSQL && isRowValue(s):
-		t.selectWhere(b, q.Where)
+		t.selectWhere(b, t.selectAll, q.Where)
 		t.rowValue(b, s)
 	case len(parts) > 1 && family != MySQL && !lock:
-		t.union(b, q, s, parts)
+		t.union(w, q, s, parts)
 	default:
-		t.selectWhere(b, q.Where)
+		t.selectWhere(b, t.selectAll, q.Where)
 		b.write("(")
 		for i, p := range parts {
 			b.separate(i, " OR ")
@@ -110,8 +110,8 @@ func (t *Table[T, ID]) query(b *builder, q dao.Query[T], s mapping.Sort) {
 }
 
 // selectWhere writes a SELECT up to the place for one more condition.
-func (t *Table[T, ID]) selectWhere(b *builder, c dao.Cond[T]) {
-	b.write(t.selectAll, " WHERE ")
+func (t *Table[T, ID]) selectWhere(b *builder, head string, c dao.Cond[T]) {
+	b.write(head, " WHERE ")
 	if !matchesAll(c) {
 		t.cond(b, c)
 		b.write(" AND ")
@@ -155,14 +155,23 @@ func (t *Table[T, ID]) rowValue(b *builder, s mapping.Sort) {
 	b.write(")")
 }
 
-func (t *Table[T, ID]) union(b *builder, q dao.Query[T], s mapping.Sort, parts []stretch) {
+func (t *Table[T, ID]) union(w *workspace[T], q dao.Query[T], s mapping.Sort, parts []stretch) {
+	b, head := &w.builder, t.selectList
+	for _, term := range s.Terms {
+		if t.readsRaw(term.Column) { // a union sorts only by what it selects
+			head += ", " + t.names[term.Column]
+			w.scanner.skip()
+		}
+	}
+	head += " FROM " + t.quoted
+
 	// SQLite merges the parts lazily. PostgreSQL must be told to cut each short.
 	cut := t.db.family == PostgreSQL && q.Limit > 0 && q.Offset+q.Limit > 0
 	for i, p := range parts {
 		if b.separate(i, " UNION ALL "); cut {
 			b.write("(")
 		}
-		t.selectWhere(b, q.Where)
+		t.selectWhere(b, head, q.Where)
 		if t.stretch(b, s, p); cut {
 			t.window(b, s.Terms, 0, q.Offset+q.Limit)
 			b.write(")")

@@ -2,11 +2,9 @@ package sqldao
 
 import (
 	"context"
-	"database/sql"
-	"errors"
-	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/tierkit/tierkit/internal/mapping"
@@ -148,7 +146,7 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 		generate int
 	)
 	for i := range n {
-		row, in := reflect.ValueOf(at(i)).Elem(), &t.withKey
+		row, in := reflect.ValueOf(*at(i)), &t.withKey // one copy, which its arguments share
 		if t.needsKey(row) {
 			in = &t.withoutKey
 			generate++
@@ -166,13 +164,14 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 
 	ids := make([]ID, 0, generate)
 	insert := func(s session) (err error) {
-		ids = ids[:0]
-		for _, batch := range batches {
-			if ids, err = t.insert(s, batch, ids); err != nil {
-				return err
-			}
+		var step int64
+		if ids = ids[:0]; generate > 0 {
+			step, err = t.keyStep(s, generate)
 		}
-		return nil
+		for i := 0; i < len(batches) && err == nil; i++ {
+			ids, err = t.insert(s, batches[i], step, ids)
+		}
+		return err
 	}
 	var err error
 	if n == 1 {
@@ -196,89 +195,19 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 	return nil
 }
 
-var errNoKey = errors.New("the database generated no key; declare the column INTEGER PRIMARY KEY, an identity or AUTO_INCREMENT")
-
-// insert sends a batch, and appends the keys generated for it to ids.
-func (t *Table[T, ID]) insert(s session, b batch, ids []ID) ([]ID, error) {
+// insert sends a batch, and appends the keys generated for it to ids. The step
+// is that of [Table.keyStep].
+func (t *Table[T, ID]) insert(s session, b batch, step int64, ids []ID) ([]ID, error) {
 	query := b.in.statement(b.rows)
-	if b.in == &t.withKey {
+	switch {
+	case b.in == &t.withKey:
 		if err := t.advance(s, b.top); err != nil {
 			return ids, err
 		}
 		_, _, err := s.exec(KindWrite, query, b.args)
 		return ids, err
+	case step > 0:
+		return t.countKeys(s, strings.TrimSuffix(query, b.in.tail), b, step, ids)
 	}
-	var (
-		auto  = t.m.Auto
-		first = len(ids)
-		key   any
-	)
-	keep := func() error {
-		if key == nil {
-			return errNoKey
-		}
-		var zero ID
-		ids = append(ids, zero)
-		return auto.Decode(reflect.ValueOf(&ids[len(ids)-1]).Elem(), key)
-	}
-	if t.db.family == MySQL {
-		id, step, err := insertCounted(s, query, b)
-		for i := 0; i < b.rows && err == nil; i++ {
-			key = id + int64(i)*step
-			err = keep()
-		}
-		return ids, err
-	}
-	n, err := s.each(KindWrite, query, b.args, func(rows *sql.Rows) error {
-		if err := rows.Scan(&key); err != nil {
-			return err
-		}
-		return keep()
-	})
-	if err == nil && int(n) != b.rows {
-		err = fmt.Errorf("the database returned %d keys for %d rows", n, b.rows)
-	}
-	if t.db.family == SQLite && n > 1 { // rowids ascend, but RETURNING has no order
-		slices.SortFunc(ids[first:], func(x, y ID) int { return auto.Compare(reflect.ValueOf(x), reflect.ValueOf(y)) })
-	}
-	return ids, err
-}
-
-// insertCounted sends a batch to MySQL, and returns its first key and the step
-// to each next. InnoDB reserves the keys of an INSERT … VALUES in one run.
-func insertCounted(s session, query string, b batch) (first, step int64, err error) {
-	res, _, err := s.exec(KindWrite, query, b.args)
-	if err != nil {
-		return 0, 0, err
-	}
-	if first, _ = res.LastInsertId(); first == 0 {
-		return 0, 0, errNoKey
-	}
-	if b.rows > 1 {
-		step, _, err = s.integer(KindControl, "SELECT @@auto_increment_increment", nil)
-	}
-	return first, step, err
-}
-
-// sequenceKey returns the key that the struct row brings in place of one from a
-// PostgreSQL sequence, or 0.
-func (t *Table[T, ID]) sequenceKey(row reflect.Value) int64 {
-	if auto := t.m.Auto; t.db.family == PostgreSQL && auto != nil && auto.Class == mapping.Int {
-		return auto.Int(row)
-	}
-	return 0
-}
-
-const advanceSQL = `SELECT CASE WHEN has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')
-THEN CASE WHEN coalesce(pg_sequence_last_value(seqrelid), 0) < $3 THEN setval(seqrelid, greatest($3 + 1, nextval(seqrelid)), false) END END
-FROM pg_sequence WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
-
-// advance moves PostgreSQL's sequence past key, as the other databases do by
-// themselves.
-func (t *Table[T, ID]) advance(s session, key int64) error {
-	if key <= 0 {
-		return nil
-	}
-	_, _, err := s.exec(KindControl, advanceSQL, []any{t.quoted, t.rename(t.m.Auto.Column), key})
-	return err
+	return t.returnKeys(s, query, b, ids)
 }

@@ -26,12 +26,14 @@ type writeLock struct {
 type sqliteSettings struct {
 	timeout time.Duration // busy_timeout
 	restore string        // the statement that sets it
+	upgrade string        // a first try for the lock, with the wait cut short
 	wal     bool
 }
 
 const (
-	shortWait = "PRAGMA busy_timeout = 20"
-	minWait   = 5 * time.Second
+	shortWait  = "PRAGMA busy_timeout = 20"
+	beginAgain = "ROLLBACK; BEGIN IMMEDIATE"
+	minWait    = 5 * time.Second
 )
 
 var errHeld = errLocked.Wrap(errors.New("one transaction has held SQLite's write lock for too long; if it is the caller's own, pass its context"))
@@ -90,7 +92,8 @@ func (l *writeLock) load(ctx context.Context) (*sqliteSettings, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &sqliteSettings{time.Duration(ms) * time.Millisecond, "PRAGMA busy_timeout = " + strconv.Itoa(ms), strings.EqualFold(mode, "wal")}
+	s := &sqliteSettings{timeout: time.Duration(ms) * time.Millisecond, restore: "PRAGMA busy_timeout = " + strconv.Itoa(ms), wal: strings.EqualFold(mode, "wal")}
+	s.upgrade = shortWait + ";" + beginAgain + ";" + s.restore
 	l.settings.Store(s)
 	return s, nil
 }
@@ -126,16 +129,17 @@ func (l *writeLock) run(ctx context.Context, fn func(session) error) error {
 // upgrade makes a transaction that has just begun take SQLite's lock. If it
 // waited until its first write, having read, it would fail instead of waiting.
 func (l *writeLock) upgrade(ctx context.Context, tx *sql.Tx) error {
-	query := "ROLLBACK; BEGIN IMMEDIATE"
-	begin := func() error {
-		_, err := tx.Exec(query)
-		query = "BEGIN IMMEDIATE"
+	if ctx.Done() == nil {
+		_, err := tx.Exec(beginAgain)
 		return err
 	}
-	if ctx.Done() == nil {
-		return begin()
+	if _, err := tx.Exec(l.settings.Load().upgrade); err == nil {
+		return nil
 	}
-	return l.inSlices(ctx, tx, begin)
+	return l.inSlices(ctx, tx, func() error {
+		_, err := tx.Exec("BEGIN IMMEDIATE")
+		return err
+	})
 }
 
 // inSlices repeats fn, which uses conn, while it finds the database locked.

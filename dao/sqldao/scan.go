@@ -25,11 +25,12 @@ type scanner[T any] struct {
 
 // A slot receives one column.
 type slot struct {
-	decode    func(dst reflect.Value, src any) error // nil discards the column
-	dst       reflect.Value
-	embedded  *mapping.Column // if set, dst is the row and this finds the field in it
-	size      *int
-	wallClock bool
+	decode   func(dst reflect.Value, src any) error // nil discards the column
+	dst      reflect.Value
+	embedded *mapping.Column // if set, dst is the row and this finds the field in it
+	size     *int
+	family   Family
+	isTime   bool
 }
 
 // Scan implements [sql.Scanner].
@@ -39,8 +40,12 @@ func (s *slot) Scan(src any) error {
 		*s.size += len(v)
 	case []byte:
 		*s.size += len(v)
+	case int64:
+		if s.isTime && s.family == SQLite {
+			src = unixTime(v)
+		}
 	case time.Time:
-		if s.wallClock && v.Location() != time.UTC {
+		if s.family == MySQL && v.Location() != time.UTC {
 			// The MySQL driver reads a stored time as one in the DSN's zone.
 			_, offset := v.Zone()
 			src = v.Add(time.Duration(offset) * time.Second).UTC()
@@ -59,16 +64,26 @@ func (s *slot) Scan(src any) error {
 	return nil
 }
 
+// unixTime reads a number as SQLite's driver does: as seconds since 1970, or as
+// milliseconds if it is too large for that.
+func unixTime(n int64) time.Time {
+	if n > 1e12 || n < -1e12 {
+		return time.UnixMilli(n)
+	}
+	return time.Unix(n, 0)
+}
+
 // newScanner returns a scanner of the given columns. A nil one is discarded.
 func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 	s := &scanner[T]{dests: make([]any, len(cols))}
 	row, slots := reflect.ValueOf(&s.row).Elem(), make([]slot, len(cols))
 	for i, c := range cols {
 		slot := &slots[i]
-		slot.dst, slot.size, slot.wallClock, s.dests[i] = row, &s.size, db.family == MySQL, slot
+		slot.dst, slot.size, slot.family, s.dests[i] = row, &s.size, db.family, slot
 		if c == nil {
 			continue
 		}
+		slot.isTime = c.Class == mapping.Time
 		if slot.decode = c.Decode; c.Class == mapping.Custom || c.Class == mapping.JSON {
 			slot.decode = recovering(c.Decode)
 		}
@@ -82,6 +97,9 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 	}
 	return s
 }
+
+// skip has s discard one more column.
+func (s *scanner[T]) skip() { s.dests = append(s.dests, &slot{size: &s.size}) }
 
 // recovering turns a panic in a type's own method into an error. Package sql
 // would keep the rows locked, and closing them would hang.

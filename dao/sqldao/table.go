@@ -26,8 +26,8 @@ type Table[T any, ID comparable] struct {
 	names  map[*mapping.Column]string // quoted
 	data   []*mapping.Column          // all but the keys and the version
 
-	selectAll, readSQL, existsSQL, updateSQL, deleteSQL, upsertSQL string
-	withKey, withoutKey                                            inserter
+	selectList, selectAll, readSQL, existsSQL, updateSQL, deleteSQL, upsertSQL string
+	withKey, withoutKey                                                        inserter
 
 	workspaces sync.Pool
 }
@@ -82,13 +82,35 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 			t.data = append(t.data, c)
 		}
 	}
-	t.selectAll = "SELECT " + t.list(m.Columns) + " FROM " + t.quoted
+	t.prepareSelect()
 	t.readSQL = t.byKey(t.selectAll, 0)
 	t.existsSQL = t.byKey("SELECT 1 FROM "+t.quoted, 0)
 	t.deleteSQL = t.byKey("DELETE FROM "+t.quoted, 0)
-	t.updateSQL = t.updateStatement(t.data)
+	b := builder{db: db}
+	t.updateStatement(&b, t.data)
+	t.updateSQL = string(b.text)
 	t.prepareInserts()
 	return t, nil
+}
+
+func (t *Table[T, ID]) prepareSelect() {
+	b := builder{db: t.db}
+	b.write("SELECT ")
+	for i, c := range t.m.Columns {
+		if b.separate(i, ", "); t.readsRaw(c) {
+			b.write("+")
+		}
+		b.write(t.names[c])
+	}
+	t.selectList = string(b.text)
+	t.selectAll = t.selectList + " FROM " + t.quoted
+}
+
+// readsRaw reports whether c is selected as the expression +c, which has the
+// column's value without its declared type. Given that type, SQLite's driver
+// would parse a time by slow trials, and make one that it cannot read zero.
+func (t *Table[T, ID]) readsRaw(c *mapping.Column) bool {
+	return t.db.family == SQLite && c.Class == mapping.Time
 }
 
 func (t *Table[T, ID]) list(cols []*mapping.Column) string {
@@ -102,14 +124,19 @@ func (t *Table[T, ID]) list(cols []*mapping.Column) string {
 // byKey adds the test for one key to a statement that has n parameters.
 func (t *Table[T, ID]) byKey(statement string, n int) string {
 	b := builder{db: t.db}
-	b.write(statement, " WHERE ")
+	b.write(statement)
+	t.whereKey(&b, n)
+	return string(b.text)
+}
+
+func (t *Table[T, ID]) whereKey(b *builder, n int) {
+	b.write(" WHERE ")
 	for i, k := range t.m.Keys {
 		b.separate(i, " AND ")
 		b.write(t.names[k], " = ")
 		b.mark(n + i + 1)
 		b.widen(k, "")
 	}
-	return string(b.text)
 }
 
 // A workspace is the memory that one call needs, kept for the next.
@@ -132,6 +159,7 @@ func (t *Table[T, ID]) give(w *workspace[T]) {
 	var zero T
 	clear(w.args)
 	w.text, w.args, w.err, w.scanner.row = w.text[:0], w.args[:0], nil, zero
+	w.scanner.dests = w.scanner.dests[:len(t.m.Columns)]
 	t.workspaces.Put(w)
 }
 

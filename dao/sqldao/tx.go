@@ -19,7 +19,8 @@ const endGrace = 2 * time.Second
 type txState struct {
 	db       *DB
 	sql      *sql.Tx
-	abort    context.CancelFunc // ends the context that the driver was given
+	conn     *sql.Conn          // on SQLite, the connection under it
+	abort    context.CancelFunc // on a server, ends the context that the driver was given
 	readOnly bool
 	locked   bool // it holds db.writer
 
@@ -55,17 +56,7 @@ func (db *DB) open(ctx context.Context, opts sql.TxOptions) (*tx, error) {
 		t.locked = true
 	}
 	db.cursors.makeRoom(db.pool)
-
-	// Package sql would roll back on its own when ctx ends, behind the back of
-	// the hooks and the write lock. So ctx reaches it only while it begins.
-	var own context.Context
-	own, t.abort = context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, t.abort)
-	var err error
-	t.sql, err = db.pool.BeginTx(own, db.driverOptions(opts))
-	if !stop() && err == nil {
-		err = ctx.Err()
-	}
+	err := t.start(ctx, opts)
 	if err == nil && t.locked {
 		err = db.writer.upgrade(ctx, t.sql)
 	}
@@ -84,11 +75,31 @@ func (db *DB) open(ctx context.Context, opts sql.TxOptions) (*tx, error) {
 	return t, nil
 }
 
+// start begins the driver's transaction. Package sql would roll that back on its
+// own when ctx ends, behind the back of the hooks and the write lock, so ctx
+// reaches it only while it begins.
+func (t *tx) start(ctx context.Context, opts sql.TxOptions) (err error) {
+	own := context.WithoutCancel(ctx)
+	if t.db.family == SQLite {
+		// Only the pool can keep it waiting, and the driver would start a
+		// goroutine to watch any context that can end.
+		if t.conn, err = t.db.pool.Conn(ctx); err == nil {
+			t.sql, err = t.conn.BeginTx(own, nil)
+		}
+		return err
+	}
+	own, t.abort = context.WithCancel(own)
+	stop := context.AfterFunc(ctx, t.abort)
+	t.sql, err = t.db.pool.BeginTx(own, driverOptions(opts))
+	if !stop() && err == nil {
+		err = ctx.Err()
+	}
+	return err
+}
+
 // driverOptions rounds the isolation level up to one that the database has.
-func (db *DB) driverOptions(opts sql.TxOptions) *sql.TxOptions {
+func driverOptions(opts sql.TxOptions) *sql.TxOptions {
 	switch {
-	case db.family == SQLite:
-		return nil
 	case opts.Isolation == sql.LevelWriteCommitted:
 		opts.Isolation = sql.LevelRepeatableRead
 	case opts.Isolation > sql.LevelRepeatableRead:
@@ -104,7 +115,12 @@ func (t *tx) session(ctx context.Context) session {
 }
 
 func (t *tx) release() {
-	t.abort()
+	if t.abort != nil {
+		t.abort()
+	}
+	if t.conn != nil {
+		_ = t.conn.Close() // it only returns the connection to the pool
+	}
 	if t.locked {
 		t.db.writer.release()
 	}
@@ -165,7 +181,7 @@ func (t *tx) Commit(ctx context.Context) error {
 		return prefixed(t.session(ctx).control("RELEASE SAVEPOINT " + t.savepoint))
 	}
 	st := Statement{Kind: KindControl, SQL: "COMMIT", Start: t.db.now()}
-	if ctx.Done() != nil {
+	if t.abort != nil && ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(endGrace, t.abort) })()
 	}
 	err := t.sql.Commit()
@@ -198,7 +214,9 @@ func (t *tx) Rollback(ctx context.Context) error {
 		return s.control("RELEASE SAVEPOINT " + t.savepoint)
 	}
 	st := Statement{Kind: KindControl, SQL: "ROLLBACK", Start: t.db.now()}
-	defer time.AfterFunc(endGrace, t.abort).Stop()
+	if t.abort != nil {
+		defer time.AfterFunc(endGrace, t.abort).Stop()
+	}
 	err := t.sql.Rollback()
 	t.release()
 	return t.session(ctx).finish(st, err)

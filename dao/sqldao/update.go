@@ -9,10 +9,12 @@ import (
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
-// updateStatement returns the UPDATE whose arguments are cols, the key and the
-// version, or "" if it would set nothing.
-func (t *Table[T, ID]) updateStatement(cols []*mapping.Column) string {
-	b := builder{db: t.db}
+// updateStatement writes the UPDATE whose arguments are cols, the key and the
+// version, unless it would set nothing.
+func (t *Table[T, ID]) updateStatement(b *builder, cols []*mapping.Column) {
+	if len(cols) == 0 && t.m.Version == nil {
+		return
+	}
 	b.write("UPDATE ", t.quoted, " SET ")
 	for i, c := range cols {
 		b.separate(i, ", ")
@@ -20,24 +22,23 @@ func (t *Table[T, ID]) updateStatement(cols []*mapping.Column) string {
 		b.mark(i + 1)
 	}
 	if t.m.Version == nil {
-		if len(cols) == 0 {
-			return ""
-		}
-		return t.byKey(string(b.text), len(cols))
+		t.whereKey(b, len(cols))
+		return
 	}
 	version := t.names[t.m.Version]
 	b.separate(len(cols), ", ")
 	b.write(version, " = ", version, " + 1")
-	b.text = []byte(t.byKey(string(b.text), len(cols)))
+	t.whereKey(b, len(cols))
 	b.write(" AND ", version, " = ")
 	b.mark(len(cols) + len(t.m.Keys) + 1)
 	b.widen(t.m.Version, "")
-	return string(b.text)
 }
 
 // Update implements [dao.DAO].
 func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
-	if err := t.update(ctx, v, t.data, t.updateSQL); err != nil {
+	w := t.take()
+	defer t.give(w)
+	if err := t.update(ctx, w, v, t.data, t.updateSQL); err != nil {
 		return t.rowError("update", t.m.ID(v), err)
 	}
 	return nil
@@ -47,7 +48,10 @@ func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
 func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error {
 	cols, err := mapping.Patchable(t.m.Row, fields)
 	if err == nil {
-		err = t.update(ctx, v, cols, t.updateStatement(cols))
+		w := t.take()
+		defer t.give(w)
+		t.updateStatement(&w.builder, cols)
+		err = t.update(ctx, w, v, cols, w.statement())
 	}
 	if err != nil {
 		return t.rowError("patch", t.m.ID(v), err)
@@ -55,9 +59,7 @@ func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T])
 	return nil
 }
 
-func (t *Table[T, ID]) update(ctx context.Context, v *T, cols []*mapping.Column, query string) error {
-	w := t.take()
-	defer t.give(w)
+func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, query string) error {
 	row := reflect.ValueOf(v).Elem()
 	addValues(&w.builder, row, cols)
 	addValues(&w.builder, row, t.m.Keys)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"time"
 )
 
@@ -33,7 +34,8 @@ type Codec struct {
 	Nullable bool
 
 	// Encode is nil for a type that can only be scanned. Its result may share
-	// memory with v.
+	// memory with v. For the commonest types it then costs no allocation,
+	// unless v is addressable.
 	Encode func(v reflect.Value) (any, error)
 
 	// Decode sets dst, which must be zero, and keeps no reference to src.
@@ -52,6 +54,9 @@ var (
 	scannerType = reflect.TypeFor[sql.Scanner]()
 	valuerType  = reflect.TypeFor[driver.Valuer]()
 	timeType    = reflect.TypeFor[time.Time]()
+
+	// driverTypes need no conversion.
+	driverTypes = []reflect.Type{reflect.TypeFor[string](), reflect.TypeFor[int64](), reflect.TypeFor[float64]()}
 )
 
 func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
@@ -77,6 +82,9 @@ func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
 		return customCodec(t)
 	}
 	if c, ok := basicCodec(t); ok {
+		if slices.Contains(driverTypes, t) {
+			c.Encode = func(v reflect.Value) (any, error) { return v.Interface(), nil }
+		}
 		return c, nil
 	}
 	return Codec{}, fmt.Errorf(`is of type %s, which no column can hold; tag it db:"-" or db:",json", or give the type Scan and Value methods`, t)
@@ -224,22 +232,6 @@ func encodeBytes(v reflect.Value) (any, error) {
 		return nil, nil
 	}
 	return v.Bytes(), nil
-}
-
-func encodeTime(v reflect.Value) (any, error) {
-	if v.Type() != timeType {
-		v = v.Convert(timeType)
-	}
-	t, _ := reflect.TypeAssert[time.Time](v)
-	return storedTime(t)
-}
-
-func storedTime(t time.Time) (any, error) {
-	t = t.UTC().Truncate(time.Microsecond)
-	if y := t.Year(); y < 1 || y > 9999 {
-		return nil, fmt.Errorf("the year %d is not between 1 and 9999", y)
-	}
-	return t, nil
 }
 
 func encodeJSON(v reflect.Value) (any, error) {

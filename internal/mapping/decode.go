@@ -30,7 +30,8 @@ func text(src any) (string, bool) {
 	return "", false
 }
 
-func setInt(dst reflect.Value, n int64) error {
+// SetInt sets the integer dst, unless n does not fit.
+func SetInt(dst reflect.Value, n int64) error {
 	switch {
 	case dst.CanInt() && !dst.OverflowInt(n):
 		dst.SetInt(n)
@@ -45,18 +46,18 @@ func setInt(dst reflect.Value, n int64) error {
 func decodeInt(dst reflect.Value, src any) error {
 	switch s := src.(type) {
 	case int64:
-		return setInt(dst, s)
+		return SetInt(dst, s)
 	case uint64:
 		if s <= math.MaxInt64 {
-			return setInt(dst, int64(s))
+			return SetInt(dst, int64(s))
 		}
 	case float64:
 		if s == math.Trunc(s) && math.Abs(s) <= 1<<53 {
-			return setInt(dst, int64(s))
+			return SetInt(dst, int64(s))
 		}
 	case bool:
 		if s {
-			return setInt(dst, 1)
+			return SetInt(dst, 1)
 		}
 		return nil
 	default:
@@ -64,7 +65,7 @@ func decodeInt(dst reflect.Value, src any) error {
 		digits, _ := text(src)
 		whole, frac, _ := strings.Cut(digits, ".")
 		if n, err := strconv.ParseInt(whole, 10, 64); err == nil && strings.Trim(frac, "0") == "" {
-			return setInt(dst, n)
+			return SetInt(dst, n)
 		}
 	}
 	return mismatch(dst, src)
@@ -157,38 +158,5 @@ func decodeBytes(dst reflect.Value, src any) error {
 		return mismatch(dst, src)
 	}
 	copy(dst.Bytes(), b)
-	return nil
-}
-
-// timeLayouts are the forms in which databases give times as text. Parsing
-// accepts fractional seconds in each.
-var timeLayouts = []string{
-	time.DateTime, time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07",
-	"2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04", time.DateOnly,
-}
-
-// ParseTime reads a time in any of the forms in which databases give one.
-func ParseTime(s string) (time.Time, bool) {
-	for _, layout := range timeLayouts {
-		if t, err := time.Parse(layout, s); err == nil {
-			return t, true
-		}
-	}
-	return time.Time{}, strings.HasPrefix(s, "0000-00-00") // MySQL's zero date
-}
-
-func decodeTime(dst reflect.Value, src any) error {
-	t, ok := src.(time.Time)
-	if !ok {
-		s, _ := text(src)
-		if t, ok = ParseTime(s); !ok {
-			return mismatch(dst, src)
-		}
-	}
-	if p, ok := reflect.TypeAssert[*time.Time](dst.Addr()); ok {
-		*p = t.UTC()
-	} else {
-		dst.Set(reflect.ValueOf(t.UTC()).Convert(dst.Type()))
-	}
 	return nil
 }

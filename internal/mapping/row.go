@@ -192,8 +192,10 @@ func (r *Row) Copy(dst, src reflect.Value) error {
 }
 
 // Int returns the integer column's value in the struct v.
-func (c *Column) Int(v reflect.Value) int64 {
-	f := c.Get(v)
+func (c *Column) Int(v reflect.Value) int64 { return IntOf(c.Get(v)) }
+
+// IntOf returns the value of an integer of any type.
+func IntOf(f reflect.Value) int64 {
 	if f.CanInt() {
 		return f.Int()
 	}
@@ -202,7 +204,7 @@ func (c *Column) Int(v reflect.Value) int64 {
 
 // SetInt sets the integer column in the struct v, unless n does not fit.
 func (c *Column) SetInt(v reflect.Value, n int64) error {
-	if err := setInt(c.Settable(v), n); err != nil {
+	if err := SetInt(c.Settable(v), n); err != nil {
 		return fmt.Errorf("%s: %w", c.Name, err)
 	}
 	return nil

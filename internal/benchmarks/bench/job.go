@@ -1,8 +1,8 @@
 // Package bench times several ways of doing one job against each other.
 //
-// The contenders take turns in many short rounds, and each is given the median
-// of its own. Whatever slows the machine for a while then slows them all, so
-// their ratios hold where their times do not.
+// The contenders take turns in many short rounds, and each is given the lower
+// quartile of its own. Whatever slows the machine for a while then slows them
+// all, so their ratios hold where their times do not.
 package bench
 
 import (

@@ -64,9 +64,9 @@ func (j Job) Measure(pace Pace) (Result, error) {
 		for i, r := range runners {
 			res.figures = append(res.figures, figures{
 				name:   r.name,
-				nanos:  median(rounds[i], func(f figures) float64 { return f.nanos }),
-				allocs: math.Round(median(rounds[i], func(f figures) float64 { return f.allocs })),
-				bytes:  math.Round(median(rounds[i], func(f figures) float64 { return f.bytes })),
+				nanos:  quartile(rounds[i], func(f figures) float64 { return f.nanos }),
+				allocs: math.Round(quartile(rounds[i], func(f figures) float64 { return f.allocs })),
+				bytes:  math.Round(quartile(rounds[i], func(f figures) float64 { return f.bytes })),
 			})
 		}
 		if slices.ContainsFunc(j.targets, func(t Target) bool { return t.heap }) {
@@ -174,11 +174,13 @@ func (r runner) peakHeap() (float64, error) {
 	}
 }
 
-func median(all []figures, pick func(figures) float64) float64 {
+// quartile returns the lower one. Other work on the machine only ever adds to a
+// round, so the quicker rounds are the truer.
+func quartile(all []figures, pick func(figures) float64) float64 {
 	xs := make([]float64, len(all))
 	for i, f := range all {
 		xs[i] = pick(f)
 	}
 	slices.Sort(xs)
-	return (xs[(len(xs)-1)/2] + xs[len(xs)/2]) / 2
+	return xs[len(xs)/4]
 }

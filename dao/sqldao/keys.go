@@ -1,0 +1,132 @@
+package sqldao
+
+import (
+	"cmp"
+	"database/sql"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/tierkit/tierkit/internal/mapping"
+)
+
+// manyKeys is the number of generated keys from which it pays to ask SQLite
+// whether they can be counted.
+const manyKeys = 64
+
+// rowidSQL finds a row if the column ?2 is the rowid of the table ?1, and no
+// trigger can insert between the rows of one statement.
+const rowidSQL = `SELECT 1 FROM main.sqlite_master WHERE type = 'table' AND name = ?1 COLLATE NOCASE AND rootpage > 0
+AND NOT EXISTS (SELECT 1 FROM main.sqlite_master WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE)
+AND NOT EXISTS (SELECT 1 FROM temp.sqlite_master WHERE tbl_name = ?1 COLLATE NOCASE)
+AND EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk = 1 AND name = ?2 COLLATE NOCASE)
+AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')`
+
+// keyStep returns the difference between the keys that one INSERT generates for
+// two rows in a row, or 0 if the database must be asked to return each key.
+// The caller wants n keys, and if they are several is in a transaction.
+func (t *Table[T, ID]) keyStep(s session, n int) (step int64, err error) {
+	switch family := t.db.family; {
+	case family == MySQL && n > 1:
+		// InnoDB reserves the keys of an INSERT … VALUES in one run.
+		step, _, err = s.integer(KindControl, "SELECT @@auto_increment_increment", nil)
+	case family == MySQL:
+		step = 1
+	case family == SQLite && n >= manyKeys && t.m.Auto.Class == mapping.Int && !strings.Contains(t.name, "."):
+		// Each rowid is one more than the highest, until they run out.
+		query := rowidSQL + " AND (SELECT coalesce(max(" + t.names[t.m.Auto] + "), 0) FROM " + t.quoted + ") < 1 << 62"
+		step, _, err = s.integer(KindControl, query, []any{t.name, t.rename(t.m.Auto.Column)})
+	}
+	return step, err
+}
+
+var errNoKey = errors.New("the database generated no key; declare the column INTEGER PRIMARY KEY, an identity or AUTO_INCREMENT")
+
+func errKeyCount(keys int64, rows int) error {
+	return fmt.Errorf("the database generated %d keys for %d rows", keys, rows)
+}
+
+// countKeys sends a batch, and works its keys out from the one that the driver
+// reports: the first on MySQL, and the last on SQLite.
+func (t *Table[T, ID]) countKeys(s session, query string, b batch, step int64, ids []ID) ([]ID, error) {
+	res, n, err := s.exec(KindWrite, query, b.args)
+	if err != nil {
+		return ids, err
+	}
+	key, _ := res.LastInsertId()
+	switch {
+	case n != int64(b.rows):
+		return ids, errKeyCount(n, b.rows)
+	case t.db.family == SQLite:
+		key -= (n - 1) * step
+	case key == 0:
+		return ids, errNoKey
+	}
+	for i := 0; i < b.rows && err == nil; i, key = i+1, key+step {
+		ids = append(ids, *new(ID))
+		err = mapping.SetInt(reflect.ValueOf(&ids[len(ids)-1]).Elem(), key)
+	}
+	return ids, err
+}
+
+// returnKeys sends a batch that ends in RETURNING.
+func (t *Table[T, ID]) returnKeys(s session, query string, b batch, ids []ID) ([]ID, error) {
+	var (
+		auto  = t.m.Auto
+		first = len(ids)
+		key   any
+		dests = []any{&key}
+	)
+	n, err := s.each(KindWrite, query, b.args, func(rows *sql.Rows) error {
+		if err := rows.Scan(dests...); err != nil {
+			return err
+		} else if key == nil {
+			return errNoKey
+		}
+		ids = append(ids, *new(ID))
+		return auto.Decode(reflect.ValueOf(&ids[len(ids)-1]).Elem(), key)
+	})
+	if err == nil && int(n) != b.rows {
+		err = errKeyCount(n, b.rows)
+	}
+	if t.db.family == SQLite && n > 1 {
+		sortRowids(ids[first:])
+	}
+	return ids, err
+}
+
+// sortRowids sorts integer keys if they are consecutive, as rowids are. SQLite
+// returns rows in the order it inserts them, but does not promise to. Keys that
+// come from a default, such as a random one, must not be sorted.
+func sortRowids[ID any](ids []ID) {
+	value := func(id ID) int64 { return mapping.IntOf(reflect.ValueOf(id)) }
+	compare := func(x, y ID) int { return cmp.Compare(value(x), value(y)) }
+	if !slices.IsSortedFunc(ids, compare) && value(slices.MaxFunc(ids, compare))-value(slices.MinFunc(ids, compare)) == int64(len(ids)-1) {
+		slices.SortFunc(ids, compare)
+	}
+}
+
+// sequenceKey returns the key that the struct row brings in place of one from a
+// PostgreSQL sequence, or 0.
+func (t *Table[T, ID]) sequenceKey(row reflect.Value) int64 {
+	if auto := t.m.Auto; t.db.family == PostgreSQL && auto != nil && auto.Class == mapping.Int {
+		return auto.Int(row)
+	}
+	return 0
+}
+
+const advanceSQL = `SELECT CASE WHEN has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')
+THEN CASE WHEN coalesce(pg_sequence_last_value(seqrelid), 0) < $3 THEN setval(seqrelid, greatest($3 + 1, nextval(seqrelid)), false) END END
+FROM pg_sequence WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
+
+// advance moves PostgreSQL's sequence past key, as the other databases do by
+// themselves.
+func (t *Table[T, ID]) advance(s session, key int64) error {
+	if key <= 0 {
+		return nil
+	}
+	_, _, err := s.exec(KindControl, advanceSQL, []any{t.quoted, t.rename(t.m.Auto.Column), key})
+	return err
+}
