@@ -76,6 +76,5 @@ func (c *Center) Register(f *facade.Facade) {
 	opDecide.Handle(f, c.decide)
 	opRestock.Handle(f, c.restock)
 	opStock.Handle(f, c.stockList)
-	opRevenue.Handle(f, c.revenue)
-	opQuantities.Handle(f, c.quantities)
+	opSales.Handle(f, c.report)
 }

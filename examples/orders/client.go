@@ -3,8 +3,6 @@ package orders
 import (
 	"context"
 
-	"github.com/bojanz/currency"
-
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/valuelist"
@@ -88,13 +86,7 @@ func (a *Admin) Stock(ctx context.Context, page valuelist.Request) (valuelist.Pa
 	return delegate.Op(a.d, opStock)(ctx, page)
 }
 
-// Revenue reports the value of the sales that were made in one currency, such as
-// "USD". Those in any other are left out, not converted.
-func (a *Admin) Revenue(ctx context.Context, q ReportQuery, currencyCode string) (Report[currency.Amount], error) {
-	return delegate.Op(a.d, opRevenue)(ctx, revenueQuery{q, currencyCode})
-}
-
-// Quantities reports the units sold, whatever they were paid in.
-func (a *Admin) Quantities(ctx context.Context, q ReportQuery) (Report[int64], error) {
-	return delegate.Op(a.d, opQuantities)(ctx, q)
+// Sales reports the units sold and the revenue in each currency.
+func (a *Admin) Sales(ctx context.Context, q ReportQuery) (Report, error) {
+	return delegate.Op(a.d, opSales)(ctx, q)
 }

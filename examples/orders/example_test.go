@@ -171,7 +171,7 @@ func ExampleAdmin_Restock() {
 	// COMPLETED {ItemID:FRY OnHand:10 Waiting:0}
 }
 
-func ExampleAdmin_Revenue() {
+func ExampleAdmin_Sales() {
 	client, admin, closeStore := open()
 	defer func() { check(closeStore()) }()
 	must(client.Place(ada, buy(english, orders.Lot{ItemID: "MACAW", Quantity: 1})))
@@ -179,16 +179,15 @@ func ExampleAdmin_Revenue() {
 	must(client.Place(ada, buy(japanese, orders.Lot{ItemID: "KOI", Quantity: 2})))
 
 	q := orders.ReportQuery{From: time.Now().AddDate(0, -1, 0), Until: time.Now().Add(time.Hour)}
-	for _, code := range []string{"USD", "JPY"} {
-		revenue := must(admin.Revenue(boss, q, code))
-		fmt.Println(revenue.Figures, "in all", revenue.Total)
-	}
+	all := must(admin.Sales(boss, q))
+	fmt.Println(all.Figures)
+	fmt.Println(all.Total.Quantity, "units, for", all.Total.RevenueIn("USD"), "and", all.Total.RevenueIn("JPY"))
 	q.CategoryID = "FISH"
-	fmt.Println(must(admin.Quantities(boss, q)).Figures)
+	fmt.Println(must(admin.Sales(boss, q)).Figures)
 	// Output:
-	// [{BIRDS 499.99 USD} {FISH 54.30 USD}] in all 554.29 USD
-	// [{FISH 5000 JPY}] in all 5000 JPY
-	// [{KOI 5}]
+	// [{BIRDS 1 [499.99 USD]} {FISH 5 [5000 JPY 54.30 USD]}]
+	// 6 units, for 554.29 USD and 5000 JPY
+	// [{KOI 5 [5000 JPY 54.30 USD]}]
 }
 
 func ExampleCenter_Import() {

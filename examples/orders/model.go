@@ -119,13 +119,29 @@ type ReportQuery struct {
 }
 
 // A Report has a figure for each category or item that has sales, by ID.
-type Report[V any] struct {
-	Figures transfer.List[Figure[V]] `json:"figures"`
-	Total   V                        `json:"total"`
+type Report struct {
+	Figures transfer.List[Figure] `json:"figures"`
+	Total   Figure                `json:"total"` // its ID is empty
 }
 
-// A Figure is the revenue or the quantity of one category or item.
-type Figure[V any] struct {
-	ID    string `json:"id"`
-	Value V      `json:"value"`
+// A Figure is what one category or item has sold.
+type Figure struct {
+	ID       string `json:"id"`
+	Quantity int64  `json:"quantity"` // whatever the units were paid in
+
+	// Revenue has an amount for each currency that was paid in, by code. They are
+	// never converted or added.
+	Revenue transfer.List[currency.Amount] `json:"revenue"`
+}
+
+// RevenueIn returns the revenue in a currency such as "USD", which is zero if
+// nothing was paid in it. For an unknown code it returns the zero Amount.
+func (f Figure) RevenueIn(currencyCode string) currency.Amount {
+	for a := range f.Revenue.Values() {
+		if a.CurrencyCode() == currencyCode {
+			return a
+		}
+	}
+	zero, _ := currency.NewAmountFromInt64(0, currencyCode)
+	return zero
 }

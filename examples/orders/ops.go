@@ -1,8 +1,6 @@
 package orders
 
 import (
-	"github.com/bojanz/currency"
-
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/valuelist"
@@ -23,13 +21,12 @@ var (
 	opOwnOrder  = facade.NewOp[int64, Order]("orders.get", customer, reads)
 	opOwnOrders = facade.NewOp[valuelist.Request, valuelist.Page[Summary]]("orders.list", customer, reads)
 
-	opOrder      = facade.NewOp[int64, Order]("orders.admin.get", admin, reads)
-	opOrders     = facade.NewOp[statusQuery, valuelist.Page[Summary]]("orders.admin.list", admin, reads, facade.Rules(validStatusQuery))
-	opDecide     = facade.NewOp[[]Decision, struct{}]("orders.admin.decide", admin, once, retried, facade.Rules(validDecisions))
-	opRestock    = facade.NewOp[Lot, Stock]("orders.admin.restock", admin, once, retried, facade.Rules(validLot))
-	opStock      = facade.NewOp[valuelist.Request, valuelist.Page[Stock]]("orders.admin.stock", admin, reads)
-	opRevenue    = facade.NewOp[revenueQuery, Report[currency.Amount]]("orders.admin.revenue", admin, reads, facade.Rules(validRevenueQuery))
-	opQuantities = facade.NewOp[ReportQuery, Report[int64]]("orders.admin.quantities", admin, reads, facade.Rules(validReportQuery))
+	opOrder   = facade.NewOp[int64, Order]("orders.admin.get", admin, reads)
+	opOrders  = facade.NewOp[statusQuery, valuelist.Page[Summary]]("orders.admin.list", admin, reads, facade.Rules(validStatusQuery))
+	opDecide  = facade.NewOp[[]Decision, struct{}]("orders.admin.decide", admin, once, retried, facade.Rules(validDecisions))
+	opRestock = facade.NewOp[Lot, Stock]("orders.admin.restock", admin, once, retried, facade.Rules(validLot))
+	opStock   = facade.NewOp[valuelist.Request, valuelist.Page[Stock]]("orders.admin.stock", admin, reads)
+	opSales   = facade.NewOp[ReportQuery, Report]("orders.admin.sales", admin, reads, facade.Rules(validReportQuery))
 )
 
 // attempts is how often a transaction is run that collides with others.
@@ -38,9 +35,4 @@ const attempts = 10
 type statusQuery struct {
 	Status Status            `json:"status"`
 	Page   valuelist.Request `json:"page,omitzero"`
-}
-
-type revenueQuery struct {
-	ReportQuery
-	Currency string `json:"currency"`
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bojanz/currency"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/transfer"
 )
 
@@ -27,38 +28,39 @@ type salesRow struct {
 	Revenue  int64  `db:"revenue"`
 }
 
-func (c *Center) revenue(ctx context.Context, q revenueQuery) (Report[currency.Amount], error) {
-	return report(ctx, c, q.ReportQuery,
-		func(row salesRow) (int64, bool) { return row.Revenue, row.Currency == q.Currency },
-		func(n int64) (currency.Amount, error) { return currency.NewAmountFromInt64(n, q.Currency) })
-}
-
-func (c *Center) quantities(ctx context.Context, q ReportQuery) (Report[int64], error) {
-	return report(ctx, c, q,
-		func(row salesRow) (int64, bool) { return row.Quantity, true },
-		func(n int64) (int64, error) { return n, nil })
-}
-
-// report adds up what measure takes from the sales, and has value convert the sums.
-func report[V any](ctx context.Context, c *Center, q ReportQuery, measure func(salesRow) (int64, bool), value func(int64) (V, error)) (Report[V], error) {
-	sums, sum := make(map[string]int64), int64(0)
-	for row, err := range c.sales.Rows(ctx, map[string]any{"category": q.CategoryID, "from": q.From, "until": q.Until}) {
-		if err != nil {
-			return Report[V]{}, err
-		}
-		if n, ok := measure(row); ok {
-			sums[row.ID] += n
-			sum += n
+func (c *Center) report(ctx context.Context, q ReportQuery) (r Report, err error) {
+	rows, err := dao.Collect(c.sales.Rows(ctx, map[string]any{"category": q.CategoryID, "from": q.From, "until": q.Until}))
+	if err != nil {
+		return r, err
+	}
+	groups := make(map[string][]salesRow)
+	for _, row := range rows {
+		groups[row.ID] = append(groups[row.ID], row)
+	}
+	figures := make([]Figure, len(groups))
+	for i, id := range slices.Sorted(maps.Keys(groups)) {
+		if figures[i], err = sum(id, groups[id]); err != nil {
+			return r, err
 		}
 	}
-	var figures []Figure[V]
-	for _, id := range slices.Sorted(maps.Keys(sums)) {
-		v, err := value(sums[id])
-		if err != nil {
-			return Report[V]{}, err
-		}
-		figures = append(figures, Figure[V]{id, v})
+	r.Figures = transfer.NewList(figures...)
+	r.Total, err = sum("", rows)
+	return r, err
+}
+
+// sum adds up rows, each currency by itself.
+func sum(id string, rows []salesRow) (f Figure, err error) {
+	revenue := make(map[string]int64)
+	for _, row := range rows {
+		f.Quantity += row.Quantity
+		revenue[row.Currency] += row.Revenue
 	}
-	total, err := value(sum)
-	return Report[V]{transfer.NewList(figures...), total}, err
+	amounts := make([]currency.Amount, len(revenue))
+	for i, code := range slices.Sorted(maps.Keys(revenue)) {
+		if amounts[i], err = currency.NewAmountFromInt64(revenue[code], code); err != nil {
+			return f, err
+		}
+	}
+	f.ID, f.Revenue = id, transfer.NewList(amounts...)
+	return f, nil
 }

@@ -5,8 +5,6 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/bojanz/currency"
-
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -82,9 +80,4 @@ var (
 	date = rule.New("out_of_range", "must be in the years 1 to 9999", func(t time.Time) bool {
 		return 1 <= t.UTC().Year() && t.UTC().Year() <= 9999
 	})
-
-	validRevenueQuery = rule.And(
-		rule.On(func(q revenueQuery) ReportQuery { return q.ReportQuery }, validReportQuery),
-		field(func(q *revenueQuery) *string { return &q.Currency },
-			rule.New("not_a_currency", "must be a currency's code, such as USD", func(code string) bool { return code != "" && currency.IsValid(code) })))
 )
