@@ -56,7 +56,7 @@ func WithErrorScreen(screen string) Option {
 }
 
 // WithErrorStatus answers the errors that match target by [errors.Is] with
-// code, in place of the status of their kind: 429 for too many attempts, say,
+// code, in place of the status of their kind: 402 for a declined card, say,
 // or 422 for [rule.ErrViolated]. The option may be repeated, and the first match
 // wins. It panics if target is nil or code is not between 400 and 599.
 func WithErrorStatus(target error, code int) Option {

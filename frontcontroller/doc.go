@@ -79,6 +79,8 @@
 //	NotFound         404      Unsupported  501
 //	Conflict         409      Internal     500
 //
+// An error of kind Forbidden that has a RetryAfter is a rate limit, and gives 429.
+//
 // JSON and XML clients get the problem details of RFC 9457. A browser gets the
 // first of these that applies:
 //

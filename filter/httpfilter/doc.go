@@ -21,7 +21,7 @@
 // The first filter of a chain is outermost. A good order is [TrustProxies],
 // [RequestID], [AccessLog], [ErrorPages], [SecurityHeaders], [Locale],
 // [Recover], [Compress], [CrossOrigin], [BodyLimit], [Encoding], the session
-// cookie, [Timeout], [Identify], [SignOn].
+// cookie, [Timeout], [Identify], [PreferLocale], [SignOn].
 //
 // # Refusals
 //

@@ -118,3 +118,14 @@ func TestChosenLocaleIsRemembered(t *testing.T) {
 	site.Get("/?locale=EN-us").Want(200, "en-US")
 	site.Get("/").Want(200, "en-US")
 }
+
+func TestAPreferredLocaleRanksBetweenTheBrowsersAndAChosenOne(t *testing.T) {
+	profile := httpfilter.PreferLocale(func(r *http.Request) language.Tag { return language.Make(r.Header.Get("X-Profile")) })
+	site := serve(t, sayLocale, localeFilter(), profile)
+	for preferred, want := range map[string]string{"ja": "ja-JP", "en-US": "en-US", "fr": "zh-CN", "": "zh-CN"} {
+		site.Get("/", "Accept-Language: zh", "X-Profile: "+preferred).Want(200, want).WantHeader("Content-Language", want)
+	}
+	site.Get("/?locale=fr", "X-Profile: ja").Want(200, "ja-JP")
+	site.Get("/?locale=en", "X-Profile: ja").Want(200, "en-US")
+	site.Get("/", "X-Profile: ja").Want(200, "en-US")
+}

@@ -101,6 +101,21 @@ func ExampleLocale() {
 	// en-US
 }
 
+func ExamplePreferLocale() {
+	h := filter.New(
+		httpfilter.Locale(language.English, language.German, language.Japanese),
+		httpfilter.PreferLocale(func(*http.Request) language.Tag { return language.German }), // from a profile
+	).Then(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		fmt.Println(viewhelper.LocaleFrom(r.Context()))
+	}))
+
+	get(h, "/", "Accept-Language", "en")
+	get(h, "/?locale=ja", "Accept-Language", "en")
+	// Output:
+	// de
+	// ja
+}
+
 func ExampleEncoding() {
 	encoding, err := httpfilter.Encoding("UTF-8")
 	if err != nil {

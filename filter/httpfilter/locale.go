@@ -1,6 +1,7 @@
 package httpfilter
 
 import (
+	"context"
 	"net/http"
 	"slices"
 	"strings"
@@ -24,9 +25,10 @@ const (
 //  1. the query parameter "locale", spelled ja, ja-JP or ja_JP, which a cookie
 //     then remembers for a year;
 //  2. that cookie, also named "locale";
-//  3. the first 256 bytes of the Accept-Language header.
+//  3. what a [PreferLocale] further in says;
+//  4. the first 256 bytes of the Accept-Language header.
 //
-// Failing all three, it picks fallback. The response gets Content-Language and
+// Failing all these, it picks fallback. The response gets Content-Language and
 // Vary headers.
 func Locale(fallback language.Tag, others ...language.Tag) Filter {
 	l := &locales{tags: append([]language.Tag{fallback}, others...)}
@@ -35,12 +37,39 @@ func Locale(fallback language.Tag, others ...language.Tag) Filter {
 		l.names = append(l.names, tag.String())
 	}
 	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		i := l.pick(w, r)
-		h := w.Header()
-		h.Set("Content-Language", l.names[i])
-		httpx.Vary(h, "Accept-Language")
-		httpx.Vary(h, "Cookie")
-		next.ServeHTTP(w, r.WithContext(viewhelper.ContextWithLocale(r.Context(), l.tags[i])))
+		ctx := r.Context()
+		i, chosen := l.chosen(w, r)
+		if !chosen {
+			i, _ = l.match(r.Header.Get("Accept-Language"))
+			ctx = context.WithValue(ctx, guessedKey{}, l)
+		}
+		httpx.Vary(w.Header(), "Accept-Language")
+		httpx.Vary(w.Header(), "Cookie")
+		next.ServeHTTP(w, r.WithContext(l.use(ctx, w, i)))
+	})
+}
+
+// guessedKey holds the *locales of a request whose reader has chosen none.
+type guessedKey struct{}
+
+// PreferLocale returns a filter that ranks the locale that preferred returns,
+// such as the one in a user's profile, above the browser's and below one chosen
+// on the site. It goes inside [Locale], and usually inside [Identify]. The zero
+// Tag, or a language that Locale does not support, changes nothing. PreferLocale
+// panics if preferred is nil.
+func PreferLocale(preferred func(*http.Request) language.Tag) Filter {
+	if preferred == nil {
+		panic("httpfilter: nil function given to PreferLocale")
+	}
+	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if l, ok := r.Context().Value(guessedKey{}).(*locales); ok {
+			if tag := preferred(r); tag != language.Und {
+				if i, ok := l.match(tag.String()); ok {
+					r = r.WithContext(l.use(r.Context(), w, i))
+				}
+			}
+		}
+		next.ServeHTTP(w, r)
 	})
 }
 
@@ -50,7 +79,15 @@ type locales struct {
 	matcher language.Matcher
 }
 
-func (l *locales) pick(w http.ResponseWriter, r *http.Request) int {
+// use declares the locale with index i, and returns a context that carries it.
+func (l *locales) use(ctx context.Context, w http.ResponseWriter, i int) context.Context {
+	w.Header().Set("Content-Language", l.names[i])
+	return viewhelper.ContextWithLocale(ctx, l.tags[i])
+}
+
+// chosen returns the index of the locale that the reader has chosen on the site,
+// now or earlier.
+func (l *locales) chosen(w http.ResponseWriter, r *http.Request) (int, bool) {
 	var remembered string
 	if cookie, err := r.Cookie(localeName); err == nil {
 		remembered = cookie.Value
@@ -60,14 +97,10 @@ func (l *locales) pick(w http.ResponseWriter, r *http.Request) int {
 			if l.names[i] != remembered {
 				http.SetCookie(w, httpx.Cookie(localeName, l.names[i], localeSeconds, httpx.IsHTTPS(r)))
 			}
-			return i
+			return i, true
 		}
 	}
-	if i, ok := l.match(remembered); ok {
-		return i
-	}
-	i, _ := l.match(r.Header.Get("Accept-Language"))
-	return i
+	return l.match(remembered)
 }
 
 // match returns the index of the best locale for a list of languages, or 0 and
