@@ -144,3 +144,16 @@ func ExampleWithConverter() {
 	// <nil>
 	// {1m30s} <nil>
 }
+
+func ExampleWithComputed() {
+	type Line struct{ Quantity, Price int }
+	type LineView struct{ Quantity, Total int }
+
+	views, err := transfer.NewMapper[Line, LineView](
+		transfer.WithComputed("Total", func(l Line) int { return l.Quantity * l.Price }))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(views.Map(Line{Quantity: 3, Price: 20}))
+	// Output: {3 60} <nil>
+}

@@ -221,3 +221,27 @@ func TestMapperIsSafeForConcurrentUse(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+func TestSubsetTakesOnlyItsOwnFields(t *testing.T) {
+	type car struct {
+		Model, Fuel string
+		Power, Cost int
+	}
+	type engine struct {
+		Fuel            string
+		Kilowatts, Cost int
+	}
+	got := must(mapTo[engine](car{"240", "petrol", 85, 6500}, transfer.WithRename("Kilowatts", "Power"), transfer.WithIgnore("Cost")))
+	same(t, got, engine{"petrol", 85, 0})
+}
+
+func TestViolationsHaveThePathThatJSONGivesAnEmbeddedStruct(t *testing.T) {
+	type Size struct {
+		N int8 `json:"n"`
+	}
+	type to struct {
+		Size `json:"size"`
+	}
+	_, err := mapTo[to](struct{ N int }{300})
+	same(t, violation(err), "size.n unfit_value")
+}

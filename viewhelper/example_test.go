@@ -36,6 +36,23 @@ func ExampleOnce() {
 	// 2 kinds: Cats Dogs
 }
 
+func ExampleOncePer() {
+	stock := viewhelper.OncePer(func(_ context.Context, item string) (int, error) {
+		fmt.Println("one query for", item)
+		return len(item), nil
+	})
+	ctx := viewhelper.ContextWithRequest(context.Background(), viewhelper.Request{})
+	for _, item := range []string{"koi", "manx", "koi"} {
+		fmt.Println(stock(ctx, item))
+	}
+	// Output:
+	// one query for koi
+	// 3 <nil>
+	// one query for manx
+	// 4 <nil>
+	// 3 <nil>
+}
+
 func ExampleFuncs() {
 	price, err := currency.NewAmount("1951", "JPY")
 	if err != nil {

@@ -3,6 +3,7 @@ package viewhelper_test
 import (
 	"database/sql"
 	"errors"
+	"fmt"
 	"io/fs"
 	"math/big"
 	"net/url"
@@ -32,6 +33,22 @@ func run(locale string, messages catalog.Catalog, text string, data any) string 
 		return "error: " + cause
 	}
 	return b.String()
+}
+
+// A printing is a template, its data, and what it prints in English.
+type printing struct {
+	text string
+	data any
+	want string
+}
+
+func expectAll(t *testing.T, all []printing) {
+	t.Helper()
+	for _, tt := range all {
+		if got := run("en", nil, tt.text, tt.data); got != tt.want {
+			t.Errorf("%s of %v = %q, want %q", tt.text, tt.data, got, tt.want)
+		}
+	}
 }
 
 func TestValuesAreFormattedByLocale(t *testing.T) {
@@ -88,11 +105,7 @@ func TestValuesAreFormattedByLocale(t *testing.T) {
 }
 
 func TestURLsKeepValuesAsText(t *testing.T) {
-	for _, tt := range []struct {
-		text string
-		data any
-		want string
-	}{
+	expectAll(t, []printing{
 		{`{{url "/item/{id}" "id" . "q" .}}`, "a/b?c&{q}#", "/item/a%2Fb%3Fc&%7Bq%7D%23?q=a%2Fb%3Fc%26%7Bq%7D%23"},
 		{`{{url "https://example.com/?a=1&b=2#top" "a" "" "c" .}}`, []any{0, "x"}, "https://example.com/?b=2&c=0&c=x#top"},
 		{`{{url "/" "at" .}}`, time.Date(2024, 3, 9, 0, 0, 0, 0, time.UTC), "/?at=2024-03-09T00%3A00%3A00Z"},
@@ -106,16 +119,44 @@ func TestURLsKeepValuesAsText(t *testing.T) {
 		{`{{url "/" "a"}}`, nil, "error: url: parameter a has no value"},
 		{`{{url "/" 1 2}}`, nil, "error: url: the name of a parameter is int; want a string"},
 		{`{{url 1}}`, nil, "error: url: the base is int; want a string or a *url.URL"},
+	})
+}
+
+func TestPagerLinksLeadThroughAListAndBack(t *testing.T) {
+	list, err := valuelist.Slice([]int{1, 2, 3, 4, 5})
+	if err != nil {
+		t.Fatal(err)
+	}
+	address, seen := "/s?q=x&start=1&count=2", ""
+	for _, way := range []string{"Next", "Prev", "Next", "Next"} {
+		u, err := url.Parse(address)
+		if err != nil || u.Query().Get("q") != "x" {
+			t.Fatalf("the link is %q", address)
+		}
+		r, err := valuelist.ParseRequest(u.Query(), 10)
+		if err != nil {
+			t.Fatal(err)
+		}
+		page, err := list.Fetch(t.Context(), r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		seen += fmt.Sprint(page.Items)
+		address = run("en", nil, `{{(pager .URL .Page).`+way+`}}`, map[string]any{"URL": u, "Page": page})
+	}
+	if seen != "[2 3][4 5][2 3][4 5]" || address != "" {
+		t.Errorf("saw %s, and the last page links to %q", seen, address)
+	}
+}
+
+func TestPagerKeepsTheQueryAndNumbersTheItems(t *testing.T) {
+	expectAll(t, []printing{
 		{`{{with pager "/s?q=x&start=9&count=3" .}}{{.Prev}}|{{.Next}}{{end}}`, valuelist.Page[int]{Next: "n+"}, "|/s?count=3&cursor=n%2B&q=x"},
 		{`{{(pager "/s?cursor=old" .).Prev}}`, &valuelist.Page[string]{Prev: "p"}, "/s?cursor=p"},
 		{`{{with pager "/" .}}{{.First}}-{{.Last}}{{end}}`, valuelist.Page[int]{Start: 20, Items: transfer.NewList(7, 8, 9)}, "21-23"},
 		{`{{with pager "/" .}}{{.First}}-{{.Last}}{{end}}`, valuelist.Page[int]{Start: 20}, "0-0"},
 		{`{{pager "/" .}}`, 3, "error: pager: int is not a valuelist.Page"},
-	} {
-		if got := run("en", nil, tt.text, tt.data); got != tt.want {
-			t.Errorf("%s of %v = %q, want %q", tt.text, tt.data, got, tt.want)
-		}
-	}
+	})
 }
 
 const russian = `{
@@ -193,6 +234,18 @@ func TestAFormShowsAStoredValueAsItWouldBeTyped(t *testing.T) {
 			t.Errorf("%#v shows as %q, want %q", tt.initial, got, tt.want)
 		}
 	}
+}
+
+func TestARefusedFormShowsWhatWasTypedWithItsErrors(t *testing.T) {
+	form := viewhelper.Form{
+		Values:     url.Values{"age": {" x "}, "pets": {"cat", "dog"}},
+		Violations: []fault.Violation{{Field: "age", Code: "a"}, {Code: "b"}, {Field: "age", Code: "c"}},
+	}
+	expectAll(t, []printing{
+		{`{{.Value "age" 7}}|{{.Value "name" "Ann"}}`, form, " x |"},
+		{`{{.Checked "pets" "dog"}} {{.Checked "pets" "eel" true}} {{.Checked "news" "on" true}}`, form, "true false false"},
+		{`{{range .Errors "age"}}{{.Code}}{{end}}|{{range .Errors ""}}{{.Code}}{{end}}|{{.Errors "pets"}}`, form, "ac|b|[]"},
+	})
 }
 
 func FuzzLoadMessages(f *testing.F) {

@@ -78,6 +78,25 @@ func ExampleSet_Invalidate() {
 	// Today: parrots
 }
 
+// For an htmx request, a handler renders only the area that changed.
+func ExampleSet_Render_area() {
+	files := fstest.MapFS{
+		"layout.html": {Data: []byte(`<h1>Pets</h1>{{template "badge" .}}`)},
+		"badge.html":  {Data: []byte(`<b id="badge">{{.Model}}</b>`)},
+	}
+	views, err := view.New(files, view.Definitions{
+		Layouts: []view.Layout{{Template: "layout.html"}},
+		Screens: []view.Screen{{Name: "home", Areas: view.Areas{"badge": {Template: "badge.html"}}}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := views.Render(context.Background(), os.Stdout, "home#badge", 3); err != nil {
+		log.Fatal(err)
+	}
+	// Output: <b id="badge">3</b>
+}
+
 func ExampleLoadDefinitions() {
 	files := fstest.MapFS{
 		"layout.html": {Data: []byte(`<h1>{{template "title"}}</h1>`)},

@@ -272,3 +272,12 @@ func TestTemplatesAreReadAsEditorsSaveThem(t *testing.T) {
 	_, err := view.New(files("layout", "<p>\ncaf\xe9"), defs)
 	expectInvalid(t, err, "layout:2: the text is not UTF-8")
 }
+
+func TestOneAreaRendersAloneAndRunsNoOtherHelper(t *testing.T) {
+	menus := 0
+	s := newSet(t, files("layout", `<nav>{{menu}}</nav>{{template "body" .}}`, "body", `<p>{{template "title"}} {{.Model}}</p>`),
+		screens(view.Screen{Name: "a", Areas: view.Areas{"title": {Text: "Cart"}, "body": {Template: "body"}}}),
+		funcs(template.FuncMap{"menu": func() int { menus++; return menus }}))
+	expect(t, t.Context(), s, "a#body", "<b>", "<p>Cart &lt;b&gt;</p>")
+	expect(t, t.Context(), s, "a", 2, "<nav>1</nav><p>Cart 2</p>")
+}
