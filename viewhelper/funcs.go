@@ -3,7 +3,6 @@ package viewhelper
 import (
 	"fmt"
 	"html/template"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -22,9 +21,8 @@ import (
 //
 //	t KEY ARG...
 //		The message with that key, formatted with the arguments as by
-//		fmt.Sprintf, with numbers, and pointers to them, by locale. A key
-//		that has no message is its own text, so keys are best written in
-//		the default language.
+//		fmt.Sprintf, with numbers by locale. A key that has no message is
+//		its own text, so keys are best written in the default language.
 //	money AMOUNT
 //		A currency.Amount of github.com/bojanz/currency, exact to 6
 //		decimals: $1,234.50, 1.234,50 €, ￥1,951.
@@ -47,9 +45,9 @@ import (
 //		the parameter "cursor" set and "start" removed. The fields First
 //		and Last number the page's items from 1, and are 0 if it has none.
 //
-// The value given to money, number, date, time or url may be inside a pointer, a
-// sql.Null or a transfer.Optional, and gives no text if it is missing. All results
-// are plain text, which the template escapes.
+// A value to format may be inside a pointer, a sql.Null or a transfer.Optional,
+// and gives no text if it is missing. All results are plain text, which the
+// template escapes.
 func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 	if messages == nil {
 		messages = catalog.NewBuilder()
@@ -60,7 +58,7 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 	return template.FuncMap{
 		"t": func(key string, args ...any) string {
 			if len(args) > 0 {
-				return translator.Sprintf(key, plainNumbers(args)...)
+				return translator.Sprintf(key, printable(args)...)
 			}
 			return translator.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
 		},
@@ -106,41 +104,13 @@ func formatNumber(p *message.Printer, n any, decimals []int) (string, error) {
 	if len(decimals) == 1 {
 		opts = append(opts, number.Scale(decimals[0]))
 	}
-	if n = present(n); n == nil {
+	v, ok := present(n)
+	if !ok {
 		return "", nil
 	}
-	plain, ok := plainNumber(n)
+	value, ok := plain(v)
 	if !ok {
 		return "", fmt.Errorf("viewhelper: number: %T is not an integer or a float", n)
 	}
-	return p.Sprint(number.Decimal(plain, opts...)), nil
-}
-
-// plainNumber returns the number that n is or points to as a predeclared type,
-// for packages number and plural know no other.
-func plainNumber(n any) (plain any, ok bool) {
-	switch v := reflect.Indirect(reflect.ValueOf(n)); {
-	case v.CanInt():
-		return v.Int(), true
-	case v.CanUint():
-		return v.Uint(), true
-	case v.Kind() == reflect.Float32:
-		return float32(v.Float()), true
-	case v.CanFloat():
-		return v.Float(), true
-	}
-	return n, false
-}
-
-// plainNumbers applies plainNumber to the arguments that do not print themselves.
-func plainNumbers(args []any) []any {
-	args = slices.Clone(args)
-	for i, arg := range args {
-		switch arg.(type) {
-		case fmt.Stringer, fmt.Formatter, error:
-		default:
-			args[i], _ = plainNumber(arg)
-		}
-	}
-	return args
+	return p.Sprint(number.Decimal(value, opts...)), nil
 }

@@ -201,6 +201,25 @@ func TestMessagesAreTranslatedWithPlurals(t *testing.T) {
 	}
 }
 
+func TestArgumentsOfMessagesMayBeWrappedOrMissing(t *testing.T) {
+	const text = `{{t "(%v)" .}}`
+	expectAll(t, []printing{
+		{text, new("Ann"), "(Ann)"}, {text, transfer.Some[any](1200), "(1,200)"}, {text, sql.NullString{String: "a", Valid: true}, "(a)"},
+		{text, (*int)(nil), "()"}, {text, transfer.Null[int](), "()"}, {text, sql.NullString{}, "()"},
+		{text, big.NewInt(7), "(7)"}, {text, errors.New("e"), "(e)"}, {text, time.Minute, "(1m0s)"},
+	})
+}
+
+func TestAnEmptyPluralFormIsNotTranslated(t *testing.T) {
+	messages, err := load("de.json", `{"%d cats": {"one": "", "other": "%d Katzen"}, "%d dogs": {"one": "", "other": ""}}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := run("de", messages, `{{t "%d cats" 1}}, {{t "%d dogs" 2}}, {{t "%d cats" .}}`, (*int)(nil)); got != "1 Katzen, 2 dogs,  Katzen" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAReaderGetsTheMessagesOfTheNearestRegion(t *testing.T) {
 	fsys := fstest.MapFS{}
 	for _, name := range []string{"ja-JP", "de", "de-CH", "zh-CN", "pt-BR", "pt-PT", "en-US"} {

@@ -124,6 +124,10 @@ func setMessage(b *catalog.Builder, locale language.Tag, key string, value any) 
 	if _, ok := forms["other"]; !ok {
 		return errors.New(`the plural form "other" is missing`)
 	}
+	if forms["other"] == "" {
+		return nil
+	}
+	maps.DeleteFunc(forms, func(_ string, text any) bool { return text == "" })
 	// The first case that fits wins. "=N" sorts before the names of forms.
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(forms)), func(s string) bool { return s == "other" })
 	var cases []any

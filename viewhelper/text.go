@@ -12,15 +12,14 @@ import (
 // texts returns a value as a form or a query would send it back: one text, or
 // one for each element of a slice, and none for what is nil or empty.
 func texts(value any) ([]string, error) {
-	inner := present(value)
-	if t, isTime := inner.(time.Time); inner == nil || isTime && t.IsZero() {
+	v, ok := present(value)
+	if !ok {
 		return nil, nil
 	}
-	// Through a pointer, all the methods of its type are found.
-	p := reflect.New(reflect.TypeOf(inner))
-	v := p.Elem()
-	v.Set(reflect.ValueOf(inner))
-	switch value := p.Interface().(type) {
+	if t, ok := reflect.TypeAssert[time.Time](v); ok && t.IsZero() {
+		return nil, nil
+	}
+	switch value := v.Addr().Interface().(type) {
 	case *string:
 		if *value == "" {
 			return nil, nil
@@ -58,5 +57,5 @@ func texts(value any) ([]string, error) {
 	case reflect.Float32, reflect.Float64: // never with an exponent
 		return texts(strconv.FormatFloat(v.Float(), 'f', -1, v.Type().Bits()))
 	}
-	return texts(fmt.Sprint(inner))
+	return texts(fmt.Sprint(v.Interface()))
 }

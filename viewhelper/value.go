@@ -8,51 +8,89 @@ import (
 	"github.com/tierkit/tierkit/internal/nullable"
 )
 
-// present returns the value inside any pointers, Optionals and sql.Nulls, or nil
-// if there is none. A List gives its slice.
-func present(value any) any {
-	for value != nil {
-		v := reflect.ValueOf(value)
-		if v.Kind() == reflect.Pointer {
-			if v.IsNil() {
-				return nil
-			}
-			value = v.Elem().Interface()
+// present returns the value inside any pointers, Optionals and sql.Nulls, and
+// whether there is one. A List gives its slice. The value is addressable, so that
+// all the methods of its type can be found.
+func present(value any) (reflect.Value, bool) {
+	v := reflect.ValueOf(value)
+	for v.IsValid() {
+		if v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface {
+			v = v.Elem()
 			continue
 		}
-		_, boxed := deep.BoxType(v.Type())
-		wrapper := nullable.Of(v.Type())
-		if !boxed && wrapper == nil {
-			break
+		if !v.CanAddr() {
+			own := reflect.New(v.Type()).Elem()
+			own.Set(v)
+			v = own
 		}
-		own := reflect.New(v.Type()).Elem()
-		own.Set(v)
-		if wrapper == nil {
-			return deep.BoxValue(own).Interface()
+		if wrapper := nullable.Of(v.Type()); wrapper != nil {
+			var state nullable.State
+			if v, state = wrapper.Get(v); state != nullable.Present {
+				break
+			}
+		} else if _, isList := deep.BoxType(v.Type()); isList {
+			return deep.BoxValue(v), true
+		} else {
+			return v, true
 		}
-		inner, state := wrapper.Get(own)
-		if state != nullable.Present {
-			return nil
-		}
-		value = inner.Interface()
 	}
-	return value
+	return reflect.Value{}, false
 }
 
 // orBlank returns the template function called name, which formats a T that may
 // be missing.
 func orBlank[T any](name string, format func(T) string) func(any) (string, error) {
 	return func(value any) (string, error) {
-		v, ok := value.(T)
+		t, ok := value.(T)
 		if !ok {
-			inner := present(value)
-			if inner == nil {
+			v, there := present(value)
+			if !there {
 				return "", nil
 			}
-			if v, ok = inner.(T); !ok {
-				return "", fmt.Errorf("viewhelper: %s: %T is not a %T", name, value, v)
+			if t, ok = reflect.TypeAssert[T](v); !ok {
+				return "", fmt.Errorf("viewhelper: %s: %T is not a %T", name, value, t)
 			}
 		}
-		return format(v), nil
+		return format(t), nil
 	}
 }
+
+// plain returns a number as a predeclared type, for packages number and plural
+// know no other. It returns any other value as it is, and false.
+func plain(v reflect.Value) (value any, isNumber bool) {
+	switch {
+	case v.CanInt():
+		return v.Int(), true
+	case v.CanUint():
+		return v.Uint(), true
+	case v.Kind() == reflect.Float32:
+		return float32(v.Float()), true
+	case v.CanFloat():
+		return v.Float(), true
+	}
+	return v.Interface(), false
+}
+
+// printable returns the arguments of a message in the form that a printer needs.
+func printable(args []any) []any {
+	all := make([]any, len(args))
+	for i, arg := range args {
+		v, ok := present(arg)
+		if !ok {
+			all[i] = blank{}
+			continue
+		}
+		switch p := v.Addr().Interface(); p.(type) {
+		case fmt.Stringer, fmt.Formatter, error:
+			all[i] = p
+		default:
+			all[i], _ = plain(v)
+		}
+	}
+	return all
+}
+
+// blank prints nothing, whatever the verb.
+type blank struct{}
+
+func (blank) Format(fmt.State, rune) {}
