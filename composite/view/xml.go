@@ -13,6 +13,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/textfile"
 	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // LoadDefinitions reads the screen definition files in fsys that match pattern,
@@ -36,8 +37,8 @@ import (
 // that ends in a locale, as screendefinitions_ja_JP.xml does, gives that locale
 // to all in the file.
 //
-// An unknown element or attribute is an error. Errors name the file and line, and
-// so do those of [New] about these screens.
+// An unknown element or attribute is an error. An error in a file matches
+// [ErrInvalid] and names the file and line, as do those of [New] about its screens.
 func LoadDefinitions(fsys fs.FS, pattern string) (Definitions, error) {
 	names, err := textfile.Glob(fsys, pattern)
 	if err != nil {
@@ -46,6 +47,9 @@ func LoadDefinitions(fsys fs.FS, pattern string) (Definitions, error) {
 	var defs Definitions
 	for _, name := range names {
 		if err := defs.load(fsys, name); err != nil {
+			if fault.KindOf(err) == fault.Invalid {
+				err = invalid("%v", err)
+			}
 			return Definitions{}, fmt.Errorf("view: %w", err)
 		}
 	}

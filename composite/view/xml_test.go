@@ -118,7 +118,7 @@ func TestErrorsInXMLNameFileAndLine(t *testing.T) {
 		if err == nil {
 			_, err = view.New(fsys, defs)
 		}
-		if !errors.Is(err, fault.Invalid) || !strings.HasPrefix(err.Error(), "view: s.xml:2: ") || !strings.Contains(err.Error(), want) {
+		if !errors.Is(err, view.ErrInvalid) || !strings.HasPrefix(err.Error(), "view: s.xml:2: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want line 2 and %q", line, err, want)
 		}
 	}
