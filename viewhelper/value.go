@@ -28,7 +28,7 @@ func present(value any) (reflect.Value, bool) {
 			if v, state = wrapper.Get(v); state != nullable.Present {
 				break
 			}
-		} else if _, isList := deep.BoxType(v.Type()); isList {
+		} else if content, boxed := deep.BoxType(v.Type()); boxed && content.Kind() == reflect.Slice {
 			return deep.BoxValue(v), true
 		} else {
 			return v, true
