@@ -59,6 +59,12 @@ func (s Syntax) tokens(text string) ([]token, error) {
 		what, end := "comment", s.commentEnd(text, i)
 		if end == i {
 			t := s.token(text, i)
+			if t.kind == word || t.kind == named {
+				// A database would take these for letters, and blame the words around them.
+				if strings.ContainsAny(text[i:t.end], "\u00a0\u3000") {
+					return nil, fmt.Errorf("line %d of the statement has a no-break or full-width space; type a plain one", 1+strings.Count(text[:i], "\n"))
+				}
+			}
 			what, end, all = "quotation", t.end, append(all, t)
 		}
 		if end < 0 {

@@ -50,6 +50,8 @@ func TestBadText(t *testing.T) {
 		"SELECT $0":    "not between",
 		" ; -- only":   "empty",
 		"SELECT \x00":  "NUL",
+
+		"SELECT '\u00a0' -- \u00a0\nFROM\u00a0t": "line 2 of the statement has a no-break",
 	} {
 		if _, err := Parse(PostgreSQL, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
