@@ -189,7 +189,7 @@ func TestErrorsNameTheFileAndTheLine(t *testing.T) {
 		{"{\"id\": 1}\n{\"id\": 2}", "", "p.json:2: not valid JSON"},
 		{"[\n{\"id\": 1, \"name\": \"Zo\xeb\"}]", "", "p.json:2: the text is not valid UTF-8"},
 		{"[{\"id\": 1},\n{\"id\": 2,\n\"age\": 256\n}]", "", "p.json:3: age: a JSON number 256 does not fit uint8"},
-		{"[\n{\"id\": 1, \"born\": \"01/02/2021\"}]", "", `p.json:2: parsing time "01/02/2021"`},
+		{"[\n{\"id\": 1,\n\"born\": \"01/02/2021\"}]", "", `p.json:3: "01/02/2021" is not a time as RFC 3339 writes them`},
 		{"[\n{\"id\": 1, \"born\": \"0000-01-01T00:00:00Z\"}]", "", "p.json:2: the value of born cannot be stored"},
 		{"[\n{\"id\": 1},\n\n{\"id\": 1}]", "", `p.json:4: the key "1" is that of the record at line 2 too`},
 		{"[\n{\"id\": null}]", "", "p.json:2: the record has no value for the key field ID"},

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io/fs"
 	"iter"
+	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -155,6 +156,9 @@ func (d *jsonDoc) decode(v jsonValue, to any) error {
 		// record's, but is within it all the same.
 		at := v.start + min(max(int(unfit.Offset)-1, 0), len(v.text))
 		return d.errorAt(at, "%s: a JSON %.60s does not fit %s", unfit.Field, unfit.Value, unfit.Type)
+	} else if bad, ok := errors.AsType[*time.ParseError](err); ok && bad.Layout == time.RFC3339 {
+		at := v.start + max(bytes.Index(v.text, []byte(`"`+bad.Value+`"`)), 0)
+		return d.errorAt(at, "%.60q is not a time as RFC 3339 writes them, such as 2021-02-01T09:30:00Z", bad.Value)
 	} else if err != nil {
 		return d.errorAt(v.start, "%v", err)
 	}
