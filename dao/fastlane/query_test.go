@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
@@ -162,6 +163,22 @@ func TestSourceSharesOneStatementAndDoesNotSortToCount(t *testing.T) {
 	must(source.Fetch(t.Context(), valuelist.Request{Count: 1, Start: 2, Total: true}))
 	if len(sent) != 3 || sent[0] != sent[1] || strings.Contains(sent[2], "ORDER") {
 		t.Errorf("sent %q", sent)
+	}
+}
+
+func TestSourcesOfOneQueryMayRepeatAPartAnyNumberOfTimes(t *testing.T) {
+	file := "-- name: some\nSELECT id FROM books WHERE id = 0\n-- repeat\nOR id = ?\n-- end repeat\nORDER BY id"
+	s := must(fastlane.LoadStatements(fstest.MapFS{"a.sql": {Data: []byte(file)}}, "a.sql", ""))
+	some := must(fastlane.Named[int](withBooks(t, testdb.Open(t, "sqlite")), s, "some"))
+	for _, n := range []int{2, 3, 0, 2, 100, 3} {
+		var ids []any
+		for id := range n {
+			ids = append(ids, id+1)
+		}
+		page := must(must(some.Source(ids)).Fetch(t.Context(), valuelist.Request{Count: 1, Total: true}))
+		if *page.Total != min(n, 5) {
+			t.Errorf("%d ids found %d books", n, *page.Total)
+		}
 	}
 }
 

@@ -27,11 +27,7 @@ import (
 // LIMIT. For orders that the client chooses, or for deep pages at a flat cost,
 // make the query a view and give its [sqldao.Table] to [valuelist.Keyset].
 func (q *Query[T]) Source(args []any, opts ...valuelist.Option) (*valuelist.OffsetSource[T], error) {
-	text, err := q.sql.expand(len(args))
-	if err != nil {
-		return nil, q.named(err)
-	}
-	ordered, unordered, err := pageable(q.sql.syntax, text)
+	paged, err := q.sql.paging(len(args))
 	if err != nil {
 		return nil, q.named(err)
 	}
@@ -42,7 +38,7 @@ func (q *Query[T]) Source(args []any, opts ...valuelist.Option) (*valuelist.Offs
 		}
 		// Where it can be, the offset is a parameter, so that all pages share
 		// one prepared statement.
-		text, args := fmt.Sprintf("%s\nLIMIT %d OFFSET ", ordered, w.Limit), args
+		text, args := fmt.Sprintf("%s\nLIMIT %d OFFSET ", paged.ordered, w.Limit), args
 		if q.sql.positional {
 			text, args = text+"?", append(args, w.Offset)
 		} else {
@@ -55,16 +51,46 @@ func (q *Query[T]) Source(args []any, opts ...valuelist.Option) (*valuelist.Offs
 		return rows, nil
 	}
 	count := func(ctx context.Context) (int, error) {
-		n, err := dao.Collect(sqldao.Select[int](ctx, q.db, "SELECT COUNT(*) FROM (\n"+unordered+"\n) AS counted", args...))
+		n, err := dao.Collect(sqldao.Select[int](ctx, q.db, paged.count, args...))
 		if err != nil {
 			return 0, q.named(err)
 		}
 		return n[0], nil
 	}
 	var name strings.Builder
-	name.WriteString(strings.Join(strings.Fields(ordered), " "))
+	name.WriteString(paged.name)
 	describe(&name, args)
 	return valuelist.Func(name.String(), read, count, opts...)
+}
+
+// A paging is the forms of a statement that a source needs.
+type paging struct {
+	ordered string // ready for a LIMIT
+	count   string
+	name    string // what cursors are tied to
+}
+
+// paging returns the forms of the SQL that takes the given number of arguments.
+// A source is made for each request, so they are worked out only once.
+func (t *template) paging(args int) (*paging, error) {
+	if args < len(t.pagings) {
+		if p := t.pagings[args].Load(); p != nil {
+			return p, nil
+		}
+	}
+	text, err := t.expand(args)
+	if err != nil {
+		return nil, err
+	}
+	ordered, unordered, err := pageable(t.syntax, text)
+	if err != nil {
+		return nil, err
+	}
+	p := &paging{ordered, "SELECT COUNT(*) FROM (\n" + unordered + "\n) AS counted", strings.Join(strings.Fields(ordered), " ")}
+	if args < len(t.pagings) {
+		t.pagings[args].Store(p)
+	}
+	return p, nil
 }
 
 var (

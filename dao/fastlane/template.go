@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
@@ -28,6 +29,8 @@ type template struct {
 	fixed, each int  // the arguments outside repeating fragments, and for each repetition
 	named       bool // the parameters are written :name
 	positional  bool // a further parameter can be written ?
+
+	pagings [64]atomic.Pointer[paging] // by the number of arguments
 }
 
 var syntaxes = map[sqldao.Family]sqltext.Syntax{
