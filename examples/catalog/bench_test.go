@@ -1,15 +1,51 @@
 package catalog_test
 
 import (
+	"context"
 	"fmt"
 	"runtime"
 	"testing"
 
+	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/internal/bulk"
+	"github.com/tierkit/tierkit/internal/race"
 	"github.com/tierkit/tierkit/internal/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
+
+func TestAPageTakesTheSameStatementsAndAllocationsInACatalogOfAnySize(t *testing.T) {
+	costs := func(items int) map[string]float64 {
+		reads := 0
+		s := newShop(t, testdb.Open(t, "sqlite", sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+			if st.Kind == sqldao.KindRead {
+				reads++
+			}
+		})))
+		s.load(t, bulk.Catalog(items))
+		ctx, page, allocs := context.Background(), valuelist.Request{Count: 3, Total: true}, make(map[string]float64)
+		for _, way := range []string{"facade", "fastlane"} {
+			r := s.readers[way]
+			for name, read := range map[string]func(){
+				"category": func() { must(r.Products(ctx, inUS, "C3", page)) },
+				"search":   func() { must(r.Search(ctx, inUS, "friendly pet", page)) },
+			} {
+				reads = 0
+				if read(); reads != 2 {
+					t.Errorf("%s: a %s page and its total took %d queries", way, name, reads)
+				}
+				allocs[way+" "+name] = testing.AllocsPerRun(10, read)
+			}
+		}
+		return allocs
+	}
+	small := costs(200)
+	for name, n := range costs(2000) {
+		if n > small[name]+10 && !race.Enabled {
+			t.Errorf("%s: %v allocations, and %v in a catalog a tenth the size", name, n, small[name])
+		}
+	}
+}
 
 func eachSize(b *testing.B, run func(b *testing.B, dialect, file string, items int)) {
 	for _, dialect := range testdb.Dialects {
