@@ -7,6 +7,11 @@
 // and read in UTC, whatever the DSN says of parseTime and loc. The default
 // collations ignore case, even in keys: see "Where stores differ" in package
 // [github.com/tierkit/tierkit/dao].
+//
+// When a context ends, the call returns and its connection is closed, but the
+// server may go on with the statement, and keep its locks until it is done.
+// Bound that in the DSN, with innodb_lock_wait_timeout and MariaDB's
+// max_statement_time or MySQL's max_execution_time.
 package mysql
 
 import (
@@ -17,6 +22,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -33,9 +39,10 @@ var dialect = sqldao.Dialect{Name: "mysql", Family: sqldao.MySQL, State: state}
 // the same parameters.
 //
 // It turns on parseTime, clientFoundRows and multiStatements. Unless the DSN
-// sets them, it also turns on interpolateParams, which saves a round trip for
-// each statement, sets time_zone to UTC, and adds STRICT_ALL_TABLES to the
-// sql_mode, so that a value that does not fit is an error.
+// sets them, it also sets time_zone to UTC, and adds STRICT_ALL_TABLES to the
+// sql_mode, so that a value that does not fit is an error. Unless the DSN names
+// a charset or collation, it uses utf8mb4 and turns on interpolateParams, which
+// saves a round trip for each statement.
 //
 // Connecting may take 5 seconds, unless timeout says otherwise. The pool holds
 // up to 16 connections, each for 30 minutes, or 3 if idle; change that through
@@ -47,8 +54,11 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 	}
 	cfg.ParseTime, cfg.Loc, cfg.ClientFoundRows, cfg.MultiStatements = true, time.UTC, true, true
 	cfg.Timeout, cfg.Logger = cmp.Or(cfg.Timeout, pool.ConnectTimeout), &mysql.NopLogger{}
-	if !strings.Contains(dsn, "interpolateParams=") && !strings.Contains(dsn, "charset=") && cfg.Collation == "" {
-		cfg.InterpolateParams = true // it is unsafe in some character sets
+	if !ownEncoding.MatchString(dsn) {
+		// Interpolation is unsafe in some character sets, and a server may
+		// ignore the one that the handshake asks for.
+		cfg.InterpolateParams = true
+		err = cfg.Apply(mysql.Charset("utf8mb4", "utf8mb4_general_ci"))
 	}
 	for name, value := range map[string]string{
 		"time_zone": "'+00:00'",
@@ -69,10 +79,15 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 	return db, nil
 }
 
+// ownEncoding matches a DSN that has its own say in how arguments are sent.
+var ownEncoding = regexp.MustCompile(`[?&](interpolateParams|charset|collation|(?i:character_set_\w+))=`)
+
 // Wrap returns a DB that uses a pool that the application already has; of an
 // *sqlx.DB x, pass x.DB. It changes no setting, and needs none, except
 // multiStatements for [sqldao.DB.Exec] to take several at once. Only the pool's
-// readTimeout then ends a commit that the server never answers.
+// readTimeout then ends a commit that the server never answers. If its loc
+// has summer time, a time that [sqldao.Select] reads from the hour skipped in
+// spring is an hour off.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	return sqldao.New(db, dialect, opts...)
 }

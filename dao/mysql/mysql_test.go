@@ -50,7 +50,8 @@ func TestWrappedPoolNeedsNoSettings(t *testing.T) {
 	at := attr.Of(func(e *event) *time.Time { return &e.At })
 	for _, params := range []string{"", "parseTime=true&loc=Asia%2FTokyo", "loc=America%2FNew_York&auto_increment_increment=3"} {
 		events, ctx := testdb.Table[event, int64](t, wrap(t, params), "event"), t.Context()
-		all := []event{{Name: "now", At: time.Date(2021, 2, 1, 9, 0, 0, 1000, time.FixedZone("", 3600))}, {Name: "also", At: time.Unix(0, 0)}}
+		all := []event{{Name: "now", At: time.Date(2021, 2, 1, 9, 0, 0, 1000, time.FixedZone("", 3600))}, {Name: "also", At: time.Unix(0, 0)},
+			{Name: "skipped", At: time.Date(2021, 3, 14, 2, 30, 0, 0, time.UTC)}} // New York had no such hour
 		if err := events.CreateAll(ctx, all); err != nil {
 			t.Fatal(err)
 		}

@@ -4,6 +4,8 @@
 //	db, err := postgres.Open(ctx, "postgres://shop@db.example.com/shop")
 //
 // Store times in timestamptz columns; a timestamp column holds them in UTC.
+// Store a float64 as double precision: for a real column the driver rounds it,
+// to infinity if need be.
 //
 // Nothing is kept on a connection but the driver's prepared statements, so a
 // transaction pooler that tracks those, as PgBouncer does from version 1.21,
@@ -16,6 +18,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -66,7 +70,7 @@ func state(err error) (sqlstate, constraint string) {
 		return "08001", ""
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return e.Code, e.ConstraintName
+		return serverState(e), e.ConstraintName
 	}
 	if e, ok := errors.AsType[stater](err); ok {
 		return e.SQLState(), ""
@@ -76,6 +80,26 @@ func state(err error) (sqlstate, constraint string) {
 		return "25P02", ""
 	case errors.Is(err, pgconn.ErrConnClosed):
 		return "08006", ""
+	case err != nil && outOfRange.MatchString(err.Error()):
+		return "22003", ""
 	}
 	return "", ""
+}
+
+// outOfRange matches the driver's own refusal of a number, which has no type.
+var outOfRange = regexp.MustCompile(`^failed to encode args.* than (min|max)imum value for \w+$`)
+
+// serverState replaces the states that do not say what a caller needs to know.
+func serverState(e *pgconn.PgError) string {
+	switch {
+	case e.SeverityUnlocalized == "PANIC": // whatever the cause, a commit is in doubt
+		return "08006"
+	case e.Code == "25P03": // idle_in_transaction_session_timeout: it was rolled back
+		return "08001"
+	case e.Code == "25P04": // transaction_timeout
+		return "57014"
+	case e.Code == "54000" && (e.ConstraintName != "" || strings.HasPrefix(e.Routine, "index_form_tuple")):
+		return "22001" // too long for an index
+	}
+	return e.Code
 }

@@ -2,6 +2,7 @@ package postgres_test
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"strings"
 	"testing"
@@ -70,7 +71,64 @@ func TestErrors(t *testing.T) {
 	if !errors.Is(err, fault.Timeout) {
 		t.Errorf("the server's time limit gave %v", err)
 	}
+	err = db.InTx(t.Context(), func(ctx context.Context) error {
+		if _, err := db.Exec(ctx, "SET LOCAL idle_in_transaction_session_timeout = 1"); err != nil {
+			return err
+		}
+		for err = nil; err == nil; _, err = db.Exec(ctx, "SELECT 1") {
+			time.Sleep(20 * time.Millisecond)
+		}
+		return err
+	})
+	if !errors.Is(err, fault.Unavailable) || errors.Is(err, dao.ErrCommitUnknown) {
+		t.Errorf("a transaction that the server ended for idling gave %v", err)
+	}
 	if _, err := postgres.Open(t.Context(), "postgres://me:hunter2@127.0.0.1:port/shop"); err == nil || strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a bad URL gave %v", err)
+	}
+}
+
+func TestValueTooLargeForItsColumnOrIndexIsInvalid(t *testing.T) {
+	type tag struct {
+		ID   int64 `db:"id,key,auto"`
+		Uses int64
+		Name string
+	}
+	db := testdb.Open(t, "postgres")
+	testdb.Exec(t, db, "CREATE TABLE tag (id {auto}, uses int, name text UNIQUE)")
+	var noise strings.Builder // which does not compress
+	for noise.Len() < 20_000 {
+		noise.WriteString(rand.Text())
+	}
+	for _, v := range []tag{{Uses: 1 << 40}, {Uses: -1 << 40}, {Name: noise.String()[:5000]}, {Name: noise.String()}} {
+		if _, err := testdb.Table[tag, int64](t, db, "tag").Create(t.Context(), &v); !errors.Is(err, fault.Invalid) {
+			t.Errorf("%d uses and %d bytes gave %v", v.Uses, len(v.Name), err)
+		}
+	}
+}
+
+func TestBatchesOfManySizesShareFewPlans(t *testing.T) {
+	type mark struct {
+		ID int64 `db:"id,key,auto"`
+		N  int
+	}
+	db := testdb.Open(t, "postgres")
+	db.SQL().SetMaxOpenConns(1)
+	testdb.Exec(t, db, "CREATE TABLE mark (id {auto}, n int)")
+	marks := testdb.Table[mark, int64](t, db, "mark")
+	for size := 1; size < 100; size++ {
+		all := make([]mark, size)
+		all[size-1].N = size
+		if err := marks.CreateAll(t.Context(), all); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := marks.Read(t.Context(), all[size-1].ID); got.N != size {
+			t.Fatalf("the last of %d rows was read as %v, %v", size, got, err)
+		}
+	}
+	var plans int
+	err := db.SQL().QueryRow("SELECT count(*) FROM pg_prepared_statements WHERE statement LIKE 'INSERT%'").Scan(&plans)
+	if err != nil || plans != 27 {
+		t.Errorf("got %d plans, %v; want those for 1 to 25, 50 and 75 rows", plans, err)
 	}
 }

@@ -135,6 +135,22 @@ type batch struct {
 	top  int64 // the highest of its sequenceKeys
 }
 
+// PostgreSQL keeps a plan for each different statement on each connection, and
+// that of a long INSERT is large. So the long ones grow by this many rows.
+const insertStep = 25
+
+// stepped cuts from each batch the rows that are over a multiple of insertStep.
+func stepped(batches []batch) []batch {
+	for i := 0; i < len(batches); i++ {
+		b := batches[i]
+		if over := b.rows % insertStep; 0 < over && over < b.rows && b.rows < b.in.rows {
+			cut := (b.rows - over) * len(b.in.cols)
+			batches = slices.Replace(batches, i, i+1, batch{b.in, b.rows - over, b.args[:cut], b.top}, batch{b.in, over, b.args[cut:], 0})
+		}
+	}
+	return batches
+}
+
 // create inserts n rows. It encodes them all first, so that a value that cannot
 // be stored does no harm to the transaction.
 func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error {
@@ -160,6 +176,9 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 	}
 	if b.err != nil {
 		return b.err
+	}
+	if t.db.family == PostgreSQL {
+		batches = stepped(batches)
 	}
 
 	ids := make([]ID, 0, generate)

@@ -7,51 +7,7 @@ import (
 	"iter"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/sqltext"
 )
-
-// Exec runs hand-written SQL that returns no rows, in the transaction of ctx if
-// there is one, and returns the number of rows it wrote. The package comment
-// describes the parameters. A text without any may hold several statements.
-func (db *DB) Exec(ctx context.Context, query string, args ...any) (rows int64, err error) {
-	st, err := db.parse(query)
-	if err == nil {
-		query, args, err = db.bind(st, args)
-	}
-	if err == nil {
-		err = db.send(ctx, st, !st.Script, func(s session) (err error) {
-			_, rows, err = s.exec(kindOf(st), query, args)
-			return err
-		})
-	}
-	return rows, prefixed(err)
-}
-
-func kindOf(st *sqltext.Statement) StatementKind {
-	switch {
-	case st.Write == "":
-		return KindRead
-	case st.Verb == "SET" && !st.Script:
-		return KindControl
-	}
-	return KindWrite
-}
-
-// send is [DB.run] for hand-written SQL, which may not be repeatable.
-func (db *DB) send(ctx context.Context, st *sqltext.Statement, repeatable bool, fn func(session) error) error {
-	write := kindOf(st) == KindWrite
-	if repeatable {
-		return db.run(ctx, write, fn)
-	}
-	if joined, err := db.join(ctx, write, fn); joined {
-		return err
-	}
-	if write && db.writer != nil {
-		return db.writer.once(ctx, fn)
-	}
-	db.cursors.makeRoom(db.pool)
-	return fn(session{db: db, ctx: ctx, to: db.pool})
-}
 
 // Select runs a hand-written query, in the transaction of ctx if there is one,
 // and streams its rows as [Table.Find] does. The package comment describes the

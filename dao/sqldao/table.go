@@ -17,6 +17,9 @@ import (
 // A Table is a [dao.DAO] over one table or view. It also has the faster ways
 // that [dao.Count], [dao.CreateAll], [dao.Upsert], [dao.Patch] and
 // [dao.DeleteWhere] look for. It is safe for concurrent use.
+//
+// On SQLite use a view only for reading: the writes of its triggers are not
+// counted, and so seem to have found no row.
 type Table[T any, ID comparable] struct {
 	db     *DB
 	m      *mapping.Table[T, ID]
@@ -97,20 +100,24 @@ func (t *Table[T, ID]) prepareSelect() {
 	b := builder{db: t.db}
 	b.write("SELECT ")
 	for i, c := range t.m.Columns {
-		if b.separate(i, ", "); t.readsRaw(c) {
-			b.write("+")
+		switch b.separate(i, ", "); {
+		case !t.readsRaw(c):
+			b.write(t.names[c])
+		case t.db.family == SQLite:
+			b.write("+", t.names[c])
+		default:
+			b.write("CAST(", t.names[c], " AS CHAR)")
 		}
-		b.write(t.names[c])
 	}
 	t.selectList = string(b.text)
 	t.selectAll = t.selectList + " FROM " + t.quoted
 }
 
-// readsRaw reports whether c is selected as the expression +c, which has the
-// column's value without its declared type. Given that type, SQLite's driver
-// would parse a time by slow trials, and make one that it cannot read zero.
+// readsRaw reports whether c is selected without its declared type. Given that
+// type, SQLite's driver would parse a time by slow trials, and make one that it
+// cannot read zero. MySQL's would move one that the DSN's zone skips in spring.
 func (t *Table[T, ID]) readsRaw(c *mapping.Column) bool {
-	return t.db.family == SQLite && c.Class == mapping.Time
+	return t.db.family != PostgreSQL && c.Class == mapping.Time
 }
 
 func (t *Table[T, ID]) list(cols []*mapping.Column) string {

@@ -13,7 +13,10 @@
 // timeout.
 //
 // Times are stored as text in UTC, such as "2021-02-01 00:00:00"; see
-// [sqldao.WithTimeLayout].
+// [sqldao.WithTimeLayout]. A table also reads other forms of ISO 8601, and
+// seconds since 1970, and refuses the rest. In hand-written SQL the driver reads
+// a column declared DATE, DATETIME or TIMESTAMP, and makes the rest zero; select
+// +column to have them refused there too.
 package sqlite
 
 import (
@@ -52,7 +55,7 @@ var dialect = sqldao.Dialect{Name: "sqlite", Family: sqldao.SQLite, State: state
 //	_busy_timeout=15000
 //	_stmt_cache_size=128
 //
-// The pool holds up to 16 connections.
+// A _txlock is ignored. The pool holds up to 16 connections.
 func Open(ctx context.Context, path string, opts ...sqldao.Option) (*sqldao.DB, error) {
 	c, err := newConnector(path)
 	var db *sqldao.DB
@@ -68,6 +71,7 @@ func Open(ctx context.Context, path string, opts ...sqldao.Option) (*sqldao.DB, 
 // Wrap returns a DB that uses a pool that the application already has; of an
 // *sqlx.DB x, pass x.DB. It changes no setting, so see to those that [Open]
 // lists, and mind that each connection to ":memory:" is a database of its own.
+// Leave out _txlock, under which read-only transactions wait for writers.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	return sqldao.New(db, dialect, opts...)
 }
@@ -121,6 +125,7 @@ func newConnector(path string) (*connector, error) {
 		query.Del("cache")
 		query.Set("_synchronous", "OFF")
 	}
+	query.Del("_txlock") // it would have readers take the write lock too
 	readOnly := query.Get("mode") == "ro" || query.Has("immutable")
 	for _, d := range defaults {
 		if !query.Has(d.names[0]) && !query.Has(d.names[len(d.names)-1]) && (d.value != "WAL" || !readOnly) {

@@ -139,7 +139,7 @@ func TestConcurrentReadThenWriteTransactionsAllLand(t *testing.T) {
 func TestLockWaitEndsWithTheContext(t *testing.T) {
 	path := "file:" + testdb.URL(t, "sqlite")
 	holder := open(t, path)
-	patient, hasty := open(t, path+"?_timeout=3600000"), open(t, path+"?_timeout=50")
+	patient, hasty := open(t, path+"?_timeout=3600000&_txlock=immediate"), open(t, path+"?_timeout=50")
 	testdb.Exec(t, holder, counter)
 	err := holder.InTx(t.Context(), func(context.Context) error {
 		for _, db := range []*sqldao.DB{holder, patient, hasty} {

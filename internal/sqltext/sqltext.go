@@ -24,6 +24,9 @@ type Statement struct {
 	Verb   string // the first word, in upper case
 	Script bool   // there are several statements
 
+	Returning bool // it has the word RETURNING
+	Unended   bool // it begins a transaction, and does not end it
+
 	// Write is the word that shows that the statement may change or lock
 	// something, in upper case. It is empty for a plain query.
 	Write string
@@ -103,6 +106,11 @@ func (p *parser) classify(st *Statement) {
 	}
 	for i, t := range p.tokens {
 		st.Script = st.Script || p.is(i, ";")
+		st.Returning = st.Returning || p.is(i, "RETURNING") && !p.is(i-1, "AS") && !p.isMember(i)
+		if i == 0 || p.is(i-1, ";") {
+			ends := p.is(i, "COMMIT") || p.is(i, "END") || p.is(i, "ROLLBACK")
+			st.Unended = st.Unended && !ends || p.is(i, "BEGIN") || p.is(i, "START") && p.is(i+1, "TRANSACTION")
+		}
 		if st.Write == "" && t.kind == word && !p.is(i-1, "AS") && !p.isMember(i) &&
 			slices.ContainsFunc(writeWords, func(w string) bool { return p.is(i, w) }) {
 			st.Write = strings.ToUpper(p.at(i))
