@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/bojanz/currency"
 
@@ -29,7 +30,8 @@ type salesRow struct {
 }
 
 func (c *Center) report(ctx context.Context, q ReportQuery) (r Report, err error) {
-	rows, err := dao.Collect(c.sales.Rows(ctx, map[string]any{"category": q.CategoryID, "from": q.From, "until": q.Until}))
+	category := strings.TrimSpace(q.CategoryID) // MySQL would ignore some of it
+	rows, err := dao.Collect(c.sales.Rows(ctx, map[string]any{"category": category, "from": q.From, "until": q.Until}))
 	if err != nil {
 		return r, err
 	}
