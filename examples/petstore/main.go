@@ -17,6 +17,9 @@
 //		A SQLite file, which is created if need be, or a postgres:// or mysql://
 //		URL. Migrations are applied at the start. Without this flag the store
 //		uses a temporary database, and removes it when it ends.
+//	-conns N
+//		The most connections to use for work on the database; the default is 16.
+//		One more checks that a server still answers.
 //	-import FILE
 //		A Populate file of the catalog, users and customers, or an InventoryList
 //		of stock; see [github.com/tierkit/tierkit/examples/catalog] and
@@ -31,6 +34,10 @@
 //	-orders URL
 //		With -role storefront, where an order center listens. The flag may be
 //		repeated, and the storefront moves to another center when one fails.
+//	-proxy NETWORK
+//		Believe the X-Forwarded-For of load balancers in a network such as
+//		10.0.0.0/8, so that visitors do not share one limit on failed sign-ons.
+//		The flag may be repeated.
 //	-fastlane
 //		Read the catalog straight from the database, not through the facade.
 //	-v
@@ -65,6 +72,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"net/netip"
 	"os"
 	"os/signal"
 	"syscall"
@@ -86,6 +94,7 @@ func parseFlags() app.Config {
 	c := app.Config{Secret: os.Getenv("PETSTORE_SECRET"), Stdout: os.Stdout, Stderr: os.Stderr}
 	flag.StringVar(&c.Addr, "addr", "127.0.0.1:8080", "listen on `host:port`; port 0 picks a free one")
 	flag.StringVar(&c.DB, "db", "", "use the SQLite `file`, or the postgres:// or mysql:// URL (default a temporary database)")
+	flag.IntVar(&c.Conns, "conns", 16, "use at most `n` connections for work on the database")
 	flag.Func("import", "load a Populate or InventoryList `file`; may be repeated", func(name string) error {
 		c.Imports = append(c.Imports, name)
 		return nil
@@ -94,6 +103,11 @@ func parseFlags() app.Config {
 	flag.Func("orders", "with -role storefront, call the order center at `URL`; may be repeated", func(url string) error {
 		c.Orders = append(c.Orders, url)
 		return nil
+	})
+	flag.Func("proxy", "believe X-Forwarded-For from this `network`, such as 10.0.0.0/8; may be repeated", func(s string) error {
+		network, err := netip.ParsePrefix(s)
+		c.Proxies = append(c.Proxies, network)
+		return err
 	})
 	flag.BoolVar(&c.FastLane, "fastlane", false, "read the catalog straight from the database, not through the facade")
 	flag.BoolVar(&c.Verbose, "v", false, "log every request")

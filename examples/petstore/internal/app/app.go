@@ -10,17 +10,23 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"sync"
+
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/filter/httpfilter"
 )
 
 // Config holds the command's flags and environment, and where it writes.
 type Config struct {
 	Addr     string
 	DB       string
+	Conns    int // 0 is the default
 	Imports  []string
 	Role     string   // empty is RoleAll
 	Orders   []string // the URLs of the order centers
 	Secret   string
+	Proxies  []netip.Prefix
 	FastLane bool
 	Verbose  bool
 
@@ -46,6 +52,10 @@ func Run(ctx context.Context, c Config) (err error) {
 	if c.DB == "" {
 		fmt.Fprintln(c.Stderr, "using a temporary database; give -db FILE to keep it")
 	}
+	if c.Conns > 0 {
+		db.SQL().SetMaxOpenConns(c.Conns)
+		db.SQL().SetMaxIdleConns(c.Conns)
+	}
 
 	b, err := newBusiness(ctx, db)
 	if err != nil {
@@ -64,6 +74,15 @@ func Run(ctx context.Context, c Config) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	handler = httpfilter.TrustProxies(c.Proxies...)(handler)
+	if db.Dialect().Family != sqldao.SQLite {
+		w, err := newWatch(ctx, c.DB)
+		if err != nil {
+			return fmt.Errorf("-db: %w", err)
+		}
+		defer w.spare.Close()
+		handler = w.filter(handler)
 	}
 
 	var chores sync.WaitGroup

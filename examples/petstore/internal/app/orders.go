@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/delegate"
+	"github.com/tierkit/tierkit/examples/petstore/internal/web"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/filter/httpfilter"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -25,6 +27,8 @@ const (
 func (c Config) Check() error {
 	split := c.Role == RoleStorefront || c.Role == RoleOrders
 	switch {
+	case c.Conns < 0 || c.Conns == 1:
+		return errors.New("-conns must be at least 2")
 	case !split && c.Role != RoleAll && c.Role != "":
 		return fmt.Errorf("-role: %q is not all, storefront or orders", c.Role)
 	case c.Role == RoleStorefront && len(c.Orders) == 0:
@@ -93,5 +97,11 @@ func ordersHandler(b *business, logger *slog.Logger, c Config) (http.Handler, er
 	if err != nil {
 		return nil, err
 	}
-	return remote.NewHandler(b.ordersFacade(), remote.WithAuthenticator(signer.Authenticate), remote.WithLogger(logger)), nil
+	mux := http.NewServeMux()
+	mux.Handle("GET /healthz", web.Health(b.db.Ping, logger))
+	mux.Handle("/", remote.NewHandler(b.ordersFacade(), remote.WithAuthenticator(signer.Authenticate), remote.WithLogger(logger)))
+	if c.Verbose {
+		return httpfilter.AccessLog(logger)(mux), nil
+	}
+	return mux, nil
 }

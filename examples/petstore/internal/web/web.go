@@ -53,7 +53,7 @@ func New(c Config) (http.Handler, error) {
 	}
 	mux := http.NewServeMux()
 	static.mount(mux)
-	mux.Handle("GET /healthz", health(c))
+	mux.Handle("GET /healthz", Health(c.Health, c.Logger))
 	mux.Handle("/", pages)
 
 	var accessLog *slog.Logger
@@ -122,13 +122,14 @@ func newPages(c Config, static assets) (http.Handler, error) {
 	).Then(controller), nil
 }
 
-func health(c Config) http.HandlerFunc {
+// Health returns the handler of /healthz, which answers 200 if check succeeds.
+func Health(check func(context.Context) error, logger *slog.Logger) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
 		defer cancel()
 		w.Header().Set("Cache-Control", "no-store")
-		if err := c.Health(ctx); err != nil {
-			c.Logger.WarnContext(ctx, "health check failed", "error", err)
+		if err := check(ctx); err != nil {
+			logger.WarnContext(ctx, "health check failed", "error", err)
 			http.Error(w, "unavailable", http.StatusServiceUnavailable)
 			return
 		}
