@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/web"
 	"github.com/tierkit/tierkit/facade"
@@ -16,11 +17,10 @@ func storefront(b *business, logger *slog.Logger, c Config) (http.Handler, error
 	if err != nil {
 		return nil, err
 	}
-	_ = center // for orders.NewClient and orders.NewAdmin
 
 	f := facade.New(facade.WithTransactor(b.db))
 	b.catalog.Register(f)
-	b.shop.Register(f)
+	b.shop.Register(f, orders.NewClient(center))
 	store := local("store", f)
 
 	var opts []catalog.Option
@@ -34,6 +34,7 @@ func storefront(b *business, logger *slog.Logger, c Config) (http.Handler, error
 	return web.New(web.Config{
 		Catalog:   reader,
 		Shop:      shop.NewClient(store),
+		Orders:    orders.NewClient(center),
 		Health:    b.db.Ping,
 		Logger:    logger,
 		AccessLog: c.Verbose,

@@ -28,8 +28,20 @@ type Registration struct {
 	Password string `json:"password"`
 }
 
+// validEdit is [customer.Valid], with the blame for a card's digits on the field
+// that they were typed into.
+var validEdit = rule.Func(func(e Edit) []fault.Violation {
+	violations := customer.Valid.Violations(e.customer())
+	for i, v := range violations {
+		if v.Field == "account.card.lastFour" {
+			violations[i].Field, violations[i].Message = "cardNumber", "must be the digits on the card"
+		}
+	}
+	return violations
+})
+
 var validRegistration = rule.And(
-	rule.On(func(r Registration) customer.Customer { return r.customer() }, customer.Valid),
+	rule.On(func(r Registration) Edit { return r.Edit }, validEdit),
 	rule.Field(attr.Of(func(r *Registration) *string { return &r.Password }), rule.MinLength(8), rule.MaxLength(256)),
 )
 
@@ -103,6 +115,9 @@ func Blank(userID string) customer.Customer {
 
 func (s *Shop) saveAccount(ctx context.Context, e Edit) (customer.Customer, error) {
 	e.UserID = userID(ctx) // whatever the form says
+	if err := validEdit.Check(e); err != nil {
+		return customer.Customer{}, err
+	}
 	save := s.customers.Update
 	if e.Version == 0 {
 		save = s.customers.Create

@@ -2,6 +2,7 @@ package shop
 
 import (
 	"context"
+	"crypto/rand"
 	"maps"
 	"slices"
 	"strconv"
@@ -29,6 +30,7 @@ var (
 // A cart is what a session keeps of a [Cart]. It has no prices, so they can only
 // come from the catalog.
 type cart struct {
+	ID         string         `json:"id"`                   // random, and new after each checkout
 	Quantities map[string]int `json:"quantities,omitempty"` // by item
 }
 
@@ -40,6 +42,9 @@ func (c *cart) size() (n int) {
 }
 
 func (c *cart) set(item string, quantity int) {
+	if c.ID == "" {
+		c.ID = rand.Text()
+	}
 	if c.Quantities == nil {
 		c.Quantities = map[string]int{}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade"
 )
 
@@ -30,10 +31,13 @@ var (
 	opCart = facade.NewOp[language.Tag, Cart]("shop.cart", facade.Stateful(), facade.ReadOnly())
 	opAdd  = facade.NewOp[Change, none]("shop.add", facade.Stateful(), facade.Rules(validChange))
 	opSet  = facade.NewOp[Change, none]("shop.set", facade.Stateful(), facade.Repeatable(), facade.Rules(validChange))
+
+	opQuote    = facade.NewOp[language.Tag, Quote]("shop.quote", facade.Authenticated(), facade.Stateful(), facade.ReadOnly())
+	opCheckOut = facade.NewOp[Acceptance, Receipt]("shop.checkOut", facade.Authenticated(), facade.Stateful(), slow)
 )
 
-// Register adds to f the operations that a [Client] calls.
-func (s *Shop) Register(f *facade.Facade) {
+// Register adds to f the operations that a [Client] calls. Checkouts go to center.
+func (s *Shop) Register(f *facade.Facade, center *orders.Client) {
 	opAuthenticate.Handle(f, s.authenticate)
 	opSignOn.Handle(f, s.signOn)
 	opSignUp.Handle(f, s.signUp)
@@ -44,6 +48,8 @@ func (s *Shop) Register(f *facade.Facade) {
 	opCart.Handle(f, s.cart)
 	opAdd.Handle(f, s.add)
 	opSet.Handle(f, s.set)
+	opQuote.Handle(f, s.quote)
+	opCheckOut.Handle(f, func(ctx context.Context, a Acceptance) (Receipt, error) { return s.checkOut(ctx, center, a) })
 }
 
 // A Client is the web tier's side of the shop. Its functions work on the
@@ -74,6 +80,11 @@ type Client struct {
 	Cart func(context.Context, language.Tag) (Cart, error)
 	Add  func(context.Context, Change) (none, error)
 	Set  func(context.Context, Change) (none, error)
+
+	// CheckOut orders what Quote returned, or fails with a conflict if that no
+	// longer holds. A repeat makes no second order.
+	Quote    func(context.Context, language.Tag) (Quote, error)
+	CheckOut func(context.Context, Acceptance) (Receipt, error)
 }
 
 // NewClient returns a client that calls, through d, a facade that a [Shop] is
@@ -90,5 +101,7 @@ func NewClient(d delegate.Delegate[facade.Caller]) *Client {
 		Cart:         delegate.Op(d, opCart),
 		Add:          delegate.Op(d, opAdd),
 		Set:          delegate.Op(d, opSet),
+		Quote:        delegate.Op(d, opQuote),
+		CheckOut:     delegate.Op(d, opCheckOut),
 	}
 }

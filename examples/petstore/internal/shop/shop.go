@@ -56,6 +56,7 @@ type visit struct {
 	UserVersion int64            `json:"userVersion,omitempty"` // at sign-on, so that a new password ends the session
 	Profile     customer.Profile `json:"profile,omitzero"`      // a copy, since every page needs it
 	Cart        cart             `json:"cart,omitzero"`
+	Last        Receipt          `json:"last,omitzero"` // of the last checkout
 }
 
 // New returns the shop in db, to which [Migrate] must have been applied.

@@ -8,11 +8,12 @@ import (
 	"unicode/utf8"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade"
 )
 
 // Admin is the administrator's user ID, and the role that only that user has.
-const Admin = "admin"
+const Admin = orders.AdminRole
 
 // A user is someone who can sign on. Only a new password raises the version.
 type user struct {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
@@ -35,6 +36,7 @@ const (
 type Config struct {
 	Catalog   *catalog.Reader
 	Shop      *shop.Client
+	Orders    *orders.Client
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
 	AccessLog bool                        // log every request too
@@ -71,10 +73,10 @@ func New(c Config) (http.Handler, error) {
 // newPages returns the front controller, inside the filters that only pages need.
 func newPages(c Config, static assets) (http.Handler, error) {
 	browse := catalogPages{c.Catalog}
-	users, buy := newUserPages(c.Shop), cartPages{c.Shop}
+	users := newUserPages(c.Shop)
 	helpers := browse.helpers()
 	maps.Copy(helpers, users.helpers())
-	views, err := newViews(c.Logger, static, helpers, catalogScreens(), userScreens(), cartScreens())
+	views, err := newViews(c.Logger, static, helpers, catalogScreens(), userScreens(), cartScreens(), orderScreens())
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +90,8 @@ func newPages(c Config, static assets) (http.Handler, error) {
 	controller.HandleError(fault.Invalid, "refusal")
 	browse.route(controller)
 	users.route(controller)
-	buy.route(controller)
+	cartPages{c.Shop}.route(controller)
+	orderPages{c.Shop, c.Orders}.route(controller)
 	if err := controller.Check(); err != nil {
 		return nil, err
 	}
