@@ -2,6 +2,8 @@ package sqldao
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"reflect"
 	"slices"
 	"strings"
@@ -204,7 +206,7 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 	for i := range n {
 		row := reflect.ValueOf(at(i)).Elem()
 		if t.needsKey(row) {
-			t.m.SetID(at(i), ids[0])
+			t.m.Auto.Settable(row).Set(reflect.ValueOf(&ids[0]).Elem())
 			ids = ids[1:]
 		}
 		if t.m.Version != nil {
@@ -223,10 +225,31 @@ func (t *Table[T, ID]) insert(s session, b batch, step int64, ids []ID) ([]ID, e
 		if err := t.advance(s, b.top); err != nil {
 			return ids, err
 		}
-		_, _, err := s.exec(KindWrite, query, b.args)
+		_, _, err := s.insert(query, b.args)
 		return ids, err
 	case step > 0:
 		return t.countKeys(s, strings.TrimSuffix(query, b.in.tail), b, step, ids)
 	}
 	return t.returnKeys(s, query, b, ids)
+}
+
+// manyArgs is the number of arguments from which SQLite is sent an INSERT as a
+// query. Its driver then binds them in one call to C, and not in one each.
+const manyArgs = 256
+
+// insert runs an INSERT, and returns the number of rows that it wrote and the
+// generated key that the driver reports, if any.
+func (s session) insert(query string, args []any) (n, key int64, err error) {
+	if s.db.family != SQLite || s.tx == nil || len(args) < manyArgs {
+		res, n, err := s.exec(KindWrite, query, args)
+		if err == nil && s.db.family != PostgreSQL {
+			key, _ = res.LastInsertId()
+		}
+		return n, key, err
+	}
+	st := Statement{Kind: KindWrite, SQL: query, Args: args, Start: s.db.now()}
+	if err = s.tx.sql.QueryRowContext(s.ctx, query, args...).Scan(); errors.Is(err, sql.ErrNoRows) {
+		err = s.tx.sql.QueryRow("SELECT changes(), last_insert_rowid()").Scan(&st.Rows, &key)
+	}
+	return st.Rows, key, s.finish(st, err)
 }

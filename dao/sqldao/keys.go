@@ -51,12 +51,10 @@ func errKeyCount(keys int64, rows int) error {
 // countKeys sends a batch, and works its keys out from the one that the driver
 // reports: the first on MySQL, and the last on SQLite.
 func (t *Table[T, ID]) countKeys(s session, query string, b batch, step int64, ids []ID) ([]ID, error) {
-	res, n, err := s.exec(KindWrite, query, b.args)
-	if err != nil {
-		return ids, err
-	}
-	key, _ := res.LastInsertId()
+	n, key, err := s.insert(query, b.args)
 	switch {
+	case err != nil:
+		return ids, err
 	case n != int64(b.rows):
 		return ids, errKeyCount(n, b.rows)
 	case t.db.family == SQLite:
