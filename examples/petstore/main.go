@@ -45,6 +45,9 @@
 //
 // The environment variables are:
 //
+//	PETSTORE_ADMIN_PASSWORD
+//		The password of the user admin. It replaces the one in the database. Without
+//		it, the first start generates one and prints it, once, on standard error.
 //	PETSTORE_SECRET
 //		With -role storefront or orders, the secret that authenticates the calls
 //		between them: 32 or more random characters. Further secrets, after a
@@ -58,6 +61,32 @@
 // as HTML or, by the Accept header, as JSON or XML. Lists take start and count,
 // which is at most 100. The parameter locale or the Accept-Language header picks
 // en-US, ja-JP or zh-CN. /healthz answers 200 while the database does.
+//
+// # Administration
+//
+// The user admin has /admin/orders?status=, /admin/orders/{id}, /admin/stock and
+// /admin/sales?from=&to=&category=, and the exports /admin/orders.csv and
+// /admin/sales.csv. Days are those of UTC, and a period includes its last day.
+// Sales leave out pending and denied orders.
+//
+// POST /admin/xml takes a <Request> of at most 1 MiB, with basic authentication:
+//
+//	curl -u admin:PASSWORD --data-binary @request.xml http://127.0.0.1:8080/admin/xml
+//
+// Its <Type> says what else it holds, and what the <Response> does:
+//
+//	GETORDERS, with Status
+//		Status, TotalCount, and for each of at most 100,000 orders an Order with
+//		OrderId, UserId, OrderDate, OrderAmount and OrderStatus. The amount's
+//		attribute currency holds the code.
+//	UPDATESTATUS, with up to 1000 Order elements of OrderId and OrderStatus
+//		Status SUCCESS. If one order cannot be APPROVED or DENIED, none is changed.
+//	REVENUE or ORDERS, with Start and End as month/day/year
+//		TotalSales, and a <Category name="ID"> for each category or, given a
+//		ReqCategory, an <Item name="ID"> for each of its items. ORDERS counts
+//		units. REVENUE covers the sales in one Currency, by default USD.
+//
+// Any failure is a Response with an Error, under a status of 400 or more.
 //
 // # Reading the code
 //
@@ -92,6 +121,7 @@ func main() {
 
 func parseFlags() app.Config {
 	c := app.Config{Secret: os.Getenv("PETSTORE_SECRET"), Stdout: os.Stdout, Stderr: os.Stderr}
+	c.AdminPassword = os.Getenv("PETSTORE_ADMIN_PASSWORD")
 	flag.StringVar(&c.Addr, "addr", "127.0.0.1:8080", "listen on `host:port`; port 0 picks a free one")
 	flag.StringVar(&c.DB, "db", "", "use the SQLite `file`, or the postgres:// or mysql:// URL (default a temporary database)")
 	flag.IntVar(&c.Conns, "conns", 16, "use at most `n` connections for work on the database")

@@ -30,6 +30,8 @@ type Config struct {
 	FastLane bool
 	Verbose  bool
 
+	AdminPassword string // empty keeps the stored one, or has one generated
+
 	Stdout io.Writer // for the line that says the store is ready
 	Stderr io.Writer // for everything else
 }
@@ -70,7 +72,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	if c.Role == RoleOrders {
 		handler, err = ordersHandler(b, logger, c)
 	} else {
-		handler, err = storefront(b, logger, c)
+		handler, err = storefront(ctx, b, logger, c)
 	}
 	if err != nil {
 		return err

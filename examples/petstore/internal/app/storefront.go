@@ -1,6 +1,7 @@
 package app
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
 
@@ -12,9 +13,12 @@ import (
 )
 
 // storefront returns the site, with the catalog and the shop behind it.
-func storefront(b *business, logger *slog.Logger, c Config) (http.Handler, error) {
+func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config) (http.Handler, error) {
 	center, err := orderCenter(b, c)
 	if err != nil {
+		return nil, err
+	}
+	if err := setUpAdmin(ctx, b.shop, c); err != nil {
 		return nil, err
 	}
 
@@ -35,6 +39,7 @@ func storefront(b *business, logger *slog.Logger, c Config) (http.Handler, error
 		Catalog:   reader,
 		Shop:      shop.NewClient(store),
 		Orders:    orders.NewClient(center),
+		Admin:     orders.NewAdmin(center),
 		Health:    b.db.Ping,
 		Logger:    logger,
 		AccessLog: c.Verbose,

@@ -37,6 +37,7 @@ type Config struct {
 	Catalog   *catalog.Reader
 	Shop      *shop.Client
 	Orders    *orders.Client
+	Admin     *orders.Admin
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
 	AccessLog bool                        // log every request too
@@ -56,6 +57,7 @@ func New(c Config) (http.Handler, error) {
 	mux := http.NewServeMux()
 	static.mount(mux)
 	mux.Handle("GET /healthz", Health(c.Health, c.Logger))
+	mux.Handle("/admin/xml", adminXML(c))
 	mux.Handle("/", pages)
 
 	var accessLog *slog.Logger
@@ -74,9 +76,11 @@ func New(c Config) (http.Handler, error) {
 func newPages(c Config, static assets) (http.Handler, error) {
 	browse := catalogPages{c.Catalog}
 	users := newUserPages(c.Shop)
+	office := adminPages{c.Admin, c.Catalog}
 	helpers := browse.helpers()
 	maps.Copy(helpers, users.helpers())
-	views, err := newViews(c.Logger, static, helpers, catalogScreens(), userScreens(), cartScreens(), orderScreens())
+	maps.Copy(helpers, office.helpers())
+	views, err := newViews(c.Logger, static, helpers, catalogScreens(), userScreens(), cartScreens(), orderScreens(), adminScreens())
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +96,7 @@ func newPages(c Config, static assets) (http.Handler, error) {
 	users.route(controller)
 	cartPages{c.Shop}.route(controller)
 	orderPages{c.Shop, c.Orders}.route(controller)
+	office.route(controller)
 	if err := controller.Check(); err != nil {
 		return nil, err
 	}
@@ -111,6 +116,14 @@ func newPages(c Config, static assets) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	adminOnly, err := httpfilter.SignOn(httpfilter.SignOnConfig{
+		Protected: []string{"/admin/*"},
+		Roles:     []string{orders.AdminRole},
+		Page:      "/signon",
+	})
+	if err != nil {
+		return nil, err
+	}
 	locales := catalog.Locales()
 	return filter.New(
 		httpfilter.ErrorPages(controller.ServeError),
@@ -122,6 +135,7 @@ func newPages(c Config, static assets) (http.Handler, error) {
 		httpfilter.Timeout(pageTimeout),
 		users.identify,
 		customersOnly,
+		adminOnly,
 	).Then(controller), nil
 }
 

@@ -1,0 +1,41 @@
+package web
+
+import (
+	"context"
+	"strings"
+
+	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/valuelist"
+)
+
+type stockModel struct {
+	Page  valuelist.Page[orders.Stock] `json:"page"`
+	Names map[string]string            `json:"names"` // by item
+}
+
+func (p adminPages) stock(ctx context.Context, _ none) (m stockModel, err error) {
+	page, err := requestedPage(ctx)
+	if err != nil {
+		return m, err
+	}
+	if m.Page, err = p.center.Stock(ctx, page); err != nil {
+		return m, err
+	}
+	var ids []string
+	for s := range m.Page.Items.Values() {
+		ids = append(ids, s.ItemID)
+	}
+	m.Names, err = p.itemNames(ctx, ids)
+	return m, err
+}
+
+type restockInput struct {
+	orders.Lot
+	Token string `json:"token"` // new in each form, so that one sent twice counts once
+}
+
+func (p adminPages) restock(ctx context.Context, in restockInput) (orders.Stock, error) {
+	in.ItemID = strings.TrimSpace(in.ItemID)
+	return p.center.Restock(facade.ContextWithIdempotencyKey(ctx, in.Token), in.Lot)
+}
