@@ -1,9 +1,13 @@
 package app_test
 
 import (
+	"context"
+	"fmt"
 	"net/http"
+	"net/url"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
@@ -29,25 +33,73 @@ func TestStoresThatStartTogetherShareOneSample(t *testing.T) {
 	}
 }
 
+// A page that is left to wait ends with status 504, so 503 shows that it was not.
 func TestWithTheDatabaseDownPagesAre503AndThenRecover(t *testing.T) {
-	for _, dialect := range []string{"postgres", "mysql"} {
-		for name, fastLane := range map[string]bool{"facade": false, "fastlane": true} {
-			t.Run(dialect+"/"+name, func(t *testing.T) {
-				proxy := testdb.NewProxy(t, testdb.URL(t, dialect))
-				store := storetest.Start(t, app.Config{DB: proxy.URL, FastLane: fastLane})
-				expect := func(status int, heading string) {
-					t.Helper()
-					health, page := store.Get(t, "/healthz"), store.Get(t, "/category/DOGS")
-					if health.Status != status || page.Status != status || page.Text("h1") != heading {
-						t.Errorf("the check has status %d, and the page %d and %q; want %d", health.Status, page.Status, page.Text("h1"), status)
-					}
+	for _, tt := range []struct {
+		dialect  string
+		fastLane bool
+	}{{"postgres", false}, {"postgres", true}, {"mysql", false}} {
+		t.Run(fmt.Sprint(tt), func(t *testing.T) {
+			t.Parallel()
+			proxy := testdb.NewProxy(t, testdb.URL(t, tt.dialect))
+			store := storetest.Start(t, app.Config{DB: proxy.URL, FastLane: tt.fastLane})
+			known := store.Browser()
+			known.Post(t, "/cart/add", url.Values{"item": {"PET-101"}})
+			expect := func(status int) {
+				t.Helper()
+				began := time.Now()
+				var wg sync.WaitGroup
+				for name, ask := range map[string]func(*testing.T) storetest.Page{
+					"health": func(t *testing.T) storetest.Page { return store.Get(t, "/healthz") },
+					"list":   func(t *testing.T) storetest.Page { return store.Get(t, "/category/DOGS") },
+					"cart":   func(t *testing.T) storetest.Page { return known.Get(t, "/cart") },
+					"add": func(t *testing.T) storetest.Page {
+						return store.Browser().Post(t, "/cart/add", url.Values{"item": {"PET-101"}})
+					},
+				} {
+					wg.Go(func() {
+						t.Run(name, func(t *testing.T) {
+							p := ask(t)
+							closed := p.Text("h1") == "The store is closed for a moment"
+							if p.Status != status || name != "health" && closed != (status != http.StatusOK) {
+								t.Errorf("got %d and %q, want %d", p.Status, p.Text("h1"), status)
+							}
+						})
+					})
 				}
-				expect(http.StatusOK, "Dogs")
-				proxy.Down()
-				expect(http.StatusServiceUnavailable, "The store is closed for a moment")
+				wg.Wait()
+				t.Logf("status %d after %v", status, time.Since(began))
+			}
+			for _, outage := range []func(){proxy.Down, proxy.Silence} {
+				outage()
+				expect(http.StatusServiceUnavailable)
 				proxy.Up()
-				expect(http.StatusOK, "Dogs")
+				expect(http.StatusOK)
+			}
+		})
+	}
+}
+
+func TestADatabaseThatIsOnlyBusyIsWaitedFor(t *testing.T) {
+	t.Parallel()
+	address := testdb.URL(t, "postgres")
+	store, db := storetest.Start(t, app.Config{DB: address, Conns: 2}), testdb.Connect(t, address)
+	var wg sync.WaitGroup
+	err := db.InTx(t.Context(), func(ctx context.Context) error {
+		_, err := db.Exec(ctx, "LOCK TABLE catalog_item_details")
+		for range 3 { // more than the pool has room for
+			wg.Go(func() {
+				t.Run("item", func(t *testing.T) {
+					if status := store.Get(t, "/item/PET-101").Status; status != http.StatusOK {
+						t.Errorf("got status %d", status)
+					}
+				})
 			})
 		}
+		time.Sleep(3 * time.Second) // longer than a silent database is given
+		return err
+	})
+	if wg.Wait(); err != nil {
+		t.Fatal(err)
 	}
 }

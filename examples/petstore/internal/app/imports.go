@@ -116,7 +116,7 @@ func (im *importer) read(ctx context.Context, r io.Reader, name string) error {
 	case root.Name == "InventoryList":
 		stock, err := orders.ReadInventory(r, name)
 		maps.Copy(im.stock, stock)
-		im.say(ctx, "imported %s: the stock of %d %s", name, len(stock), plural(len(stock), "item"))
+		im.say(ctx, "imported %s: quantities of %d %s", name, len(stock), plural(len(stock), "item"))
 		return err
 	default:
 		return root.Errorf("the root element is <%s>, not <Populate> or <InventoryList>", root.Name)

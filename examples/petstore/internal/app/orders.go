@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/facade/remote"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	"github.com/tierkit/tierkit/locator"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // The roles of a process.
@@ -76,11 +77,21 @@ func orderCenter(b *business, c Config) (delegate.Delegate[facade.Caller], error
 		return remote.NewClient(url, remote.WithCredentials(signer.Sign))
 	})
 	return delegate.New[facade.Caller](centers, "orders",
+		delegate.WithClassifier(wrongSecret),
 		delegate.WithTimeout(4*time.Second), // so that a page has time to try another
 		delegate.WithAttempts(len(c.Orders)+2),
 		delegate.WithBreaker(5, time.Second),
 		delegate.WithRefresh(time.Minute),
 	), nil
+}
+
+// wrongSecret keeps a center's refusal of this process from reaching the visitor
+// as a refusal of the visitor, and puts it in the log.
+func wrongSecret(err error) error {
+	if e, ok := errors.AsType[*fault.Error](err); ok && e.Code == "bad_token" {
+		return fault.New(fault.Internal, "", "compare PETSTORE_SECRET and the clock with the order center's").Wrap(err)
+	}
+	return err
 }
 
 // local returns the delegate for a facade in this process. It has no breaker, so
