@@ -20,6 +20,9 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 )
 
+// processLimit ends a test that hangs.
+const processLimit = 4 * time.Minute
+
 // asProgram, in the environment, makes the test binary the program itself.
 const asProgram = "PETSTORE_TEST_AS_PROGRAM"
 
@@ -44,7 +47,7 @@ func launch(t *testing.T, args ...string) *process {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, kill := context.WithTimeout(context.Background(), time.Minute)
+	ctx, kill := context.WithTimeout(context.Background(), processLimit)
 	p := &process{Cmd: exec.CommandContext(ctx, self, append([]string{"-addr", "127.0.0.1:0"}, args...)...)}
 	p.Dir, p.Stderr = t.TempDir(), &p.stderr
 	p.Env = append(os.Environ(), asProgram+"=1", "TMPDIR="+p.Dir, "GORACE=atexit_sleep_ms=0")
@@ -124,9 +127,10 @@ func TestImportsAreAllOrNothingAndCanBeRepeated(t *testing.T) {
 		p.send(t, syscall.SIGTERM)
 		p.ends(t, 0, reports...)
 	}
-	counts := []string{"mice.xml: 1 category, 1 product and 1 item", "rats.xml: 1 category"}
-	serves(counts, "-import", mice, "-import", rats)
-	serves(counts, "-import", rats, "-import", mice, "-import", mice)
+	stock := storetest.File(t, "stock.xml", `<InventoryList><Inventory id="Rats" quantity="3"/><Inventory id="Dodos" quantity="1"/></InventoryList>`)
+	counts := []string{"mice.xml: 1 category, 1 product and 1 item", "rats.xml: 1 category", "stock.xml: quantities of 2 items", `skipped the stock of "Dodos"`}
+	serves(counts, "-import", stock, "-import", mice, "-import", rats)
+	serves(counts, "-import", rats, "-import", stock, "-import", mice, "-import", mice)
 
 	p := launch(t, "-db", db, "-import", voles, "-import", bad)
 	p.ends(t, 1, bad+":4: ", `"16,50"`)
@@ -157,6 +161,7 @@ func TestASignalUndoesAnImport(t *testing.T) {
 }
 
 func TestMistakesAtTheStartAreNamed(t *testing.T) {
+	t.Setenv("PETSTORE_SECRET", "")
 	busy, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -171,6 +176,14 @@ func TestMistakesAtTheStartAreNamed(t *testing.T) {
 	}{
 		{[]string{"-port", "80"}, 2, "-port"},
 		{[]string{"-import", "a.xml", "b.xml"}, 2, `"b.xml"`},
+		{[]string{"-role", "till"}, 2, `"till" is not`},
+		{[]string{"-role", "storefront"}, 2, "needs -orders"},
+		{[]string{"-role", "orders"}, 2, "needs -db"},
+		{[]string{"-role", "orders", "-db", "shop.db"}, 2, "needs PETSTORE_SECRET"},
+		{[]string{"-role", "storefront", "-db", "shop.db", "-orders", "no scheme"}, 2, "-orders: "},
+		{[]string{"-orders", "http://" + busy.Addr().String()}, 2, "needs -role storefront"},
+		{[]string{"-conns", "1"}, 2, "-conns"},
+		{[]string{"-proxy", "balancer"}, 2, "-proxy"},
 		{[]string{"-addr", busy.Addr().String()}, 1, "-addr: "},
 		{[]string{"-import", "missing.xml"}, 1, "missing.xml: no such file"},
 		{[]string{"-import", deep}, 1, "deep.xml:1: "},
