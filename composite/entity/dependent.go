@@ -56,9 +56,9 @@ func LazyOne[P, C, FK any, CID comparable](field attr.Key[P, Lazy[*C]], children
 	return declare(declaration{lazy: true}, field, children, parent, deps)
 }
 
-// OrderBy, given among the deps of [Many] or [LazyMany], sets the order in which
-// those rows load. A row's place in its slice is not stored: to keep one, give
-// the row a position field and order by that.
+// OrderBy sets the order in which the rows of [Many] or [LazyMany] load, and is
+// given among their deps. A row's place in its slice is not stored: to keep one,
+// give the row a position field and order by that.
 func OrderBy[C any](orders ...dao.Order[C]) Dependent[C] {
 	return Dependent[C]{declaration{order: slices.Clone(orders)}}
 }
