@@ -5,14 +5,15 @@ import (
 	"html/template"
 	"net/http"
 	"net/netip"
-	"slices"
 	"strings"
 
+	"golang.org/x/text/language"
+
 	"github.com/tierkit/tierkit/composite/view"
-	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/customer"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
 	"github.com/tierkit/tierkit/viewhelper"
@@ -85,25 +86,18 @@ func (p userPages) signUp(ctx context.Context, in shop.Registration) (none, erro
 // identify is the filter that finds out who is visiting, for the filters and
 // actions inside it and for the banner.
 func (p userPages) identify(next http.Handler) http.Handler {
-	next = httpfilter.Identify(func(r *http.Request) (facade.Principal, error) {
-		v, err := p.visitor(r.Context())
-		return v.Principal, err
-	})(p.preferLanguage(next))
+	next = filter.New(
+		httpfilter.Identify(func(r *http.Request) (facade.Principal, error) {
+			v, err := p.visitor(r.Context())
+			return v.Principal, err
+		}),
+		httpfilter.PreferLocale(func(r *http.Request) language.Tag {
+			v, _ := p.visitor(r.Context()) // Identify has dealt with an error
+			return v.Profile.Language.Tag
+		}),
+	).Then(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// From here on, helpers remember their results.
 		next.ServeHTTP(w, r.WithContext(viewhelper.ContextWithRequest(r.Context(), viewhelper.Request{})))
-	})
-}
-
-// preferLanguage is the filter that ranks the language of the user's profile
-// above that of the browser, and below one picked on the site.
-func (p userPages) preferLanguage(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		v, _ := p.visitor(r.Context()) // an error has stopped the request before
-		picked := r.URL.Query().Has("locale") || len(r.CookiesNamed("locale")) > 0
-		if locale := v.Profile.Language.Tag; !picked && slices.Contains(catalog.Locales(), locale) {
-			w.Header().Set("Content-Language", locale.String())
-			r = r.WithContext(viewhelper.ContextWithLocale(r.Context(), locale))
-		}
-		next.ServeHTTP(w, r)
 	})
 }
