@@ -1,12 +1,14 @@
 package admin_test
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testdb"
 )
 
 var approve = url.Values{"status": {"APPROVED"}}
@@ -72,6 +74,8 @@ func TestADeliveryCountsOnceAndCompletesOrders(t *testing.T) {
 			t.Errorf("the quantity %q gave %d: %s", quantity, p.Status, p.Text("main"))
 		}
 	}
+	unknown := b.Submit(t, b.Get(t, form.Path), "/admin/stock", "itemId", "DODO", "quantity", "1")
+	equal(t, "an unknown item", unknown.Errors()["itemId"], "is not in the catalog")
 	next := b.Get(t, form.Path+"&item=PET-101")
 	equal(t, "the next delivery", b.Submit(t, next, "/admin/stock", "quantity", "10").Text("tbody td"), "PET-101 Budgerigar|17|0")
 }
@@ -97,6 +101,19 @@ func TestSalesKeepCurrenciesApart(t *testing.T) {
 	backwards := b.Get(t, "/admin/sales?from=2026-01-02&to=2026-01-01")
 	_, typed := backwards.Form("/admin/sales")
 	equal(t, "backwards", backwards.Text(".notice")+typed.Encode(), "The period must not end before it starts.category=&from=2026-01-02&to=2026-01-01")
+}
+
+func TestAChartHasTheLargestFiguresAndTheTableAll(t *testing.T) {
+	f := start(t, "sqlite")
+	for i := range 12 {
+		f.place(t, "ann", "en-US", "2026-01-02 12:00:00", fmt.Sprint("PET-", 101+i), 1+i)
+	}
+	f.ask(t, update("4", "APPROVED", "5", "APPROVED", "6", "APPROVED", "7", "APPROVED", "8", "APPROVED", "9", "APPROVED", "10", "APPROVED", "11", "APPROVED", "12", "APPROVED"))
+	testdb.Exec(t, f.db, "UPDATE orders_lines SET category_id = 'ALL'")
+	p := f.admin(t).Get(t, "/admin/sales?from=2026-01-02&to=2026-01-02&category=ALL")
+	equal(t, "the caption", p.Texts("figcaption")[1], "Units sold · the largest 10 78")
+	equal(t, "the bars", strings.Join(p.Texts(".value")[10:], " "), "12 11 10 9 8 7 6 5 4 3")
+	equal(t, "the rows", len(p.Texts("tbody tr")), 12)
 }
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {

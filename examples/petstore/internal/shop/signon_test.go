@@ -155,7 +155,7 @@ func newAdminPasswordEndsSessions(t *testing.T, s site) {
 	}
 	b := s.Browser()
 	set("the first")
-	want(t, signOn(t, b, "admin", "the first"), 200, ".visitor a", "Administration|Account|Orders|Cart")
+	want(t, signOn(t, b, "admin", "the first"), 200, ".visitor a", "Admin|Account|Orders|Cart")
 	set("the first")
 	want(t, b.Get(t, "/account"), 200, "h1", "Your account")
 	set("the second")

@@ -30,6 +30,8 @@ type adminPages struct {
 
 func (p adminPages) route(c *fc.Controller) {
 	list, stock, sales := fc.Do(p.orders), fc.Do(p.stock), fc.Do(p.sales)
+	c.HandleError(fault.Forbidden, "refusal") // which lets a shopper sign off
+	c.HandleError(orders.ErrNotPending, "refusal")
 	c.Handle("GET /admin", nil, fc.Redirect("/admin/orders"))
 	c.Handle("GET /admin/{$}", nil, fc.Redirect("/admin/orders"))
 	c.Handle("GET /admin/orders", list, fc.Screen("admin/orders"))

@@ -2,10 +2,12 @@ package web
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 )
 
@@ -37,5 +39,9 @@ type restockInput struct {
 
 func (p adminPages) restock(ctx context.Context, in restockInput) (orders.Stock, error) {
 	in.ItemID = strings.TrimSpace(in.ItemID)
-	return p.center.Restock(facade.ContextWithIdempotencyKey(ctx, in.Token), in.Lot)
+	stock, err := p.center.Restock(facade.ContextWithIdempotencyKey(ctx, in.Token), in.Lot)
+	if errors.Is(err, orders.ErrUnknownItem) {
+		err = orders.ErrUnknownItem.WithViolations(fault.Violation{Field: "itemId", Code: "unknown_item", Message: "is not in the catalog"})
+	}
+	return stock, err
 }
