@@ -62,6 +62,17 @@
 // which is at most 100. The parameter locale or the Accept-Language header picks
 // en-US, ja-JP or zh-CN. /healthz answers 200 while the database does.
 //
+// # Shopping
+//
+// /signup, /signon and /account are forms, and POST /signoff ends a session. /cart
+// is changed by POST /cart/add and /cart/set, with item and quantity. It holds at
+// most 100 items and 999 of each, and lasts 7 days from the last request. The form
+// of /checkout makes one order however often it is sent. /orders and /orders/{id}
+// show one's own orders.
+//
+// Within 15 minutes a user may have 10 wrong passwords from one address, and 100 in
+// all. Except on loopback, the session's cookie needs HTTPS.
+//
 // # Administration
 //
 // The user admin has /admin/orders?status=, /admin/orders/{id}, /admin/stock and

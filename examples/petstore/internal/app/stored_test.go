@@ -1,0 +1,61 @@
+package app_test
+
+import (
+	"net/http"
+	"net/url"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/tierkit/tierkit/examples/petstore/internal/app"
+	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testdb"
+)
+
+// restore makes a database of a stored sample, in which nothing has expired yet.
+func restore(t *testing.T, name string) string {
+	dump, err := os.ReadFile(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := testdb.URL(t, "sqlite")
+	db := testdb.Connect(t, path)
+	if _, err := db.SQL().ExecContext(t.Context(), string(dump)); err != nil {
+		t.Fatal(err)
+	}
+	for _, table := range []string{"shop_sessions", "facade_dedup"} {
+		if _, err := db.Exec(t.Context(), "UPDATE "+table+" SET expires_at = ?", time.Now().Add(time.Hour)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return path
+}
+
+func TestTheDatabaseOfTheFirstReleaseOpensAndGoesOn(t *testing.T) {
+	sameCount := storetest.File(t, "stock.xml", `<InventoryList><Inventory id="KOI" quantity="1500"/></InventoryList>`)
+	store := storetest.Start(t, app.Config{DB: restore(t, "testdata/store1.sql"), Imports: []string{sameCount}})
+
+	ann := store.Browser()
+	ann.Client.Jar.SetCookies(&url.URL{Scheme: "http", Host: "127.0.0.1"}, []*http.Cookie{{Name: "session", Value: "s1_H44KPENMLCVWJ2G5WODIYWCRFM"}})
+	wantJSON(t, ann, "/search?q=SWIMMER", `"id":"KOI"`, "Red and white", `"18.10"`)
+	wantJSON(t, ann, "/account", "ann@example.com", "Dayton", `"lastFour":"1111"`)
+	wantJSON(t, ann, "/cart", `"quantity":3`, `"54.30"`)
+	wantJSON(t, ann, "/orders/1", `"placed":"2026-12-21T10:03:48.767214Z"`, `{"number":"5000","currency":"JPY"}`, "コイ", "COMPLETED", "Ann Lee")
+	wantJSON(t, ann, "/orders/2", "SHIPPED_PART")
+	wantJSON(t, ann, "/orders/3", "PENDING")
+	// The form of her last checkout, sent again, leads to its order.
+	wantJSON(t, ann, ann.Post(t, "/checkout", url.Values{"token": {"3bfed42eef48ebb4f12c0173203ccfaf"}}).Path, `"id":4,`, "DENIED")
+	wantJSON(t, ann, ann.Submit(t, ann.Get(t, "/checkout"), "/checkout").Path, `"id":5,`, `"54.30"`, "COMPLETED")
+
+	admin := store.Browser()
+	admin.Post(t, "/signon", url.Values{"user": {"admin"}, "password": {"keeper of the store"}})
+	admin.Post(t, "/admin/stock", url.Values{"itemId": {"FRY"}, "quantity": {"3"}, "token": {"first-delivery"}}) // sent again
+	admin.Post(t, "/admin/stock", url.Values{"itemId": {"FRY"}, "quantity": {"6"}, "token": {"second-delivery"}})
+	admin.Post(t, "/admin/orders/3", url.Values{"status": {"APPROVED"}})
+	wantJSON(t, admin, "/admin/stock", `{"itemId":"FRY","onHand":1,"waiting":0}`, `{"itemId":"KOI","onHand":1464,"waiting":0}`)
+
+	ann = store.Browser()
+	ann.Post(t, "/signon", url.Values{"user": {"ann"}, "password": {"correct horse"}})
+	wantJSON(t, ann, "/orders/2", "COMPLETED")
+	wantJSON(t, ann, "/orders/3", "COMPLETED")
+}
