@@ -57,7 +57,7 @@ func newBusiness(ctx context.Context, db *sqldao.DB) (b *business, err error) {
 	if err != nil {
 		return nil, err
 	}
-	b.shop, err = shop.New(db, b.catalog, customers)
+	b.shop, err = shop.New(db, b.keys, b.catalog, customers)
 	return b, err
 }
 

@@ -63,6 +63,7 @@ func restartLosesNothing(t *testing.T, s site) {
 
 	b.Store = storetest.Start(t, s.config)
 	want(t, b.Get(t, "/cart"), 200, ".total .price", "￥3,902")
+	want(t, b.Get(t, "/checkout"), 200, "address", "佐藤 花 1-2-3 函館 日本 hana@example.com", ".facts p", "JCB（下4桁 0000）")
 	equal(t, "the city", field(b.Get(t, "/account"), city), "函館")
 	want(t, signOn(t, b, "homeless", "neko"), 200)
 }

@@ -65,7 +65,7 @@ func (s *Shop) quoteFor(ctx context.Context, c cart, locale language.Tag) (q Quo
 		return q, err
 	}
 	if who.Version > 0 {
-		q.ShipTo, q.Card = shipTo(who.Account.Contact), who.Account.Card
+		q.ShipTo, q.Card = shipTo(who), who.Account.Card
 	}
 	terms := fmt.Appendf(nil, "%q %q", c.ID, q.ShipTo)
 	for l := range q.Cart.Lines.Values() {
@@ -75,10 +75,14 @@ func (s *Shop) quoteFor(ctx context.Context, c cart, locale language.Tag) (q Quo
 	return q, nil
 }
 
-func shipTo(c *customer.ContactInfo) orders.Address {
-	a := c.Address
+func shipTo(who customer.Customer) orders.Address {
+	c, a := who.Account.Contact, who.Account.Contact.Address
+	name := c.GivenName + " " + c.FamilyName
+	if base, _ := who.Profile.Language.Base(); base.String() == "ja" || base.String() == "zh" {
+		name = c.FamilyName + " " + c.GivenName
+	}
 	return orders.Address{
-		Name: c.GivenName + " " + c.FamilyName, Email: c.Email, Phone: c.Phone,
+		Name: name, Email: c.Email, Phone: c.Phone,
 		Street1: a.Street1, Street2: a.Street2, City: a.City, State: a.State, PostalCode: a.PostalCode, Country: a.Country,
 	}
 }

@@ -23,7 +23,7 @@ var (
 	opSignOn       = facade.NewOp[Credentials, none]("shop.signOn", facade.Stateful(), slow)
 	opSignUp       = facade.NewOp[Registration, none]("shop.signUp", facade.Stateful(), slow, facade.Rules(validRegistration))
 	opSignOff      = facade.NewOp[none, none]("shop.signOff", facade.Stateful(), facade.Repeatable())
-	opVisitor      = facade.NewOp[none, Visitor]("shop.visitor", facade.Stateful(), facade.ReadOnly())
+	opVisitor      = facade.NewOp[none, Visitor]("shop.visitor", facade.Stateful(), facade.ReadOnly(), facade.Transaction(dao.Supports))
 
 	opAccount     = facade.NewOp[none, customer.Customer]("shop.account", facade.Authenticated(), facade.ReadOnly())
 	opSaveAccount = facade.NewOp[Edit, customer.Customer]("shop.saveAccount", facade.Authenticated(), facade.Stateful())
@@ -67,7 +67,7 @@ type Client struct {
 	// SignOff ends the session, cart and all.
 	SignOff func(context.Context, none) (none, error)
 
-	// Visitor says who has the session. It stores nothing.
+	// Visitor says who has the session. Without one it costs no query.
 	Visitor func(context.Context, none) (Visitor, error)
 
 	// Account returns the user's details, with version 0 if none are saved yet.

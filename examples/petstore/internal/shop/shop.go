@@ -48,6 +48,7 @@ type Shop struct {
 	sessions    *facade.Sessions[visit]
 	catalog     *catalog.Catalog
 	customers   *customer.Customers
+	inner       *facade.Facade // for opEnter
 }
 
 // A visit is the state of a session. It is stored as JSON.
@@ -59,8 +60,9 @@ type visit struct {
 	Last        Receipt          `json:"last,omitzero"` // of the last checkout
 }
 
-// New returns the shop in db, to which [Migrate] must have been applied.
-func New(db *sqldao.DB, cat *catalog.Catalog, customers *customer.Customers) (*Shop, error) {
+// New returns the shop in db, to which [Migrate] must have been applied. The
+// keys are a table of db, which the caller sweeps.
+func New(db *sqldao.DB, keys dao.DAO[facade.DedupRow, string], cat *catalog.Catalog, customers *customer.Customers) (*Shop, error) {
 	users, err1 := sqldao.NewTable[user, string](db, "shop_users")
 	attempts, err2 := sqldao.NewTable[attempt, int64](db, "shop_attempts")
 	rows, err3 := sqldao.NewTable[facade.SessionRow, string](db, "shop_sessions")
@@ -71,7 +73,10 @@ func New(db *sqldao.DB, cat *catalog.Catalog, customers *customer.Customers) (*S
 	if err != nil {
 		return nil, err
 	}
-	return &Shop{db, users, attempts, rows, sessions, cat, customers}, nil
+	inner := facade.New(facade.WithTransactor(db), facade.WithDeduplication(keys, time.Hour))
+	s := &Shop{db, users, attempts, rows, sessions, cat, customers, inner}
+	opEnter.Handle(inner, s.takeSession)
+	return s, nil
 }
 
 // Sweep deletes expired sessions and old attempts to sign on. Call it every few

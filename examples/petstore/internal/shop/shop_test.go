@@ -31,6 +31,7 @@ func TestShopping(t *testing.T) {
 	}{
 		{"BrowsingStoresNothing", browsingStoresNothing},
 		{"SignOnChangesTheSessionAndKeepsTheCart", signOnChangesTheSession},
+		{"SigningOnTwiceKeepsTheCart", signingOnTwiceKeepsTheCart},
 		{"SignOnReturnsOnlyToThisSite", signOnReturnsOnlyToThisSite},
 		{"ARefusedSignUpComesBackWithValuesAndErrors", refusedSignUp},
 		{"ANameIsTakenOnce", nameIsTakenOnce},

@@ -1,7 +1,11 @@
 package shop
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"fmt"
 
 	"github.com/tierkit/tierkit/examples/customer"
 	"github.com/tierkit/tierkit/facade"
@@ -58,14 +62,28 @@ func (s *Shop) signOn(ctx context.Context, c Credentials) (none, error) {
 	if err != nil {
 		return none{}, err
 	}
-	return none{}, s.tx.InTx(ctx, func(ctx context.Context) error { return s.enter(ctx, u) })
+	return none{}, s.enter(ctx, u)
 }
 
-// enter makes the session u's, in the transaction of ctx.
+// opEnter is the last step of signing on or up. It checks no password, so it is
+// on a facade of its own, which no client can reach.
+var opEnter = facade.NewOp[user, none]("shop.enter", facade.Stateful(), facade.Deduplicated())
+
+// enter makes the session u's. After a double click or a lost response, the
+// browser comes again with a handle that the first request has replaced.
+// Deduplication gives it the new one, and so its cart.
 func (s *Shop) enter(ctx context.Context, u user) error {
+	session, _ := facade.SessionFrom(ctx)
+	key := sha256.Sum256(fmt.Appendln(nil, cmp.Or(session.Handle(), rand.Text()), u.ID, u.Version))
+	ctx = facade.ContextWithIdempotencyKey(ctx, fmt.Sprintf("%x", key))
+	_, err := opEnter.Call(ctx, s.inner, user{ID: u.ID, Version: u.Version})
+	return err
+}
+
+func (s *Shop) takeSession(ctx context.Context, u user) (none, error) {
 	c, err := s.details(ctx, u.ID)
 	if err != nil {
-		return err
+		return none{}, err
 	}
 	err = s.sessions.Upsert(ctx, func(_ context.Context, v *visit) error {
 		if v.User != "" && v.User != u.ID {
@@ -75,9 +93,9 @@ func (s *Shop) enter(ctx context.Context, u user) error {
 		return nil
 	})
 	if err != nil {
-		return err
+		return none{}, err
 	}
-	return s.sessions.ChangeHandle(ctx)
+	return none{}, s.sessions.ChangeHandle(ctx)
 }
 
 func (s *Shop) signOff(ctx context.Context, _ none) (none, error) {

@@ -2,6 +2,7 @@ package shop_test
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
 	"strings"
 	"testing"
@@ -50,6 +51,22 @@ func signOnChangesTheSession(t *testing.T, s site) {
 	signOn(t, b, "ann", password)
 	add(t, b, "both", "1")
 	want(t, signOn(t, b, "homeless", "neko"), 200, ".count", "") // the cart was someone else's
+}
+
+func signingOnTwiceKeepsTheCart(t *testing.T, s site) {
+	s.customer(t, "clicker")
+	b := s.Browser()
+	add(t, b, "both", "2")
+	old := "session=" + b.Session()
+	again := func(store storetest.Store, password string) storetest.Browser {
+		b := store.Browser()
+		b.Client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+		b.Post(t, "/signon", url.Values{"user": {"clicker"}, "password": {password}}, "Cookie", old)
+		return b
+	}
+	sizes := together(s, 4, b, func(b storetest.Browser) string { return again(b.Store, password).Get(t, "/").Text(".count") })
+	equal(t, "the sizes of the carts", sizes, map[string]int{"2": 4})
+	equal(t, "the session for a wrong password", again(s.Store, "guess").Session(), "")
 }
 
 func signOnReturnsOnlyToThisSite(t *testing.T, s site) {
@@ -166,7 +183,7 @@ func newAdminPasswordEndsSessions(t *testing.T, s site) {
 
 // newShop returns a shop that can only look after users and sessions.
 func newShop(t *testing.T, db *sqldao.DB) *shop.Shop {
-	s, err := shop.New(db, nil, nil)
+	s, err := shop.New(db, testdb.Table[facade.DedupRow, string](t, db, "facade_dedup"), nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
