@@ -28,14 +28,15 @@ const (
 // item, and a way to place orders of any user and date in its database.
 type fixture struct {
 	storetest.Store
-	db     *sqldao.DB
-	client *orders.Client
+	address string
+	db      *sqldao.DB
+	client  *orders.Client
 }
 
 func start(t *testing.T, dialect string) fixture {
 	t.Helper()
 	address := testdb.URL(t, dialect)
-	f := fixture{Store: storetest.Start(t, app.Config{DB: address, AdminPassword: password}), db: testdb.Connect(t, address)}
+	f := fixture{Store: storetest.Start(t, app.Config{DB: address, AdminPassword: password}), address: address, db: testdb.Connect(t, address)}
 	cat, err := catalog.New(f.db)
 	check(t, err)
 	center, err := orders.New(f.db, cat)

@@ -3,10 +3,13 @@ package admin_test
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
 	"net/url"
 	"strings"
 	"testing"
 
+	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testdb"
 )
@@ -153,4 +156,28 @@ func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
 		_, typed := p.Form("/admin/stock")
 		equal(t, "what was typed", typed.Get("itemId")+typed.Get("quantity"), markup+quantity)
 	}
+}
+
+func TestTheOrderCenterMayBeElsewhereOrDown(t *testing.T) {
+	f := start(t, "sqlite")
+	f.sell(t)
+	c := app.Config{DB: f.address, Role: app.RoleOrders, Secret: strings.Repeat("secret", 6)}
+	center, err := url.Parse(string(storetest.Start(t, c)))
+	check(t, err)
+	network := httptest.NewServer(httputil.NewSingleHostReverseProxy(center))
+	defer network.Close()
+	c.Role, c.Orders = app.RoleStorefront, []string{network.URL}
+	f.Store = storetest.Start(t, c)
+
+	b := f.admin(t)
+	equal(t, "approval", b.Post(t, "/admin/orders/5", approve).Text(".notice"), "The order has been approved.")
+	equal(t, "stock", b.Submit(t, b.Get(t, "/admin/stock?count=1"), "/admin/stock", "itemId", "PET-101", "quantity", "5").Text("tbody td"), "PET-101 Budgerigar|95|0")
+	equal(t, "sales", b.Get(t, "/admin/sales?from=2026-01-02&to=2026-01-04").Text("tfoot td"), "Total|8|¥14,400|$640.00")
+	f.ask(t, update("5", "DENIED")).refuses(t, http.StatusConflict, "order 5 is COMPLETED")
+
+	network.Close()
+	for _, path := range []string{"/admin/orders", "/admin/orders.csv", "/admin/sales"} {
+		equal(t, path, b.Get(t, path).Status, http.StatusServiceUnavailable)
+	}
+	f.ask(t, getOrders("PENDING")).refuses(t, http.StatusServiceUnavailable, "")
 }
