@@ -61,8 +61,10 @@ func TestFuncsFindRunsForEachRangeAndEndsAtAnError(t *testing.T) {
 		},
 	}).Find(t.Context(), dao.Query[tariff]{})
 	for range 2 {
-		for range rows {
-			yields++
+		for _, err := range rows {
+			if yields++; err == nil {
+				t.Error("a row followed the error")
+			}
 		}
 	}
 	if calls != 2 || yields != 2 {

@@ -84,8 +84,8 @@ func TestHandlerRangesLazilyAndDoesNotMove(t *testing.T) {
 	source, ctx := countedRows(9), t.Context()
 	h := valuelist.NewHandler(source, valuelist.Request{Start: 5, Count: 2})
 	all := h.All(ctx)
-	for r := range all {
-		if r.ID == 4 {
+	for r, err := range all {
+		if must(r, err).ID == 4 {
 			break
 		}
 	}

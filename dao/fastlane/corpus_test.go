@@ -96,7 +96,7 @@ func TestPetStoreStatementsRunUnchanged(t *testing.T) {
 			return all, described
 		}
 		expect(fmt.Sprint(names("GET_CATEGORIES", "en_US")), "[Birds Cats Dogs Fish Reptiles] 0")
-		expect(fmt.Sprint(names("GET_PRODUCTS", "en_US", "DOGS")), "[Bulldog Chihuahua Dalmation Golden Retriever Labrador Retriever Poodle] 6")
+		expect(fmt.Sprint(names("GET_PRODUCTS", "en_US", "DOGS")), "[Bulldog Chihuahua Dalmation Golden Retriever Labrador Retriever Poodle] 6") //nolint:misspell // as the data has it
 		expect(fmt.Sprint(names("GET_CATEGORY", "ja_JP", "DOGS")), "[犬] 0")
 		expect(fmt.Sprint(names("GET_PRODUCT", "zh_CN", "FI-SW-01")), "[天使鱼] 1")
 		expect(fmt.Sprint(names("GET_ITEMS", "en_US", "FI-SW-01")), "[Angelfish Angelfish] 2")

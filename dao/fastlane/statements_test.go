@@ -114,7 +114,7 @@ func TestMissingOrUnsoundStatementFailsAtStartUp(t *testing.T) {
 		`for oracle, but not for "sqlite"`:                 "-- name: x\n-- database: oracle\nSELECT 1",
 		`holds "DELETE"`:                                   "-- name: x\nDELETE FROM books",
 		`holds "UPDATE"`:                                   "-- name: x\nSELECT 1\n-- repeat\n+ ? FOR UPDATE\n-- end repeat",
-		`several statements`:                               "-- name: x\nSELECT 1;\n-- nmae: y\nSELECT 2;",
+		`several statements`:                               "-- name: x\nSELECT 1;\n-- title: y\nSELECT 2;",
 		`comment that opens on line 2 is not closed`:       "-- name: x\nSELECT 1\n/*\n-- name: y\nSELECT 2\n*/",
 		`fragment 2: it repeats, so it needs a parameter`:  "-- name: x\nSELECT ?\n-- repeat\n+ 1\n-- end repeat",
 		`must write them all as ?`:                         "-- name: x\nSELECT $1\n-- repeat\n+ $2\n-- end repeat",
