@@ -1,11 +1,12 @@
 // Benchmarks times tierkit beside hand-written code and its peers, and prints
 // the tables of docs/performance.md.
 //
-//	go -C internal/benchmarks run . [-run REGEXP] [-time 6s] [-round 10ms]
+//	go -C internal/benchmarks run . [-run REGEXP] [-time 5s] [-round 10ms]
 //	go -C internal/benchmarks run . -run 'Read one.*SQLite' -cpuprofile /tmp/cpu.out [-contender GORM]
 //
-// The jobs on PostgreSQL need a DSN in TIERKIT_POSTGRES. A missed target is
-// reported; only a job that fails, or whose contenders disagree, is an error.
+// A job on a server is skipped without its DSN in TIERKIT_POSTGRES or
+// TIERKIT_MYSQL. A missed target is reported; only a job that fails, or whose
+// contenders disagree, is an error.
 package main
 
 import (
@@ -44,7 +45,7 @@ func run() error {
 		mem       = flag.String("memprofile", "", "write a profile of its allocations to this `file` instead")
 		contender = flag.String("contender", "", "the `name` of the contender to profile (default the first)")
 	)
-	flag.DurationVar(&pace.Job, "time", 6*time.Second, "how long to measure each job")
+	flag.DurationVar(&pace.Job, "time", 5*time.Second, "how long to measure each job")
 	flag.DurationVar(&pace.Round, "round", 10*time.Millisecond, "how long each turn lasts; shorten it on a busy machine")
 	flag.Parse()
 	runtime.MemProfileRate = 0
