@@ -1,9 +1,12 @@
 package shop_test
 
 import (
+	"fmt"
 	"net/url"
+	"strings"
 	"testing"
 
+	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 )
 
@@ -38,6 +41,20 @@ func badChangesLeaveTheCartAlone(t *testing.T, s site) {
 	want(t, add(t, b, "both", "2"), 409, ".notice", "A cart holds at most 100 different pets, and 999 of each.")
 	want(t, add(t, b, "", "1"), 400, ".notice", "item is required")
 	want(t, b.Get(t, "/cart"), 200, ".count", "998")
+}
+
+func TestAFullCartCanBeOrdered(t *testing.T) {
+	var items strings.Builder
+	for i := range 101 {
+		fmt.Fprintf(&items, `<Item id="%d" product="akita"><ItemDetails xml:lang="en-US"><ListPrice>0.01</ListPrice></ItemDetails></Item>`, i)
+	}
+	file := storetest.File(t, "items.xml", "<Populate><Catalog><Items>"+items.String()+"</Items></Catalog></Populate>")
+	b := site{Store: storetest.Start(t, app.Config{Imports: []string{"testdata/shop.xml", file}})}.customer(t, "collector")
+	for i := range 100 {
+		want(t, b.Post(t, "/cart/add", url.Values{"item": {fmt.Sprint(i)}, "quantity": {"999"}}, "Accept", "application/json"), 204)
+	}
+	want(t, add(t, b, "100", "1"), 409, ".count", "99,900")
+	want(t, b.Submit(t, b.Get(t, "/checkout"), "/checkout"), 200, ".total .price", "$999.00", ".count", "")
 }
 
 func concurrentAdditionsAllCount(t *testing.T, s site) {

@@ -51,6 +51,8 @@ func (im *Import) user(ctx context.Context, r userRecord) error {
 		return nil
 	case r.Password == "":
 		return fault.New(fault.Invalid, "invalid_user", fmt.Sprintf("the user %q has no Password", r.ID))
+	case im.passwords[r.ID] != "":
+		return fault.New(fault.Invalid, "invalid_user", fmt.Sprintf("the user %q is in the file twice", r.ID))
 	}
 	im.users++
 	u, err := im.shop.user(ctx, r.ID)
