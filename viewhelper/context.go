@@ -5,6 +5,8 @@ import (
 	"net/url"
 
 	"golang.org/x/text/language"
+
+	"github.com/tierkit/tierkit/internal/localectx"
 )
 
 // A Request is what a view may know of the request it answers, besides its
@@ -15,10 +17,7 @@ type Request struct {
 	Flash string   // a message that is shown once, such as "Saved"
 }
 
-type (
-	localeKey struct{}
-	scopeKey  struct{}
-)
+type scopeKey struct{}
 
 type scope struct {
 	request Request
@@ -49,11 +48,11 @@ func RequestFrom(ctx context.Context) Request {
 
 // ContextWithLocale returns a context that carries the reader's locale.
 func ContextWithLocale(ctx context.Context, locale language.Tag) context.Context {
-	return context.WithValue(ctx, localeKey{}, locale)
+	return context.WithValue(ctx, localectx.Key{}, locale)
 }
 
 // LocaleFrom returns the locale given to [ContextWithLocale], or [language.Und].
 func LocaleFrom(ctx context.Context) language.Tag {
-	locale, _ := ctx.Value(localeKey{}).(language.Tag)
+	locale, _ := ctx.Value(localectx.Key{}).(language.Tag)
 	return locale
 }

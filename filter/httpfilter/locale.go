@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/viewhelper"
+	"github.com/tierkit/tierkit/internal/localectx"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 )
 
 // Locale returns a filter that picks one of the given locales for each request,
-// and puts it where [viewhelper.LocaleFrom] finds it. It takes the first of these
+// and puts it where viewhelper.LocaleFrom finds it. It takes the first of these
 // that names a supported language:
 //
 //  1. the query parameter "locale", spelled ja, ja-JP or ja_JP, which a cookie
@@ -82,7 +82,7 @@ type locales struct {
 // use declares the locale with index i, and returns a context that carries it.
 func (l *locales) use(ctx context.Context, w http.ResponseWriter, i int) context.Context {
 	w.Header().Set("Content-Language", l.names[i])
-	return viewhelper.ContextWithLocale(ctx, l.tags[i])
+	return context.WithValue(ctx, localectx.Key{}, l.tags[i])
 }
 
 // chosen returns the index of the locale that the reader has chosen on the site,

@@ -72,6 +72,7 @@ func TestAPackageBringsNothingUnaskedFor(t *testing.T) {
 		"dao/sqldao":                     knowSQL,
 		"github.com/google/go-cmp/cmp":   {"dao/daotest"},
 		"testing":                        {"dao/daotest"},
+		"github.com/bojanz/currency":     {"viewhelper", "composite/view", "frontcontroller"},
 		"github.com/pressly/goose/v3":    nil,
 	}
 	for pkg, deps := range dependencies(t) {
