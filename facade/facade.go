@@ -110,7 +110,8 @@ func (f *Facade) Lookup(name string) (Info, bool) {
 }
 
 // Check finds at start-up what would otherwise fail a user's call. It reports
-// each of ops that f does not handle as declared, and a table given to
+// each of ops that f does not handle as declared, each operation that declares a
+// [Transaction] although f has no Transactor, and a table given to
 // [WithDeduplication] that is missing or is not of the Transactor's store.
 // It changes nothing.
 func (f *Facade) Check(ctx context.Context, ops ...Info) error {
@@ -118,6 +119,11 @@ func (f *Facade) Check(ctx context.Context, ops ...Info) error {
 	if f.dedup != nil && f.tx != nil {
 		if err := checkTable(ctx, f.tx, f.dedup.rows); err != nil {
 			errs = append(errs, fmt.Errorf("facade: deduplication: %w", err))
+		}
+	}
+	for _, op := range f.Ops() {
+		if f.tx == nil && op.d.wantsTx {
+			errs = append(errs, fmt.Errorf("facade: operation %q declares a transaction, but would run without one; use WithTransactor", op.Name()))
 		}
 	}
 	for _, op := range ops {

@@ -137,6 +137,14 @@ func TestCheckFindsUnhandledAndMismatchedOperations(t *testing.T) {
 	wantText(t, err, "not safe to repeat")
 }
 
+func TestCheckFindsATransactionWithoutATransactor(t *testing.T) {
+	f := facade.New()
+	facade.NewOp[int, int]("outside", facade.Transaction(dao.NotSupported)).Handle(f, double)
+	wantErr(t, f.Check(t.Context()), nil)
+	facade.NewOp[int, int]("inside", facade.Transaction(dao.Retry(3))).Handle(f, double)
+	wantText(t, f.Check(t.Context()), `"inside" declares a transaction`)
+}
+
 func TestOperationsMayBeAddedWhileCallsRun(t *testing.T) {
 	f := facade.New()
 	parallel(20, func(i int) {

@@ -93,6 +93,7 @@ type declaration struct {
 
 	tx          []dao.TxOption
 	propagation dao.Propagation
+	wantsTx     bool // it has a Transaction that would begin or need one
 
 	readOnly, repeatable, deduplicated, stateful, authenticated bool
 }
@@ -151,6 +152,7 @@ func Repeatable() OpOption { return OpOption{func(d *declaration) { d.repeatable
 // running. A repeat whose input differs, as JSON, fails with [ErrKeyReused]; tag
 // a field that is added later omitzero, so that repeats can span the upgrade.
 // A call that fails is rolled back with its key, so its repeat runs anew.
+// The result is stored as JSON, so a repeat lacks the fields that JSON leaves out.
 //
 // Each principal has its own keys for each operation. Anonymous callers share
 // theirs, though one session never gets the result of another. If the operation
@@ -197,6 +199,7 @@ func Transaction(opts ...dao.TxOption) OpOption {
 				d.propagation = p
 			}
 		}
+		d.wantsTx = d.propagation != dao.Supports && d.propagation != dao.NotSupported && d.propagation != dao.Never
 	}}
 }
 

@@ -94,7 +94,7 @@ func (s *Store) lock(ctx context.Context) error {
 		case s.writer <- struct{}{}:
 			return nil
 		case <-ctx.Done():
-			return ended(ctx)
+			return fmt.Errorf("waiting for another write transaction: %w", ended(ctx))
 		case <-time.After(maxWait):
 			if s.turns.Load() == turn {
 				return errBusy

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -70,7 +71,7 @@ func (l *writeLock) queue(ctx context.Context, patience time.Duration) error {
 		case l.held <- struct{}{}:
 			return nil
 		case <-ctx.Done():
-			return interrupted(ctx, nil)
+			return fmt.Errorf("waiting for another write transaction: %w", interrupted(ctx, nil))
 		case <-time.After(patience):
 			if l.turns.Load() == turn {
 				return errHeld

@@ -154,6 +154,8 @@ func TestLockWaitEndsWithTheContext(t *testing.T) {
 				ctx, cancel := context.WithTimeout(t.Context(), wait)
 				if err := write(ctx); fault.KindOf(err) != want {
 					t.Errorf("got %v, want %v", err, want)
+				} else if db == holder && !strings.Contains(err.Error(), "waiting for another write transaction") {
+					t.Errorf("%q does not say what took the time", err)
 				}
 				cancel()
 			}
