@@ -69,7 +69,13 @@ var (
 
 // A ConstraintError is the cause of an error that names the constraint that a
 // write broke, so that a caller can tell one [ErrDuplicate] from another. Find
-// it with [errors.As].
+// it with [errors.As], and blame the field for a form to show:
+//
+//	if c, ok := errors.AsType[*dao.ConstraintError](err); ok && strings.Contains(c.Constraint, "email") {
+//		return dao.ErrDuplicate.WithViolations(fault.Violation{Field: "email", Code: "taken", Message: "is taken"})
+//	}
+//
+// That works on every store if the constraint's name includes its column's.
 type ConstraintError struct {
 	// Constraint is the store's name for the constraint. SQLite gives the
 	// columns of a unique one, as in "users.email", and nothing for a reference.

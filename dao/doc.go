@@ -39,14 +39,17 @@
 //	version  an integer that each write raises, for optimistic locking
 //	json     stored as JSON text
 //
-// A field tagged db:"-" is not stored. With several key fields, the ID type is
-// a struct that has just those fields, under the same Go names.
+// So db:"version" only names a column, and locks nothing: a version is tagged
+// db:"version,version". A field tagged db:"-" is not stored. With several key
+// fields, the ID type is a struct that has just those fields, under the same Go
+// names.
 //
 // A field may be a boolean, a number, a string, bytes, a [time.Time] or a type
 // with Scan and Value methods. A pointer to one of these or an [sql.Null] of
 // one may be NULL, and so may a byte slice. A type with a Value method is taken
 // to be nullable if its zero value is NULL. Zero values are written like any
 // other. Times are stored in UTC, cut to the microsecond, and are read in UTC.
+// A write does not cut the time in its argument.
 //
 // # Where stores differ
 //

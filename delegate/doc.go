@@ -2,6 +2,9 @@
 // plain functions, and the delegate deals with finding the service, and with
 // its being slow, gone or moved.
 //
+//	services := locator.NewRegistry()
+//	services.Bind("opc/admin", client) // or find its endpoints with locator.Discover
+//
 //	admin := delegate.New[Admin](services, "opc/admin", delegate.WithTimeout(2*time.Second))
 //	byStatus := delegate.Method(admin, Admin.OrdersByStatus, delegate.Repeatable())
 //

@@ -11,7 +11,7 @@
 //		return items.Read(ctx, in.ID)
 //	}
 //
-//	c := frontcontroller.New(frontcontroller.WithRenderer(views))
+//	c := frontcontroller.New(frontcontroller.WithRenderer(views), frontcontroller.WithLogger(logger))
 //	c.Handle("GET /items/{id}", frontcontroller.Do(showItem), frontcontroller.Screen("item"))
 //	if err := c.Check(); err != nil {
 //		log.Fatal(err)
@@ -54,6 +54,10 @@
 // reported together with those of the action's rules. The first 100 violations
 // are reported.
 //
+// For a form to take effect once however often it is submitted, put a random
+// token in a hidden field when it is shown. Have the action pass that to
+// [facade.ContextWithIdempotencyKey], and call a [facade.Deduplicated] operation.
+//
 // # Output
 //
 // The Accept header chooses between the screen in HTML and the model in JSON or
@@ -91,9 +95,10 @@
 //  4. the default screen of [WithErrorScreen];
 //  5. plain text.
 //
-// The text of an internal error is logged and never shown. If a filter ends the
-// request's context with a [*fault.Error] as its cause, an error of kind Canceled
-// is answered as that cause. Its screen is rendered with the ended context.
+// The text of an internal error is never shown, so give the controller
+// [WithLogger] or nobody will see it. If a filter ends the request's context with
+// a [*fault.Error] as its cause, an error of kind Canceled is answered as that
+// cause. Its screen is rendered with the ended context.
 //
 // The controller neither recovers from panics nor refuses posts from other
 // sites. Package filter/httpfilter has filters that do.

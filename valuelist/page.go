@@ -9,6 +9,8 @@ import (
 // A Page is a run of consecutive items of a list. The zero Page is the only
 // page of an empty list.
 type Page[T any] struct {
+	// Items is not a slice. A template ranges over .Items.Values and tests
+	// .Items.Len; {{if .Items}} is true even for an empty page.
 	Items transfer.List[T] `json:"items" xml:"items"`
 
 	// Next and Prev are the cursors of the neighboring pages, and are empty at

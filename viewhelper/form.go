@@ -12,6 +12,9 @@ import (
 //
 //	<input name="email" value="{{.Form.Value "email" .Model.Email}}">
 //	{{range .Form.Errors "email"}}<p>{{t .Message}}</p>{{end}}
+//
+// The front controller shows a refused form with a nil Model, unless its route
+// has a FormModel. Give it one if the template reads the model, as this one does.
 type Form struct {
 	Values     url.Values // as they were sent; nil if the form was not submitted
 	Violations []fault.Violation

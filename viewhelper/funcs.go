@@ -44,6 +44,8 @@ import (
 //		and Next, each empty at that end of the list. They are URL with
 //		the parameter "cursor" set and "start" removed. The fields First
 //		and Last number the page's items from 1, and are 0 if it has none.
+//		A link that changes the list or its order must drop the cursor:
+//		{{url .URL "sort" "-year" "cursor" ""}}.
 //
 // A value to format may be inside a pointer, a sql.Null or a transfer.Optional,
 // and gives no text if it is missing. All results are plain text, which the

@@ -32,9 +32,11 @@ type Repository[T any, ID comparable] struct {
 }
 
 // New returns the repository of the roots in root, which own what deps declare.
-// Every DAO must belong to the store that tx runs transactions of.
+// A field tagged db:"-" that none of them declares is neither stored nor loaded.
 //
-// New checks the declarations against the types, and does not use the store.
+// New checks the declarations against the types, and does not use the store. So it
+// cannot tell whether every DAO belongs to the store that tx runs transactions of.
+// One that does not is written outside the transaction, and never rolled back.
 func New[T any, ID comparable](tx dao.Transactor, root dao.DAO[T, ID], deps ...Dependent[T]) (*Repository[T, ID], error) {
 	r := new(Repository[T, ID])
 	if err := r.init(tx, root, deps); err != nil {

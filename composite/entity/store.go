@@ -73,8 +73,9 @@ func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
 //
 // What a client cannot have seen stays as stored: a [Lazy] that is not loaded,
 // and a field tagged json:"-" that is zero. If such a field holds dependents,
-// the entity has it not loaded. All else is taken as v has it, so a nil pointer
-// removes its row, and an empty slice all of its rows. A nil slice in place of
+// the entity has it not loaded. All else is taken as v has it, for v is no patch:
+// a field that the client left out is stored as zero, a nil pointer removes its
+// row, and an empty slice all of its rows. A nil slice in place of
 // stored rows may well have been left out by mistake, and is a fault.Invalid; do
 // not tag such a field omitempty. A row in a slice is known by its key, so let
 // the client see all of that but the parent's part.
