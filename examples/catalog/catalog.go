@@ -4,7 +4,6 @@ import (
 	"context"
 	"embed"
 	"fmt"
-	"io/fs"
 
 	"golang.org/x/text/language"
 
@@ -31,14 +30,7 @@ var (
 // Migrate creates the catalog's tables, or brings them up to date. Their names
 // all begin with "catalog_".
 func Migrate(ctx context.Context, db *sqldao.DB) error {
-	migrations, err := fs.Sub(files, "migrations")
-	if err == nil {
-		err = migrate.Up(ctx, db, migrations, "catalog_migrations")
-	}
-	if err != nil {
-		return fmt.Errorf("catalog: migrating: %w", err)
-	}
-	return nil
+	return migrate.Up(ctx, db, files, "catalog")
 }
 
 // A Catalog is the business tier's side of the catalog. It is safe for

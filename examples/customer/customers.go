@@ -5,7 +5,6 @@ import (
 	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
@@ -20,11 +19,7 @@ var migrations embed.FS
 // Migrate creates the package's tables in db, or brings them up to date. It
 // records what it has done in the table customer_migrations.
 func Migrate(ctx context.Context, db *sqldao.DB) error {
-	folder, err := fs.Sub(migrations, "migrations")
-	if err == nil {
-		err = migrate.Up(ctx, db, folder, "customer_migrations")
-	}
-	return wrap(err)
+	return migrate.Up(ctx, db, migrations, "customer")
 }
 
 // Customers keeps the customers of one database. Its methods are safe for

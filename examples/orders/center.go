@@ -5,7 +5,6 @@ import (
 	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
@@ -22,14 +21,7 @@ var files embed.FS
 // Migrate creates the order center's tables, or brings them up to date. Their
 // names all begin with "orders_".
 func Migrate(ctx context.Context, db *sqldao.DB) error {
-	migrations, err := fs.Sub(files, "migrations")
-	if err == nil {
-		err = migrate.Up(ctx, db, migrations, "orders_migrations")
-	}
-	if err != nil {
-		return fmt.Errorf("orders: migrating: %w", err)
-	}
-	return nil
+	return migrate.Up(ctx, db, files, "orders")
 }
 
 // A Center is the business tier's side of order processing. It keeps nothing in

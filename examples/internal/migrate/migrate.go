@@ -17,14 +17,21 @@ import (
 // lockWait is how many seconds a process waits for another's migrations.
 const lockWait = 300
 
-// Up applies the migrations that db lacks. They are in the folder of fsys that
-// is named after db's dialect, and are recorded in versionTable, so that each
-// part of an application can have its own.
+// Up applies the migrations of one part of an application that db lacks. They are
+// in the folder migrations/DIALECT of fsys, and are recorded in the table
+// PART_migrations.
 //
 // Any number of processes may call it at once.
-func Up(ctx context.Context, db *sqldao.DB, fsys fs.FS, versionTable string) error {
+func Up(ctx context.Context, db *sqldao.DB, fsys fs.FS, part string) error {
+	if err := up(ctx, db, fsys, part+"_migrations"); err != nil {
+		return fmt.Errorf("%s: migrating: %w", part, err)
+	}
+	return nil
+}
+
+func up(ctx context.Context, db *sqldao.DB, fsys fs.FS, versionTable string) error {
 	name := db.Dialect().Name
-	folder, err := fs.Sub(fsys, name)
+	folder, err := fs.Sub(fsys, "migrations/"+name)
 	if err != nil {
 		return err
 	}

@@ -9,8 +9,6 @@ import (
 	"context"
 	"embed"
 	"errors"
-	"fmt"
-	"io/fs"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
@@ -29,14 +27,7 @@ var migrations embed.FS
 
 // Migrate creates the shop's tables, or brings them up to date.
 func Migrate(ctx context.Context, db *sqldao.DB) error {
-	folder, err := fs.Sub(migrations, "migrations")
-	if err == nil {
-		err = migrate.Up(ctx, db, folder, "shop_migrations")
-	}
-	if err != nil {
-		return fmt.Errorf("shop: %w", err)
-	}
-	return nil
+	return migrate.Up(ctx, db, migrations, "shop")
 }
 
 // A Shop is safe for concurrent use.

@@ -8,7 +8,6 @@ import (
 	"io"
 	"net/http"
 	"testing"
-	"time"
 
 	"github.com/tierkit/tierkit/facade/remote"
 	"github.com/tierkit/tierkit/internal/race"
@@ -58,27 +57,6 @@ func (f echoFunc) run(ctx context.Context, tb testing.TB) {
 	in := note{Text: "two angelfish and a goldfish", N: 3}
 	if out, err := f(ctx, in); err != nil || out != in {
 		tb.Fatalf("got %v, %v", out, err)
-	}
-}
-
-// BenchmarkCall alternates the two, so that a busy machine slows both alike.
-func BenchmarkCall(b *testing.B) {
-	ours, byHand := rivals(b)
-	deadline, cancel := context.WithTimeout(b.Context(), time.Hour)
-	defer cancel()
-	for name, ctx := range map[string]context.Context{"no deadline": b.Context(), "deadline": deadline} {
-		b.Run(name, func(b *testing.B) {
-			var took [2]time.Duration
-			for b.Loop() {
-				for i, f := range []echoFunc{ours, byHand} {
-					start := time.Now()
-					f.run(ctx, b)
-					took[i] += time.Since(start)
-				}
-			}
-			b.ReportMetric(float64(took[0])/float64(b.N), "ns/op")
-			b.ReportMetric(float64(took[0])/float64(took[1]), "x-by-hand")
-		})
 	}
 }
 
