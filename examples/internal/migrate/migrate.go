@@ -47,6 +47,9 @@ func up(ctx context.Context, db *sqldao.DB, fsys fs.FS, versionTable string) err
 		}
 		opts = append(opts, goose.WithSessionLocker(locker))
 	case "mysql":
+		if _, err := db.Exec(ctx, fmt.Sprintf(mysqlVersionTable, versionTable)); err != nil {
+			return err
+		}
 		opts = append(opts, goose.WithSessionLocker(mysqlLock{}))
 	}
 	provider, err := goose.NewProvider(dialect, db.SQL(), folder, opts...)
@@ -70,6 +73,18 @@ func overtaken(ctx context.Context, provider *goose.Provider, err error) bool {
 	version, err := provider.GetDBVersion(ctx)
 	return err == nil && version >= partial.Failed.Source.Version
 }
+
+// mysqlVersionTable does what goose would, in a way that can be repeated. MySQL
+// commits the table before its first row, and goose fails on finding it empty:
+// for a moment while another process starts, and for good if that one is killed.
+const mysqlVersionTable = `
+CREATE TABLE IF NOT EXISTS %[1]s (
+	id BIGINT UNSIGNED NOT NULL AUTO_INCREMENT PRIMARY KEY,
+	version_id BIGINT NOT NULL,
+	is_applied BOOLEAN NOT NULL,
+	tstamp DATETIME DEFAULT CURRENT_TIMESTAMP
+);
+INSERT IGNORE INTO %[1]s (id, version_id, is_applied) VALUES (1, 0, TRUE)`
 
 // mysqlLock is a lock for each database that ends with its connection. That of
 // goose is a lease, which a killed process would hold for half a minute.
