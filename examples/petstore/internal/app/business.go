@@ -4,7 +4,6 @@ import (
 	"context"
 	"embed"
 	"errors"
-	"io/fs"
 	"log/slog"
 	"time"
 
@@ -62,11 +61,7 @@ func newBusiness(ctx context.Context, db *sqldao.DB) (b *business, err error) {
 }
 
 func migrateApp(ctx context.Context, db *sqldao.DB) error {
-	folder, err := fs.Sub(migrations, "migrations")
-	if err != nil {
-		return err
-	}
-	return migrate.Up(ctx, db, folder, "petstore_migrations")
+	return migrate.Up(ctx, db, migrations, "petstore")
 }
 
 // ordersFacade returns the operations of the order center, and no others.
