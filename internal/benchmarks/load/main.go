@@ -73,7 +73,9 @@ func run() (err error) {
 			failures = errors.Join(failures, bench.Within("load: "+dialect, func(tb testing.TB) {
 				r := p.hold(tb, start(tb, program, testdb.URL(tb, dialect)))
 				fmt.Println(r.row(dialect))
-				check(tb, r.growth())
+				if p.profile == "" { // a profile grows in the server's memory
+					check(tb, r.growth())
+				}
 			}))
 		}
 	})
