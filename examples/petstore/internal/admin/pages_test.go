@@ -17,6 +17,7 @@ import (
 var approve = url.Values{"status": {"APPROVED"}}
 
 func TestPagesAreOnlyForTheAdministrator(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.placePending(t, 1)
 	shopper, admin := f.shopper(t), f.admin(t)
@@ -33,6 +34,7 @@ func TestPagesAreOnlyForTheAdministrator(t *testing.T) {
 }
 
 func TestOrdersArePagedAndDecided(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.placePending(t, 5)
 	b := f.admin(t)
@@ -59,6 +61,7 @@ func TestOrdersArePagedAndDecided(t *testing.T) {
 }
 
 func TestADeliveryCountsOnceAndCompletesOrders(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.place(t, "ann", "en-US", "2026-01-02 12:00:00", "PET-101", 103)
 	b := f.admin(t)
@@ -84,6 +87,7 @@ func TestADeliveryCountsOnceAndCompletesOrders(t *testing.T) {
 }
 
 func TestSalesKeepCurrenciesApart(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.sell(t)
 	b := f.admin(t)
@@ -107,6 +111,7 @@ func TestSalesKeepCurrenciesApart(t *testing.T) {
 }
 
 func TestAChartHasTheLargestFiguresAndTheTableAll(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	for i := range 12 {
 		f.place(t, "ann", "en-US", "2026-01-02 12:00:00", fmt.Sprint("PET-", 101+i), 1+i)
@@ -120,6 +125,7 @@ func TestAChartHasTheLargestFiguresAndTheTableAll(t *testing.T) {
 }
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	for _, user := range []string{"=1+1", "007", `a,"b"`} {
 		f.place(t, user, "en-US", "2026-01-02 03:04:05.678", "PET-109", 1)
@@ -130,6 +136,7 @@ func TestTextStaysTextInASpreadsheet(t *testing.T) {
 }
 
 func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.place(t, markup, "en-US", "2026-01-02 12:00:00", "PET-109", 1)
 	b := f.admin(t)
@@ -159,6 +166,7 @@ func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
 }
 
 func TestTheOrderCenterMayBeElsewhereOrDown(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.sell(t)
 	c := app.Config{DB: f.address, Role: app.RoleOrders, Secret: strings.Repeat("secret", 6)}

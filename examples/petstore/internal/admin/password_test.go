@@ -38,6 +38,7 @@ func startAndStop(t *testing.T, db, password string) string {
 }
 
 func TestOneOfTheFirstStartsPrintsThePassword(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range testdb.Dialects {
 		t.Run(dialect, func(t *testing.T) {
 			db := testdb.URL(t, dialect)

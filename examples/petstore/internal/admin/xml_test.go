@@ -85,6 +85,7 @@ func (f fixture) count(t *testing.T, status string) int {
 }
 
 func TestXMLListsOrders(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.place(t, "<b>&", "en-US", "2026-01-02 23:59:00", "PET-109", 1)
 	f.place(t, "yui", "ja-JP", "2026-11-12 00:00:00", "PET-101", 11)
@@ -95,6 +96,7 @@ func TestXMLListsOrders(t *testing.T) {
 }
 
 func TestExportsHaveMoreOrdersThanAPage(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.placePending(t, 1001)
 	all := f.ask(t, getOrders("PENDING")).Content
@@ -105,6 +107,7 @@ func TestExportsHaveMoreOrdersThanAPage(t *testing.T) {
 }
 
 func TestXMLUpdatesAllOrdersOrNone(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range testdb.Dialects {
 		t.Run(dialect, func(t *testing.T) {
 			f := start(t, dialect)
@@ -120,6 +123,7 @@ func TestXMLUpdatesAllOrdersOrNone(t *testing.T) {
 }
 
 func TestXMLReportsBothDaysAndOneCurrency(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range testdb.Dialects {
 		t.Run(dialect, func(t *testing.T) {
 			f := start(t, dialect)
@@ -140,6 +144,7 @@ func TestXMLReportsBothDaysAndOneCurrency(t *testing.T) {
 }
 
 func TestXMLIsReadAsPeopleSaveIt(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	clean := report("ORDERS", "1/2/2026", "1/4/2026", "<ReqCategory>金魚</ReqCategory>")
 	encode := func(e encoding.Encoding, s string) string {
@@ -161,6 +166,7 @@ func TestXMLIsReadAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestXMLAnswersAnythingElseWithAnError(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	escaped := html.EscapeString(markup)
 	for _, c := range []struct{ document, cause string }{
@@ -195,6 +201,7 @@ func TestXMLAnswersAnythingElseWithAnError(t *testing.T) {
 }
 
 func TestXMLIsOnlyForTheAdministrator(t *testing.T) {
+	t.Parallel()
 	f := start(t, "sqlite")
 	f.placePending(t, 1)
 	f.shopper(t)
