@@ -31,16 +31,27 @@ type slot struct {
 	size     *int
 	family   Family
 	isTime   bool
+
+	// The field, if it is of one of the commonest types, needs no reflection.
+	text    *string
+	integer *int64
 }
 
 // Scan implements [sql.Scanner].
 func (s *slot) Scan(src any) error {
 	switch v := src.(type) {
 	case string:
-		*s.size += len(v)
+		if *s.size += len(v); s.text != nil {
+			*s.text = v
+			return nil
+		}
 	case []byte:
 		*s.size += len(v)
 	case int64:
+		if s.integer != nil {
+			*s.integer = v
+			return nil
+		}
 		if s.isTime && s.family == SQLite {
 			src = unixTime(v)
 		}
@@ -93,6 +104,13 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 			slot.dst = row.Field(c.Index[0])
 		default:
 			slot.embedded = c
+			continue
+		}
+		switch field := slot.dst.Addr().Interface(); c.Class {
+		case mapping.String:
+			slot.text, _ = field.(*string)
+		case mapping.Int:
+			slot.integer, _ = field.(*int64)
 		}
 	}
 	return s

@@ -36,7 +36,7 @@ func ParseTime(s string) (t time.Time, ok bool) {
 	var buf [len(time.RFC3339Nano) + 1]byte
 	if n := len(s); len(time.DateTime) <= n && n < len(buf) && s[len(time.DateOnly)] == ' ' { // as in FormatTime
 		b := append(buf[:0], s...)
-		if b[len(time.DateOnly)] = 'T'; !strings.ContainsAny(s[len(time.DateTime):], "Z+-") {
+		if b[len(time.DateOnly)] = 'T'; s[n-1] != 'Z' && (n == len(time.DateTime) || s[n-3] != ':') { // it has no zone
 			b = append(b, 'Z')
 		}
 		if t.UnmarshalText(b) == nil {
