@@ -29,6 +29,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/mattn/go-sqlite3"
 
@@ -136,7 +137,16 @@ func newConnector(path string) (*connector, error) {
 	return c, nil
 }
 
-func (c *connector) Connect(context.Context) (driver.Conn, error) { return c.Driver().Open(c.dsn) }
+// Connect tries again, for a while, if the file is locked. Of the connections that
+// turn WAL on together, SQLite refuses all but one without waiting.
+func (c *connector) Connect(ctx context.Context) (driver.Conn, error) {
+	for giveUp := time.Now().Add(pool.ConnectTimeout); ; time.Sleep(5 * time.Millisecond) {
+		conn, err := c.Driver().Open(c.dsn)
+		if sqlstate, _ := state(err); sqlstate != "55P03" || ctx.Err() != nil || time.Now().After(giveUp) {
+			return conn, err
+		}
+	}
+}
 
 func (c *connector) Driver() driver.Driver { return &sqlite3.SQLiteDriver{} }
 
