@@ -88,7 +88,7 @@ func (t *Table[T, ID]) query(w *workspace[T], q dao.Query[T], s mapping.Sort) {
 		t.where(b, q.Where)
 	case len(parts) > 1 && family == PostgreSQL && isRowValue(s):
 		t.selectWhere(b, t.selectAll, q.Where)
-		t.rowValue(b, s)
+		t.seekRow(b, s)
 	case len(parts) > 1 && family != MySQL && !lock:
 		t.union(w, q, s, parts)
 	default:
@@ -126,27 +126,49 @@ func (t *Table[T, ID]) stretch(b *builder, s mapping.Sort, p stretch) {
 	t.bound(b, s.Terms[p.term].Column, p.op, p.arg)
 }
 
-// bound writes one comparison of a stretch. Once it has statistics, SQLite takes
-// NULLs to be so common that it would look for them by a scan of the table.
+// bound writes one comparison of a stretch. SQLite needs help with equality.
 func (t *Table[T, ID]) bound(b *builder, col *mapping.Column, op dao.Op, arg any) {
-	if t.db.family == SQLite && op == dao.OpEq && arg == nil {
+	switch {
+	case t.db.family != SQLite || op != dao.OpEq:
+		t.compare(b, col, op, arg)
+	case arg == nil:
+		// Once it has statistics, it takes NULLs to be so common that it would
+		// look for them by a scan of the table.
 		b.write("unlikely(", t.names[col], " IS NULL)")
-		return
+	default:
+		// It would plan for the value of a bare parameter, and so compile the
+		// statement for each page. A caller's own condition is left bare, since
+		// its value may select a partial index.
+		b.write(t.names[col], " = +")
+		b.param(arg)
 	}
-	t.compare(b, col, op, arg)
 }
 
-func (t *Table[T, ID]) rowValue(b *builder, s mapping.Sort) {
+// seekRow writes the comparisons of rows that seek past s. PostgreSQL estimates
+// them by the first column alone, so among the last ties it expects nothing of >,
+// and plans for that. Where only one row can equal the place, >= says the same
+// with a sound estimate.
+func (t *Table[T, ID]) seekRow(b *builder, s mapping.Sort) {
+	op := " >"
+	if s.Terms[0].Desc {
+		op = " <"
+	}
+	if len(s.Args) < len(s.Terms) {
+		t.compareRow(b, s, op+" ")
+		return
+	}
+	t.compareRow(b, s, op+"= ")
+	b.write(" AND ")
+	t.compareRow(b, s, " <> ")
+}
+
+func (t *Table[T, ID]) compareRow(b *builder, s mapping.Sort, op string) {
 	b.write("(")
 	for i := range s.Args {
 		b.separate(i, ", ")
 		b.write(t.names[s.Terms[i].Column])
 	}
-	if s.Terms[0].Desc {
-		b.write(") < (")
-	} else {
-		b.write(") > (")
-	}
+	b.write(")", op, "(")
 	for i, arg := range s.Args {
 		b.separate(i, ", ")
 		b.param(arg)
