@@ -3,6 +3,7 @@
 package sqlite_test
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/mattn/go-sqlite3"
@@ -26,7 +27,7 @@ func TestASeekIsCompiledOnce(t *testing.T) {
 		c.(*sqlite3.SQLiteConn).RegisterAuthorizer(func(int, string, string, string) int { asked++; return sqlite3.SQLITE_OK })
 		return nil
 	})
-	if conn.Close(); err != nil {
+	if err := errors.Join(err, conn.Close()); err != nil {
 		t.Fatal(err)
 	}
 
