@@ -21,9 +21,6 @@ import (
 func TestSeekingDeepAmongTiesKeepsToTheIndex(t *testing.T) {
 	const rows, limit = 12_000, 10
 	var last sqldao.Statement
-	observe := sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
-		last, last.Args = st, slices.Clone(st.Args)
-	})
 	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
 		db.SQL().SetMaxOpenConns(1) // what is asked about belongs to a connection
 		entries, by := bulk.Entries(t, db, rows), field[bulk.Entry]
@@ -48,7 +45,31 @@ func TestSeekingDeepAmongTiesKeepsToTheIndex(t *testing.T) {
 				t.Errorf("%s: %s read %d rows:\n%s", name, last.SQL, n, plan)
 			}
 		}
-	}, observe)
+	}, keepLast(&last))
+}
+
+func TestPostgreSQLExpectsAFullPageAmongTheLastTies(t *testing.T) {
+	var last sqldao.Statement
+	db := testdb.Open(t, "postgres", keepLast(&last))
+	rows, err := dao.Collect(bulk.Entries(t, db, 30_000).Find(t.Context(), dao.Query[bulk.Entry]{
+		OrderBy: []dao.Order[bulk.Entry]{dao.Asc(field[bulk.Entry]("Ties"))},
+		After:   []any{int64(2), int64(5)},
+		Limit:   10,
+	}))
+	if err != nil || len(rows) != 10 || rows[0].ID != 8 {
+		t.Fatalf("got %v, %v", rows, err)
+	}
+	plan := explain(t, db, "EXPLAIN (FORMAT YAML) "+last.SQL, last.Args...)
+	if !strings.Contains(plan, "Plan Rows: 10\n") || !strings.Contains(plan, "by_ties") || strings.Contains(plan, "Sort") {
+		t.Errorf("want 10 rows expected of by_ties, and no sort:\n%s", plan)
+	}
+}
+
+// keepLast has each statement stored in *last.
+func keepLast(last *sqldao.Statement) sqldao.Option {
+	return sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+		*last, last.Args = st, slices.Clone(st.Args)
+	})
 }
 
 // rowsRead runs st on a server, and returns the most rows that any step read.
