@@ -149,26 +149,26 @@ func (t *Table[T, ID]) bound(b *builder, col *mapping.Column, op dao.Op, arg any
 // and plans for that. Where only one row can equal the place, >= says the same
 // with a sound estimate.
 func (t *Table[T, ID]) seekRow(b *builder, s mapping.Sort) {
-	op := " >"
+	past, from := dao.OpGt, dao.OpGe
 	if s.Terms[0].Desc {
-		op = " <"
+		past, from = dao.OpLt, dao.OpLe
 	}
 	if len(s.Args) < len(s.Terms) {
-		t.compareRow(b, s, op+" ")
+		t.compareRow(b, s, past)
 		return
 	}
-	t.compareRow(b, s, op+"= ")
+	t.compareRow(b, s, from)
 	b.write(" AND ")
-	t.compareRow(b, s, " <> ")
+	t.compareRow(b, s, dao.OpNe)
 }
 
-func (t *Table[T, ID]) compareRow(b *builder, s mapping.Sort, op string) {
+func (t *Table[T, ID]) compareRow(b *builder, s mapping.Sort, op dao.Op) {
 	b.write("(")
 	for i := range s.Args {
 		b.separate(i, ", ")
 		b.write(t.names[s.Terms[i].Column])
 	}
-	b.write(")", op, "(")
+	b.write(")", comparisons[op], "(")
 	for i, arg := range s.Args {
 		b.separate(i, ", ")
 		b.param(arg)
