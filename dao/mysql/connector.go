@@ -3,11 +3,13 @@ package mysql
 import (
 	"context"
 	"database/sql/driver"
+	"encoding/json"
 	"time"
+	"unicode/utf8"
 )
 
-// A connector bounds the waits that the driver leaves open: the handshake,
-// the commit and the rollback.
+// A connector bounds the waits that the driver leaves open (the handshake,
+// the commit and the rollback), and lets bytes into a JSON column.
 type connector struct {
 	driver.Connector
 	timeout time.Duration
@@ -45,6 +47,19 @@ type fullConn interface {
 }
 
 type conn struct{ fullConn }
+
+// CheckNamedValue has bytes that hold JSON sent as text, as a prepared statement
+// sends all bytes. Interpolated, they would be marked binary, which MySQL's JSON
+// columns refuse.
+func (c conn) CheckNamedValue(v *driver.NamedValue) error {
+	if err := c.fullConn.CheckNamedValue(v); err != nil {
+		return err
+	}
+	if b, ok := v.Value.([]byte); ok && json.Valid(b) && utf8.Valid(b) {
+		v.Value = json.RawMessage(b)
+	}
+	return nil
+}
 
 func (c conn) BeginTx(ctx context.Context, opts driver.TxOptions) (driver.Tx, error) {
 	if _, err := c.fullConn.BeginTx(ctx, opts); err != nil {
