@@ -64,8 +64,8 @@
 // otherwise by what Value returns.
 //
 // A value that a database cannot hold is [fault.Invalid] there: text with a NUL
-// or invalid UTF-8 on PostgreSQL, NaN and infinities on MySQL, and whatever is
-// too long for its column.
+// or invalid UTF-8 on PostgreSQL, NaN and infinities on MySQL, text outside its
+// column's character set, and whatever is too long for its column.
 //
 // # Transactions
 //

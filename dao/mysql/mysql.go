@@ -8,6 +8,12 @@
 // collations ignore case, even in keys: see "Where stores differ" in package
 // [github.com/tierkit/tierkit/dao].
 //
+// Two of MySQL's own limits meet large values. To sort rows without an index it
+// needs each to fit in sort_buffer_size, 256 KiB by default, JSON columns
+// included; raise that in the DSN. And a search that ignores case may time out
+// on a value of over 300,000 characters, unless the server's regexp_time_limit
+// is raised.
+//
 // When a context ends, the call returns and its connection is closed, but the
 // server may go on with the statement, and keep its locks until it is done.
 // Bound that in the DSN, with innodb_lock_wait_timeout and MariaDB's
@@ -87,7 +93,8 @@ var ownEncoding = regexp.MustCompile(`[?&](interpolateParams|charset|collation|(
 // multiStatements for [sqldao.DB.Exec] to take several at once. Only the pool's
 // readTimeout then ends a commit that the server never answers. If its loc
 // has summer time, a time that [sqldao.Select] reads from the hour skipped in
-// spring is an hour off.
+// spring is an hour off. If it has interpolateParams, MySQL refuses bytes for a
+// JSON column; a field with the json option is sent as text.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	return sqldao.New(db, dialect, opts...)
 }

@@ -152,7 +152,7 @@ func TestConstraintErrorNamesTheConstraint(t *testing.T) {
 		wantErr(t, err, dao.ErrDuplicate)
 		c, ok := errors.AsType[*dao.ConstraintError](err)
 		want := map[string]string{"sqlite": "order.note", "postgres": "one_note", "mysql": "one_note"}[db.Dialect().Name]
-		if !ok || !strings.HasSuffix(c.Constraint, want) || strings.Contains(c.Constraint, "other") {
+		if !ok || c.Constraint != want {
 			t.Fatalf("got %v, want the constraint %s", err, want)
 		}
 		if state, _ := db.Dialect().State(c.Err); state != "23505" {
