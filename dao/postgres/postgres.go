@@ -8,9 +8,9 @@
 // to infinity if need be.
 //
 // Nothing is kept on a connection but the driver's prepared statements, so a
-// transaction pooler that tracks those, as PgBouncer does from version 1.21,
-// works as it is. For any other, add default_query_exec_mode=cache_describe to
-// the DSN.
+// transaction pooler that tracks those works as it is. PgBouncer does from
+// version 1.24, and from 1.21 if max_prepared_statements is set. For any other,
+// add default_query_exec_mode=cache_describe to the DSN.
 package postgres
 
 import (
@@ -98,6 +98,8 @@ func serverState(e *pgconn.PgError) string {
 		return "08001"
 	case e.Code == "25P04": // transaction_timeout
 		return "57014"
+	case e.Code == "08P01" && e.Routine == "PortalSetResultFormat": // the columns that the driver cached have changed
+		return "0A000"
 	case e.Code == "54000" && (e.ConstraintName != "" || strings.HasPrefix(e.Routine, "index_form_tuple")):
 		return "22001" // too long for an index
 	}

@@ -1,0 +1,147 @@
+package postgres_test
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/daotest"
+	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testdb"
+)
+
+const poolerConfig = `[databases]
+pooled = host=%s port=%d dbname=%s user=%s password='%s' connect_query='SET search_path = %s'
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = %d
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+default_pool_size = 3
+server_round_robin = 1
+`
+
+// pooled returns a new database behind a PgBouncer of the test's own, which
+// gives each transaction the next of three connections to the server.
+func pooled(t *testing.T) *sqldao.DB {
+	program, err := exec.LookPath("pgbouncer")
+	if err != nil {
+		t.Skip("pgbouncer is not on the PATH")
+	}
+	server, err := pgx.ParseConfig(testdb.URL(t, "postgres"))
+	check(t, err)
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	check(t, free.Close())
+	config := filepath.Join(t.TempDir(), "pgbouncer.ini")
+	check(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, server.Host, server.Port, server.Database, server.User,
+		cmp.Or(server.Password, "none"), server.RuntimeParams["search_path"], free.Addr().(*net.TCPAddr).Port), 0o600))
+
+	args := []string{config}
+	if os.Geteuid() == 0 { // as which it will not run
+		args = append(args, "--user=nobody")
+	}
+	cmd := exec.CommandContext(t.Context(), program, args...)
+	stderr, err := cmd.StderrPipe()
+	check(t, err)
+	check(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() }) // it is killed
+	var log strings.Builder
+	for lines := bufio.NewScanner(stderr); !strings.Contains(log.String(), "process up"); {
+		if !lines.Scan() {
+			t.Fatalf("pgbouncer did not start:\n%s", &log)
+		}
+		fmt.Fprintln(&log, lines.Text())
+	}
+	go func() { _, _ = io.Copy(io.Discard, stderr) }()
+
+	u := url.URL{Scheme: "postgres", User: url.User("any"), Host: free.Addr().String(), Path: "pooled"}
+	return testdb.Connect(t, u.String()+"?sslmode=disable&default_query_exec_mode=cache_describe")
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+type account struct {
+	ID      int64 `db:"id,key,auto"`
+	Version int64 `db:"version,version"`
+	Name    string
+	Cents   int64
+}
+
+const accountSchema = "CREATE TABLE account (id {auto}, version BIGINT NOT NULL, name {text} NOT NULL, cents BIGINT NOT NULL)"
+
+func TestTransactionPoolerWorks(t *testing.T) {
+	db, ctx := pooled(t), t.Context()
+	testdb.Exec(t, db, accountSchema)
+	accounts := testdb.Table[account, int64](t, db, "account")
+	check(t, accounts.Check(ctx))
+
+	// Far more callers than server connections, each with a savepoint to undo.
+	const callers = 40
+	id, err := accounts.Create(ctx, &account{})
+	check(t, err)
+	deposit := func(ctx context.Context) error {
+		found, err := dao.Collect(accounts.Find(ctx, dao.Query[account]{ForUpdate: true}))
+		if err != nil {
+			return err
+		}
+		found[0].Cents++
+		return accounts.Update(ctx, &found[0])
+	}
+	undo := errors.New("undo")
+	var g errgroup.Group
+	for range callers {
+		g.Go(func() error {
+			return db.InTx(ctx, func(ctx context.Context) error {
+				err := db.InTx(ctx, func(ctx context.Context) error { return cmp.Or(deposit(ctx), undo) }, dao.Nested)
+				if !errors.Is(err, undo) {
+					return fmt.Errorf("the nested scope gave %w", err)
+				}
+				return deposit(ctx)
+			})
+		})
+	}
+	check(t, g.Wait())
+	if got, err := accounts.Read(ctx, id); err != nil || got.Cents != callers {
+		t.Fatalf("got %v, %v; want %d cents", got, err, callers)
+	}
+	check(t, accounts.Delete(ctx, id))
+
+	samples := []account{{Name: "a", Cents: 3}, {Name: "b"}, {Name: "B", Cents: -1}, {Name: "", Cents: 3}}
+	check(t, daotest.TestDAO(ctx, accounts, daotest.Config[account]{Samples: samples, Transactor: db}))
+}
+
+// The mode for poolers keeps no plan on the server, but the driver remembers
+// each query's columns.
+func TestReadsSurviveANewColumnInTheModeForPoolers(t *testing.T) {
+	db := testdb.Connect(t, testdb.URL(t, "postgres")+"&default_query_exec_mode=cache_describe")
+	db.SQL().SetMaxOpenConns(1)
+	testdb.Exec(t, db, accountSchema)
+	for i, change := range []string{"INSERT INTO account VALUES (1, 1, 'a', 7)", "ALTER TABLE account ADD COLUMN extra INT"} {
+		testdb.Exec(t, db, change)
+		got, err := dao.Collect(sqldao.Select[account](t.Context(), db, "SELECT * FROM account"))
+		if err != nil || len(got) != 1 || got[0].Cents != 7 {
+			t.Errorf("read %d: got %v, %v", i, got, err)
+		}
+	}
+}
