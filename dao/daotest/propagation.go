@@ -104,10 +104,17 @@ func (s *suite[T, ID]) nested(ctx context.Context) {
 // must refuse such a write, and not wait.
 func (s *suite[T, ID]) leaves(ctx context.Context) {
 	for _, p := range []dao.Propagation{dao.RequiresNew, dao.NotSupported} {
-		var kept []T
 		s.undo(ctx, func(tx context.Context) {
 			outer := s.create(tx, 0)
 			s.commit(tx, func(out context.Context) { s.lacks(out, "inside "+p.String(), outer) }, p, dao.ReadOnly())
+			s.read(tx, "after "+p.String(), s.m.ID(&outer))
+		})
+
+		// The open transaction writes a row's own values back. Any other write
+		// might lock a gap in an index, as InnoDB does, and hold up the new row.
+		kept := []T{s.create(ctx, 0)}
+		s.undo(ctx, func(tx context.Context) {
+			outer := s.update(tx, kept[0], 0)
 			v := s.sample(1)
 			if err := s.Transactor.InTx(tx, func(out context.Context) error { return s.tryCreate(out, &v) }, p); err == nil {
 				kept = append(kept, v)

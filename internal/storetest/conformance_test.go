@@ -1,11 +1,13 @@
 package storetest
 
 import (
+	"context"
 	"strconv"
 	"testing"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
+	"github.com/tierkit/tierkit/internal/testdb"
 )
 
 func conforms[T any, ID comparable](t *testing.T, name string, d dao.DAO[T, ID], c daotest.Config[T]) {
@@ -31,6 +33,27 @@ func TestEveryStoreKeepsTheContract(t *testing.T) {
 		conforms(t, "composite key without the faster ways", plain(rates), daotest.Config[Rate]{Samples: rateSamples, Skip: c.Skip})
 		conforms(t, "only a natural key", makeTags(t, s), daotest.Config[Tag]{Samples: tagSamples})
 	})
+}
+
+// InnoDB keeps a deleted row in its indexes while an older snapshot is open, or
+// until it gets round to it. Inserting that row's unique value again then locks
+// the gap after it, which must not make the suite wait for itself.
+func TestTheSuitePassesBeforeInnoDBHasPurged(t *testing.T) {
+	db := testdb.Connect(t, testdb.URL(t, "mysql")+"?innodb_lock_wait_timeout=2")
+	orders, ctx := makeOrders(t, store{Transactor: db, db: db}), t.Context()
+	ok(t, db.InTx(ctx, func(snapshot context.Context) error {
+		if _, err := dao.Count(snapshot, orders, dao.Cond[Order]{}); err != nil {
+			return err
+		}
+		first := orderSamples[0]
+		id, err := orders.Create(ctx, &first)
+		ok(t, err)
+		ok(t, orders.Delete(ctx, id))
+		return daotest.TestDAO(ctx, orders, daotest.Config[Order]{Samples: orderSamples, Transactor: db, Skip: []string{
+			"Create", "CreateAll", "Read", "ReadAll", "Update", "Upsert", "Patch", "Delete", "DeleteWhere", "Write", "Find", "Count", "InTx",
+			"Propagation/Nested", // these would leave other rows in the gap
+		}})
+	}, dao.ReadOnly()))
 }
 
 // That is more values than any driver takes as the parameters of one statement.
