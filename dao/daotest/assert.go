@@ -158,10 +158,15 @@ func (s *suite[T, ID]) expected(q dao.Query[T], rows []T) []T {
 	return want
 }
 
+// holdsRow fails unless the DAO has v, at its version.
+func (s *suite[T, ID]) holdsRow(ctx context.Context, what string, v T) {
+	s.sameRow(what+": Read", s.read(ctx, what, s.m.ID(&v)), v)
+}
+
 // holdsOnly fails unless the DAO has rows and, as far as can be seen, no others.
 func (s *suite[T, ID]) holdsOnly(ctx context.Context, what string, rows ...T) {
 	for _, v := range rows[:min(len(rows), maxSamples)] {
-		s.sameRow(what+": Read", s.read(ctx, what, s.m.ID(&v)), v)
+		s.holdsRow(ctx, what, v)
 	}
 	if !s.NoFind {
 		s.sameRows(what+": Find", s.find(ctx, dao.Query[T]{}), s.expected(dao.Query[T]{}, rows))

@@ -36,7 +36,7 @@ func (s *suite[T, ID]) createAllMixed(ctx context.Context) {
 	rows := []T{s.withVersion(given, 0), s.sample(1), s.sample(2)}
 	must("CreateAll with and without auto keys", s.tryCreateAll(ctx, rows))
 	s.holdsOnly(ctx, "after CreateAll with and without auto keys", rows...)
-	s.sameRow("the row with a given key", s.read(ctx, "the row with a given key", s.m.ID(&given)), given)
+	s.holdsRow(ctx, "the row with a given key", given)
 }
 
 func (s *suite[T, ID]) createAllFails(ctx context.Context) {

@@ -251,7 +251,7 @@ func (s *suite[T, ID]) queryInLoop(ctx context.Context, rows []T) {
 		if outer = append(outer, v); len(outer) > maxSamples {
 			break
 		}
-		s.sameRow("Read inside a loop over Find", s.read(ctx, "inside a loop over Find", s.m.ID(&v)), v)
+		s.holdsRow(ctx, "inside a loop over Find", v)
 		s.selects(ctx, q, rows)
 	}
 	s.sameRows("Find with a query in its loop", outer, s.expected(q, rows))

@@ -143,6 +143,20 @@ var txFlaws = []flaw{
 	{"ReadOnly is ignored", "InTx/ReadOnly", ignore(dao.ReadOnly())},
 	{"Nested is ignored", "Propagation/Nested", ignore(dao.Nested)},
 	{"RequiresNew is ignored", "Propagation/leaving", ignore(dao.RequiresNew)},
+	{"a refused RequiresNew loses the open transaction's writes", "Propagation/leaving", func(p pets, b *broken) {
+		lost := false
+		b.inTx = func(c ctx, fn func(ctx) error, opts ...dao.TxOption) error {
+			err := p.store.InTx(c, fn, opts...)
+			lost = err != nil && slices.Contains(opts, dao.TxOption(dao.RequiresNew))
+			return err
+		}
+		b.read = func(c ctx, id int64) (Pet, error) {
+			if lost {
+				c = context.Background()
+			}
+			return p.Read(c, id)
+		}
+	}},
 	{"NotSupported is ignored", "Propagation/leaving,Propagation/none open", ignore(dao.NotSupported)},
 	{"Mandatory is ignored", "Propagation/none open", ignore(dao.Mandatory)},
 	{"Never is ignored", "Propagation/Never", ignore(dao.Never)},

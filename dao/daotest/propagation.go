@@ -121,7 +121,7 @@ func (s *suite[T, ID]) leaves(ctx context.Context) {
 			} else {
 				wantKind("a write inside "+p.String(), err, fault.Unsupported)
 			}
-			s.read(tx, "after "+p.String(), s.m.ID(&outer))
+			s.holdsRow(tx, "after "+p.String(), outer)
 		})
 		s.holdsOnly(ctx, "after a rollback around "+p.String(), kept...)
 		for _, v := range kept {

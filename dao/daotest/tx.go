@@ -229,7 +229,7 @@ func (s *suite[T, ID]) txGoroutines(ctx context.Context) {
 	s.commit(ctx, func(tx context.Context) {
 		together(len(rows), func(i int) {
 			rows[i] = s.create(tx, i)
-			s.sameRow("Read beside other goroutines", s.read(tx, "beside other goroutines", s.m.ID(&rows[i])), rows[i])
+			s.holdsRow(tx, "beside other goroutines", rows[i])
 		})
 		together(goroutines, func(int) { s.holdsOnly(tx, "beside other goroutines", rows...) })
 	})
