@@ -88,11 +88,9 @@ type account struct {
 	Cents   int64
 }
 
-const accountSchema = "CREATE TABLE account (id {auto}, version BIGINT NOT NULL, name {text} NOT NULL, cents BIGINT NOT NULL)"
-
 func TestTransactionPoolerWorks(t *testing.T) {
 	db, ctx := pooled(t), t.Context()
-	testdb.Exec(t, db, accountSchema)
+	testdb.Exec(t, db, "CREATE TABLE account (id {auto}, version BIGINT NOT NULL, name {text} NOT NULL, cents BIGINT NOT NULL)")
 	accounts := testdb.Table[account, int64](t, db, "account")
 	check(t, accounts.Check(ctx))
 
@@ -129,19 +127,4 @@ func TestTransactionPoolerWorks(t *testing.T) {
 
 	samples := []account{{Name: "a", Cents: 3}, {Name: "b"}, {Name: "B", Cents: -1}, {Name: "", Cents: 3}}
 	check(t, daotest.TestDAO(ctx, accounts, daotest.Config[account]{Samples: samples, Transactor: db}))
-}
-
-// The mode for poolers keeps no plan on the server, but the driver remembers
-// each query's columns.
-func TestReadsSurviveANewColumnInTheModeForPoolers(t *testing.T) {
-	db := testdb.Connect(t, testdb.URL(t, "postgres")+"&default_query_exec_mode=cache_describe")
-	db.SQL().SetMaxOpenConns(1)
-	testdb.Exec(t, db, accountSchema)
-	for i, change := range []string{"INSERT INTO account VALUES (1, 1, 'a', 7)", "ALTER TABLE account ADD COLUMN extra INT"} {
-		testdb.Exec(t, db, change)
-		got, err := dao.Collect(sqldao.Select[account](t.Context(), db, "SELECT * FROM account"))
-		if err != nil || len(got) != 1 || got[0].Cents != 7 {
-			t.Errorf("read %d: got %v, %v", i, got, err)
-		}
-	}
 }

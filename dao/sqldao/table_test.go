@@ -206,9 +206,9 @@ func TestNullInAPlainFieldNamesTheColumnAndTheMend(t *testing.T) {
 }
 
 func TestReadsSurviveASchemaChange(t *testing.T) {
-	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
+	survives := func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		db.SQL().SetMaxOpenConns(1)
-		fill(t, orders, 1)
+		want := fill(t, orders, 1)
 		read := func() {
 			t.Helper()
 			_, err := orders.Read(t.Context(), 1)
@@ -217,7 +217,7 @@ func TestReadsSurviveASchemaChange(t *testing.T) {
 			check(t, err)
 			rows, err := dao.Collect(sqldao.Select[Order](t.Context(), db, "SELECT * FROM "+quoted(db, "order")))
 			check(t, err)
-			equal(t, len(rows), 1)
+			equal(t, rows, want)
 		}
 		read()
 		testdb.Exec(t, db, `ALTER TABLE "order" ADD COLUMN extra INT`)
@@ -226,6 +226,13 @@ func TestReadsSurviveASchemaChange(t *testing.T) {
 			testdb.Exec(t, db, `ALTER TABLE "order" ALTER COLUMN version TYPE bigint`)
 			read()
 		}
+	}
+	each(t, survives)
+
+	// This keeps no plan on the server, but the driver remembers each query's columns.
+	t.Run("postgres in the mode for poolers", func(t *testing.T) {
+		db := testdb.Connect(t, testdb.URL(t, "postgres")+"&default_query_exec_mode=cache_describe")
+		survives(t, db, newOrders(t, db))
 	})
 }
 
