@@ -9,8 +9,8 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

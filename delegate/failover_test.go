@@ -13,7 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqlite"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // newStoredCartFacade keeps its carts in a database. Having committed the

@@ -11,7 +11,7 @@ import (
 	"github.com/cenkalti/backoff/v5"
 
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/data/loadcache"
 	"github.com/tierkit/tierkit/locator"
 )
 

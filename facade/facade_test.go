@@ -11,7 +11,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )

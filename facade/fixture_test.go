@@ -16,7 +16,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -20,7 +20,7 @@ import (
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 )
 

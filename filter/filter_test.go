@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 type text func() string

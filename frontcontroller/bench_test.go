@@ -9,7 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/filter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/internal/testkit/race"
 )
 
 type discard struct {

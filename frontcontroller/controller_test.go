@@ -12,7 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 

@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/internal/web/httpx"
+	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/view"
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 	"github.com/tierkit/tierkit/viewhelper"

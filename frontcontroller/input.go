@@ -10,9 +10,9 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/jsonread"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/jsonread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

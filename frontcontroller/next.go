@@ -8,7 +8,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // A Next says where a request goes once its action has succeeded. It is

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"

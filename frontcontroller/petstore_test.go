@@ -14,9 +14,9 @@ import (
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/corpus"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // A SessionOption configures [SessionCookie].

@@ -13,7 +13,7 @@ import (
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 type visit struct {

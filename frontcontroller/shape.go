@@ -6,8 +6,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 // A shape is what the binder needs to know of a type, worked out once.

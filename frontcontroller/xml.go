@@ -10,8 +10,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/fields"
 	"github.com/tierkit/tierkit/valuelist"
 )
 

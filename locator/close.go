@@ -8,7 +8,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/data/loadcache"
 )
 
 // Close waits for the builds that are running, and then closes each service

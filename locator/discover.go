@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/data/loadcache"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
 // LoadEntries reads the env-entry elements of a web.xml of at most 8 MiB.

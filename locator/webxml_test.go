@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )

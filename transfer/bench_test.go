@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/transfer"
 )
 

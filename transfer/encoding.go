@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 const xsi = "http://www.w3.org/2001/XMLSchema-instance"

@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

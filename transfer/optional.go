@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // An Optional is a field of a patch. It is absent ("leave it"), null ("clear

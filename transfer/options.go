@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // A MapOption adjusts the plan of a [Mapper].

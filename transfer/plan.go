@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 

@@ -4,8 +4,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // This file finds the plans by which Apply would silently lose data.

@@ -3,8 +3,8 @@ package transfer
 import (
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // wrapperOp maps between two types of which at least one is a wrapper.

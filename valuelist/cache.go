@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/loadcache"
+	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // A Cache keeps the recently used pages of any number of lists. It is safe for

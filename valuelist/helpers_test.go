@@ -16,7 +16,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"

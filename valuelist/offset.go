@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // An OffsetSource is a [Source] whose cursors hold the index of an item.

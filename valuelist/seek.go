@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A sortedQuery is a queryList in one order.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/text/language"
 
-	"github.com/tierkit/tierkit/internal/localectx"
+	"github.com/tierkit/tierkit/internal/web/localectx"
 )
 
 // A Request is what a view may know of the request it answers, besides its

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message/catalog"
 
-	"github.com/tierkit/tierkit/internal/textfile"
+	"github.com/tierkit/tierkit/internal/text/textfile"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

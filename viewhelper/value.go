@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // present returns the value inside any pointers, Optionals and sql.Nulls, and

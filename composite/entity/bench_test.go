@@ -10,8 +10,8 @@ import (
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/race"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/race"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

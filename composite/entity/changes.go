@@ -3,7 +3,7 @@ package entity
 import (
 	"context"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // An Action is what a store does to a row.

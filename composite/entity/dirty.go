@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // A DirtyMarker is a row that reports its own changes. If a pointer to a row's

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A key is a primary or foreign key as the store sees it, so that it compares

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 // A schema is the checked form of what New was given. It is immutable.

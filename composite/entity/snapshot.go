@@ -4,7 +4,7 @@ import (
 	"context"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // Snapshot returns a copy of e.Value to serve as a composite transfer object. It

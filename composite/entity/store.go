@@ -3,7 +3,7 @@ package entity
 import (
 	"context"
 
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // Create stores v and all its dependents as a new entity. The entity holds a

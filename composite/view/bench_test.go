@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/composite/view"
-	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/internal/testkit/race"
 )
 
 // fourAreas returns three ways to write the same page of a banner, a sidebar,

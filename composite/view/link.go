@@ -14,7 +14,7 @@ import (
 	texttemplate "text/template"
 	"text/template/parse"
 
-	"github.com/tierkit/tierkit/internal/textfile"
+	"github.com/tierkit/tierkit/internal/text/textfile"
 )
 
 // A loader parses each template file once for a locale.

@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/text/language"
 
-	"github.com/tierkit/tierkit/internal/textfile"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/textfile"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

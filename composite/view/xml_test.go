@@ -10,7 +10,7 @@ import (
 	"testing/fstest"
 
 	"github.com/tierkit/tierkit/composite/view"
-	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

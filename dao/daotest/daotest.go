@@ -32,7 +32,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A Config tells [TestDAO] about the DAO. Only Samples is required. Nothing in

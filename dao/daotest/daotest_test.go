@@ -10,7 +10,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/memdao"
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

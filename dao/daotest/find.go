@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

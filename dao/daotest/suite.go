@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )

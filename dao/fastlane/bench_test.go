@@ -9,9 +9,9 @@ import (
 
 	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/bulk"
-	"github.com/tierkit/tierkit/internal/race"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/bulk"
+	"github.com/tierkit/tierkit/internal/testkit/race"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 const allEntries = "SELECT id, spread, ties, gaps, note FROM entries"

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 // A CSVOption changes what [WriteCSV] writes.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A Query is a statement that reads rows of type T. It is safe for concurrent

@@ -20,7 +20,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/filedao"
-	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )

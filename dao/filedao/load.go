@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

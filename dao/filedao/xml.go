@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 // LoadXML reads the named XML document. Its records are the elements, at any

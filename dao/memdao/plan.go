@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // query returns the rows that q selects. They share memory with the store.

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

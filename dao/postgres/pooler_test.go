@@ -21,7 +21,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 const poolerConfig = `[databases]

@@ -12,7 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/postgres"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/mapping"
-	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
 // parse returns query cut at its parameters.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 func TestCheckListsEveryMismatch(t *testing.T) {

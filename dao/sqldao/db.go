@@ -10,8 +10,8 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
-	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
 // A DB is a pool of connections to one database, and a [dao.Transactor].

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/mapping"
-	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
 // Exec runs hand-written SQL that returns no rows, in the transaction of ctx if

@@ -5,7 +5,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 func TestExecCountsOnlyItsOwnRows(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // Find implements [dao.DAO]. The package comment says how rows are streamed.

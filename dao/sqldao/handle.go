@@ -6,7 +6,7 @@ import (
 
 	"github.com/jmoiron/sqlx"
 
-	"github.com/tierkit/tierkit/internal/sqltext"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
 // A Handle lets code written for database/sql, sqlx or sqlc join the

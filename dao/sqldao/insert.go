@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // One INSERT holds this many rows at most, and ends with the row that takes its

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // manyKeys is the number of generated keys from which it pays to ask SQLite

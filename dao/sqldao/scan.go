@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A scanError comes from a field, and not from the driver, even if it is io.EOF.

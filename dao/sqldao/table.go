@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // A Table is a [dao.DAO] over one table or view. It also has the faster ways

@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

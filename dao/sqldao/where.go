@@ -2,7 +2,7 @@ package sqldao
 
 import (
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/mapping"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 func matchesAll[T any](c dao.Cond[T]) bool { return c.Op() == dao.OpAnd && len(c.Operands()) == 0 }

@@ -9,7 +9,7 @@ import (
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/bulk"
+	"github.com/tierkit/tierkit/internal/testkit/bulk"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/dao/sqlite"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

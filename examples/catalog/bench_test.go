@@ -8,9 +8,9 @@ import (
 
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
-	"github.com/tierkit/tierkit/internal/bulk"
-	"github.com/tierkit/tierkit/internal/race"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/bulk"
+	"github.com/tierkit/tierkit/internal/testkit/race"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
 

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/examples/catalog"
-	"github.com/tierkit/tierkit/internal/corpus"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/valuelist"
 )

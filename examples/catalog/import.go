@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
 // progressEvery is how many records pass between reports of progress.

@@ -17,8 +17,8 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
-	"github.com/tierkit/tierkit/internal/bulk"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/bulk"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

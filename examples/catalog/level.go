@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 

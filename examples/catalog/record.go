@@ -11,7 +11,7 @@ import (
 
 	"github.com/bojanz/currency"
 
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
 // The limits of a record, in characters.

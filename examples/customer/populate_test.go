@@ -13,8 +13,8 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/customer"
-	"github.com/tierkit/tierkit/internal/corpus"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
 

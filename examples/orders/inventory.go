@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

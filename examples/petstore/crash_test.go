@@ -22,7 +22,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"github.com/tierkit/tierkit/examples/staffing"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

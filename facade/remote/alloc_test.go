@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/facade/remote"
-	"github.com/tierkit/tierkit/internal/race"
+	"github.com/tierkit/tierkit/internal/testkit/race"
 )
 
 type echoFunc func(context.Context, note) (note, error)

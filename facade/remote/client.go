@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/internal/web/httpx"
+	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/jsonread"
-	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/internal/text/jsonread"
+	"github.com/tierkit/tierkit/internal/web/httpx"
+	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/internal/web/problem"
 )
 
 const openAPIName = "openapi.json"

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/problem"
+	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer"
 )
 

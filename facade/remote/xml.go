@@ -10,10 +10,10 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/charsets"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/problem"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/charsets"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/internal/web/httpx"
+	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

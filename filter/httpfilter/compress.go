@@ -6,7 +6,7 @@ import (
 
 	"github.com/klauspost/compress/gzhttp"
 
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // Compress returns a filter that compresses responses with zstd or gzip, as the

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // A Factory makes the filter that a class in a web.xml stands for, from the

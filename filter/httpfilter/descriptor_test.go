@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -16,8 +16,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/tierkit/tierkit/internal/charsets"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/text/charsets"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

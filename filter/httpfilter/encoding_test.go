@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )

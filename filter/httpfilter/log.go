@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 const requestIDHeader = "X-Request-Id"

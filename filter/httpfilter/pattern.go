@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/filter"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // mark returns a filter that adds name to the header X-Ran.

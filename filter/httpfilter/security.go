@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

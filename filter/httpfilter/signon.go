@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/httpx"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

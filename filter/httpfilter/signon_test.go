@@ -8,7 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 

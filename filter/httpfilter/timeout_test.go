@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
+	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 func TestTimeoutAnswersWhileTheHandlerStillRuns(t *testing.T) {

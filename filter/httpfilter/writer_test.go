@@ -20,7 +20,7 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
-	"github.com/tierkit/tierkit/internal/httpx/webtest"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/fields"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/internal/clip"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/bojanz/currency"
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"

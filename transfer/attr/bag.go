@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/internal/deep"
+	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // A Bag holds attributes that are added and removed at run time, and gives the

@@ -14,9 +14,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/deep"
-	"github.com/tierkit/tierkit/internal/fields"
-	"github.com/tierkit/tierkit/internal/nullable"
+	"github.com/tierkit/tierkit/internal/value/deep"
+	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 	"github.com/tierkit/tierkit/transfer/internal/clip"
 	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )

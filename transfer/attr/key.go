@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/tierkit/tierkit/internal/fields"
+	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
 // A Field is an attribute of T whose type need not be known at compile time.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/internal/migrate"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 func files() fstest.MapFS {

@@ -15,7 +15,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 )
 

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // A reply has what is inside the Response.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
-	"github.com/tierkit/tierkit/internal/corpus"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // populate is a Populate file as encoding/xml reads it, apart from the importer.

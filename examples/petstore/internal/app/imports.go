@@ -15,7 +15,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
-	"github.com/tierkit/tierkit/internal/xmlread"
+	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // newCustomer signs up, and returns the customer's browser.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // restore makes a database of a stored sample, in which nothing has expired yet.

@@ -7,7 +7,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // totals checks those of all the orders of b's user, the newest first.

@@ -12,7 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
-	"github.com/tierkit/tierkit/internal/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 func browsingStoresNothing(t *testing.T, s site) {

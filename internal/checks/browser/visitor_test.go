@@ -1,0 +1,213 @@
+package browser
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/chromedp"
+
+	"github.com/tierkit/tierkit/internal/testkit/storeproc"
+)
+
+const adminPassword = "a long password for the test"
+
+// startStore runs the store on its sample data, and returns its address.
+func startStore(t *testing.T) string {
+	program, err := storeproc.Build(t.Context(), t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.Command(program)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "PETSTORE_ADMIN_PASSWORD="+adminPassword), t.Output()
+	store, err := storeproc.Start(cmd)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := store.Stop(); err != nil {
+			t.Error(err)
+		}
+	})
+	return store.URL
+}
+
+// A visitor is a person at a browser of their own.
+type visitor struct {
+	*testing.T
+	tab   context.Context
+	store string
+
+	mu      sync.Mutex
+	console []string // the complaints since the last look
+}
+
+// newVisitor starts a browser that asks for pages in the given language.
+func newVisitor(t *testing.T, store, language string) *visitor {
+	chromium, err := exec.LookPath(cmp.Or(os.Getenv("TIERKIT_CHROMIUM"), "chromium"))
+	if err != nil {
+		t.Fatalf("install Chromium, or set TIERKIT_CHROMIUM: %v", err)
+	}
+	v := &visitor{T: t, store: store}
+	tab, closeTab := chromedp.NewContext(context.Background(), chromedp.WithListener(v.listen), chromedp.WithAllocatorOptions(
+		chromedp.ExecPath(chromium),
+		chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), // nothing but the store
+		chromedp.Flag("accept-lang", language),
+	))
+	t.Cleanup(closeTab)
+	v.tab = tab
+	// The browser lives as long as the context of its first action.
+	if err := chromedp.Do(tab, desktop.emulate()); err != nil {
+		t.Fatal(err)
+	}
+	return v
+}
+
+// listen collects what the browser itself complains of, such as a missing
+// picture or a style that the security policy forbids. The store has no scripts.
+func (v *visitor) listen(event any) {
+	if e, ok := event.(*log.EventEntryAdded); ok && (e.Entry.Level == "error" || e.Entry.Level == "warning") {
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		v.console = append(v.console, e.Entry.Text+" "+e.Entry.URL)
+	}
+}
+
+// complaints returns what the console has shown since the last call.
+func (v *visitor) complaints() []string {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	all := v.console
+	v.console = nil
+	return all
+}
+
+const patience = time.Minute
+
+func run[T any](v *visitor, what string, action chromedp.Action[T]) T {
+	v.Helper()
+	ctx, cancel := context.WithTimeout(v.tab, patience)
+	defer cancel()
+	result, err := chromedp.Run(ctx, action)
+	if err != nil {
+		v.Fatalf("%s: %v", what, err)
+	}
+	return result
+}
+
+// load does something that leads to a page, which must have the given status.
+func (v *visitor) load(what string, status int, action chromedp.Action[chromedp.Void]) {
+	v.Helper()
+	ctx, cancel := context.WithTimeout(v.tab, patience)
+	defer cancel()
+	resp, err := chromedp.RunResponse(ctx, action)
+	if err != nil {
+		v.Fatalf("%s: %v", what, err)
+	}
+	if resp.Status != int64(status) {
+		v.Fatalf("%s: status %d, want %d: %s", what, resp.Status, status, v.text("body"))
+	}
+	for _, c := range v.complaints() {
+		// The console also reports the status of the page itself.
+		if !strings.Contains(c, fmt.Sprint("status of ", status)) || !strings.HasSuffix(c, " "+resp.URL) {
+			v.Errorf("%s: the console says: %s", what, c)
+		}
+	}
+}
+
+func (v *visitor) open(path string, status int) {
+	v.Helper()
+	v.load("open "+path, status, chromedp.Navigate(v.store+path))
+}
+
+// press clicks a link or button, with the mouse.
+func (v *visitor) press(selector string, status int) {
+	v.Helper()
+	v.load("click "+selector, status, chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (v *visitor) click(selector string) {
+	v.Helper()
+	v.press(selector, http.StatusOK)
+}
+
+// fill types into the fields of a form, given as names and texts in turn.
+func (v *visitor) fill(form string, fields ...string) {
+	v.Helper()
+	for i := 0; i < len(fields); i += 2 {
+		field := fmt.Sprintf("%s [name=%q]", form, fields[i])
+		run(v, "clear "+field, chromedp.Evaluate[string](fmt.Sprintf(`document.querySelector(%q).value = ""`, field)))
+		run(v, "fill "+field, chromedp.SendKeys(chromedp.CSS(field), fields[i+1]))
+	}
+}
+
+// text returns the text of the elements that selector matches, joined by "|".
+func (v *visitor) text(selector string) string {
+	v.Helper()
+	script := fmt.Sprintf(`[...document.querySelectorAll(%q)].map(e => e.textContent.trim().replace(/\s+/g, " ")).join("|")`, selector)
+	return run(v, "read "+selector, chromedp.Evaluate[string](script))
+}
+
+func (v *visitor) sees(selector, want string) {
+	v.Helper()
+	if got := v.text(selector); !strings.Contains(got, want) {
+		v.Errorf("%s shows %q, want %q in it", selector, got, want)
+	}
+}
+
+// A display is a size of window.
+type display struct {
+	name          string
+	width, height int64
+}
+
+var desktop, phone = display{"desktop", 1200, 760}, display{"phone", 360, 700}
+
+func (d display) emulate() chromedp.Action[chromedp.Void] {
+	return chromedp.EmulateViewport(d.width, d.height)
+}
+
+// flaws returns what is wrong with the page as it is laid out now.
+func (v *visitor) flaws() []string {
+	v.Helper()
+	return append(run(v, "look for flaws", chromedp.Evaluate[[]string](`(() => {
+		const page = document.documentElement
+		const flaws = [...document.images].filter(i => i.complete && !i.naturalWidth).map(i => "broken picture " + i.src)
+		if (page.scrollWidth > page.clientWidth) flaws.push("the page is " + page.scrollWidth + "px wide")
+		return flaws
+	})()`)), v.complaints()...)
+}
+
+// look checks the page on both displays, and saves the screenshots if asked to.
+func (v *visitor) look(name string) {
+	v.Helper()
+	folder := os.Getenv("TIERKIT_SCREENSHOTS")
+	for _, d := range []display{phone, desktop} {
+		run(v, "resize", d.emulate())
+		for _, flaw := range v.flaws() {
+			v.Errorf("%s on a %s: %s", name, d.name, flaw)
+		}
+		if folder == "" {
+			continue
+		}
+		png := run(v, "screenshot", chromedp.FullScreenshot(100))
+		if err := os.MkdirAll(folder, 0o750); err != nil {
+			v.Fatal(err)
+		}
+		if err := os.WriteFile(filepath.Join(folder, name+"-"+d.name+".png"), png, 0o600); err != nil {
+			v.Fatal(err)
+		}
+	}
+}
