@@ -16,6 +16,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // A CSVOption changes what [WriteCSV] writes.
@@ -195,16 +196,14 @@ func (w *csvWriter) cell(c *mapping.Column, v reflect.Value) (string, error) {
 
 // unwrap returns what a pointer or an sql.Null holds, and whether it holds anything.
 func unwrap(v reflect.Value) (reflect.Value, bool) {
-	switch {
-	case v.Kind() == reflect.Pointer && !v.IsNil():
-		return unwrap(v.Elem())
-	case v.Kind() == reflect.Struct && v.Type().PkgPath() == "database/sql":
-		if v.FieldByName("Valid").Bool() {
-			return unwrap(v.Field(0))
-		}
-		return v, false
+	n := nullable.Of(v.Type())
+	if n == nil || n.Optional {
+		return v, true
 	}
-	return v, v.Kind() != reflect.Pointer
+	if inner, state := n.Get(v); state == nullable.Present {
+		return unwrap(inner)
+	}
+	return v, false
 }
 
 // ownText returns the text that a value's own methods give it, if any do.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/text/xmlread"
 	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // LoadXML reads the named XML document. Its records are the elements, at any
@@ -30,7 +31,7 @@ func LoadXML[T any, ID comparable](fsys fs.FS, name, path string, opts ...Option
 	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct {
 		for _, f := range fields.Of(t).Fields {
 			// encoding/xml would leave such a field NULL, and report nothing.
-			if fields.Deref(f.Type).PkgPath() == "database/sql" && f.TagName("xml") != "-" {
+			if nullable.IsSQL(fields.Deref(f.Type)) && f.TagName("xml") != "-" {
 				return nil, fmt.Errorf("filedao: %s: %s.%s is of type %s, which XML cannot fill; make it a pointer", name, t.Name(), f.Name, f.Type)
 			}
 		}

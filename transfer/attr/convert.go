@@ -142,7 +142,7 @@ func convert(dst reflect.Value, value any, depth int) *unfit {
 func spellsNull(t reflect.Type, src reflect.Value) bool {
 	object, ok := src.Interface().(map[string]any)
 	_, valid := object["Valid"]
-	return ok && valid && t.PkgPath() == "database/sql"
+	return ok && valid && nullable.IsSQL(t)
 }
 
 // isBlank reports whether value is a field of a form that was left empty.

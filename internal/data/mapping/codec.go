@@ -10,6 +10,8 @@ import (
 	"reflect"
 	"slices"
 	"time"
+
+	"github.com/tierkit/tierkit/internal/value/nullable"
 )
 
 // A Class is the sort of value that a column holds, apart from NULL.
@@ -60,22 +62,9 @@ var (
 )
 
 func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
-	switch p := reflect.PointerTo(t); {
-	case t.Kind() == reflect.Pointer:
-		return wrap(t.Elem(), asJSON, reflect.Value.Elem, func(dst reflect.Value) reflect.Value {
-			dst.Set(reflect.New(t.Elem()))
-			return dst.Elem()
-		})
-	case t.PkgPath() == "database/sql" && t.Kind() == reflect.Struct && t.NumField() == 2 && t.Field(1).Name == "Valid":
-		return wrap(t.Field(0).Type, asJSON, func(v reflect.Value) reflect.Value {
-			if !v.Field(1).Bool() {
-				return reflect.Value{}
-			}
-			return v.Field(0)
-		}, func(dst reflect.Value) reflect.Value {
-			dst.Field(1).SetBool(true)
-			return dst.Field(0)
-		})
+	switch p, n := reflect.PointerTo(t), nullable.Of(t); {
+	case n != nil && !n.Optional: // a column has no way to be absent
+		return wrap(n, asJSON)
 	case asJSON:
 		return Codec{Class: JSON, Encode: encodeJSON, Decode: decodeJSON}, nil
 	case p.Implements(scannerType) || p.Implements(valuerType):
@@ -90,11 +79,17 @@ func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
 	return Codec{}, fmt.Errorf(`is of type %s, which no column can hold; tag it db:"-" or db:",json", or give the type Scan and Value methods`, t)
 }
 
-// wrap returns the codec of a type that holds an elem or NULL.
-func wrap(elem reflect.Type, asJSON bool, get, alloc func(reflect.Value) reflect.Value) (Codec, error) {
-	in, err := newCodec(elem, asJSON)
+// wrap returns the codec of a type that holds a value or NULL.
+func wrap(n *nullable.Type, asJSON bool) (Codec, error) {
+	in, err := newCodec(n.Elem, asJSON)
 	if err != nil {
 		return Codec{}, err
+	}
+	get := func(v reflect.Value) reflect.Value {
+		if v, state := n.Get(v); state == nullable.Present {
+			return v
+		}
+		return reflect.Value{}
 	}
 	c := Codec{Class: in.Class, Nullable: true, wrapped: true, inner: get}
 	if !in.wrapped {
@@ -112,7 +107,7 @@ func wrap(elem reflect.Type, asJSON bool, get, alloc func(reflect.Value) reflect
 		if src == nil {
 			return nil
 		}
-		return in.Decode(alloc(dst), src)
+		return in.Decode(n.Fill(dst), src)
 	}
 	return c, nil
 }

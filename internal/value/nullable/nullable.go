@@ -25,7 +25,7 @@ type Maybe[T any] struct {
 }
 
 // A Type describes a type that holds a value or none. Its functions take
-// addressable values.
+// addressable values, but Get needs one only for an Optional.
 type Type struct {
 	Elem     reflect.Type
 	Optional bool
@@ -40,12 +40,18 @@ func Of(t reflect.Type) *Type {
 	switch content, boxed := deep.BoxType(t); {
 	case t.Kind() == reflect.Pointer:
 		return &Type{Elem: t.Elem(), Get: getPointer, Fill: OwnPointer, Clear: reflect.Value.SetZero}
-	case t.Kind() == reflect.Struct && t.PkgPath() == "database/sql" && t.NumField() == 2 && t.Field(1).Name == "Valid":
+	case IsSQL(t):
 		return &Type{Elem: t.Field(0).Type, Get: getNull, Fill: fillNull, Clear: reflect.Value.SetZero}
 	case boxed && content.Kind() == reflect.Struct && content.PkgPath() == reflect.TypeFor[State]().PkgPath():
 		return &Type{Elem: content.Field(0).Type, Optional: true, Get: getOptional, Fill: fillOptional, Clear: clearOptional}
 	}
 	return nil
+}
+
+// IsSQL reports whether t is sql.Null or one of its kin. Unlike the others, these
+// are objects in JSON and XML, with a member Valid.
+func IsSQL(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && t.PkgPath() == "database/sql" && t.NumField() == 2 && t.Field(1).Name == "Valid"
 }
 
 func getPointer(v reflect.Value) (reflect.Value, State) {
