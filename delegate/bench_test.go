@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/delegate"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -28,8 +29,8 @@ func TestSucceedingCallDoesNotAllocate(t *testing.T) {
 		ctx, double := t.Context(), delegate.Method(d, (*doubler).Double, delegate.Repeatable())
 		if n := testing.AllocsPerRun(1000, func() {
 			n, err := double(ctx, 1000)
-			must(t, err)
-			must(t, d.Do(ctx, func(ctx context.Context, s *doubler) (err error) {
+			assert.OK(t, err)
+			assert.OK(t, d.Do(ctx, func(ctx context.Context, s *doubler) (err error) {
 				n, err = s.Double(ctx, n)
 				return err
 			}, delegate.Repeatable()))

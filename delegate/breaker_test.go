@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -38,17 +39,17 @@ func TestBreakerOpensTriesAndCloses(t *testing.T) {
 		var changes []string
 		d := w.delegate(delegate.WithBreaker(2, cooldown), watch(&changes))
 		for _, reply := range []error{errDown, nil, errDown, errDown} { // only the last two are in a row
-			wantFault(t, d.Do(t.Context(), w.script(reply)), fault.KindOf(reply))
+			assert.Kind(t, d.Do(t.Context(), w.script(reply)), fault.KindOf(reply))
 		}
 		time.Sleep(cooldown - 1)
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen, facade.ErrNotSent)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen, facade.ErrNotSent)
 		w.wantCalls(t, "aaaa")
 
 		time.Sleep(2 * time.Nanosecond)
-		wantFault(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable, errDown)
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
+		assert.Kind(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable, errDown)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
 		time.Sleep(cooldown + 1)
-		must(t, d.Do(t.Context(), w.script(nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(nil)))
 		wantChanges(t, changes, "shop a: closed>open", "shop a: open>half-open", "shop a: half-open>open",
 			"shop a: open>half-open", "shop a: half-open>closed")
 	})
@@ -58,13 +59,13 @@ func TestDefaultBreakerOpensAfterFiveFailuresForFiveSeconds(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate()
 		for range 10 {
-			wantFault(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable)
+			assert.Kind(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable)
 		}
 		w.wantCalls(t, "aaaaa")
 		time.Sleep(5 * time.Second)
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
 		time.Sleep(time.Nanosecond)
-		must(t, d.Do(t.Context(), w.script(nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(nil)))
 	})
 }
 
@@ -73,12 +74,12 @@ func TestCancellationAndBusinessErrorsCountNothingAgainstBreaker(t *testing.T) {
 		var changes []string
 		d := w.delegate(delegate.WithBreaker(1, cooldown), watch(&changes))
 		wantSame(t, d.Do(t.Context(), w.script(errSoldOut)), errSoldOut)
-		wantFault(t, d.Do(canceledAfter(t, time.Second), hang), fault.Canceled)
+		assert.Kind(t, d.Do(canceledAfter(t, time.Second), hang), fault.Canceled)
 		w.wantLookups(t, 1)
-		wantFault(t, d.Do(within(t, time.Second), hang), fault.Timeout)
+		assert.Kind(t, d.Do(within(t, time.Second), hang), fault.Timeout)
 		wantChanges(t, changes)
 
-		wantFault(t, d.Do(t.Context(), hang, delegate.Timeout(time.Second)), fault.Timeout)
+		assert.Kind(t, d.Do(t.Context(), hang, delegate.Timeout(time.Second)), fault.Timeout)
 		wantChanges(t, changes, "shop a: closed>open")
 	})
 }
@@ -87,7 +88,7 @@ func TestAbandonedTrialDecidesNothingAndMakesWayForAnother(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		var changes []string
 		d := w.delegate(delegate.WithBreaker(1, cooldown), watch(&changes))
-		wantFault(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable)
+		assert.Kind(t, d.Do(t.Context(), w.script(errDown)), fault.Unavailable)
 		time.Sleep(cooldown + 1)
 		go func() {
 			_ = d.Do(canceledAfter(t, time.Second), func(ctx context.Context, _ string) error {
@@ -96,10 +97,10 @@ func TestAbandonedTrialDecidesNothingAndMakesWayForAnother(t *testing.T) {
 			})
 		}()
 		synctest.Wait()
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
 		time.Sleep(2 * time.Second)
 		wantChanges(t, changes, "shop a: closed>open", "shop a: open>half-open")
-		must(t, d.Do(t.Context(), w.script(nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(nil)))
 	})
 }
 
@@ -109,7 +110,7 @@ func TestOpenBreakerEndsRetries(t *testing.T) {
 			// The back-off would outlast the second breaker's cooldown.
 			d := w.delegate(delegate.WithAttempts(100), delegate.WithBreaker(1, cooldown), delegate.WithBackoff(cooldown/2, time.Hour))
 			err := d.Do(t.Context(), w.script(cause), delegate.Repeatable())
-			wantFault(t, err, fault.Unavailable, delegate.ErrBreakerOpen, cause)
+			assert.Kind(t, err, fault.Unavailable, delegate.ErrBreakerOpen, cause)
 			w.wantCalls(t, "ab")
 			wantElapsed(t, w.times[1], 0)
 		})
@@ -121,13 +122,13 @@ func TestFailingLocatorHasBreakerOfItsOwn(t *testing.T) {
 		var changes []string
 		d := w.delegate(delegate.WithBreaker(2, cooldown), watch(&changes))
 		w.lookup = func(context.Context) error { return errDown }
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen, facade.ErrNotSent, errDown)
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen, facade.ErrNotSent, errDown)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
 		w.wantLookups(t, 2)
 		wantChanges(t, changes, "shop lookup: closed>open")
 		w.lookup = nil
 		time.Sleep(cooldown + 1)
-		must(t, d.Do(t.Context(), w.script(nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(nil)))
 	})
 }
 

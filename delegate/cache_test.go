@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -35,7 +36,7 @@ func withCache(t *testing.T, test func(*testing.T, *cache), opts ...delegate.Cac
 			}
 			return []int{n}, err
 		}, 16, time.Minute, opts...)
-		must(t, err)
+		assert.OK(t, err)
 		test(t, c)
 	})
 }
@@ -87,9 +88,9 @@ func TestScopesKeepResultsApart(t *testing.T) {
 func TestEachCallerGetsItsOwnCopy(t *testing.T) {
 	kept := []int{1}
 	c, err := delegate.NewCache(func(context.Context, string) ([]int, error) { return kept, nil }, 1, time.Hour)
-	must(t, err)
+	assert.OK(t, err)
 	got, err := c.Call(t.Context(), "x")
-	must(t, err)
+	assert.OK(t, err)
 	got[0], kept[0] = 2, 3
 	wantResult(t.Context(), t, c, "x", 1)
 }
@@ -140,7 +141,7 @@ func TestCancellationOfSharedCallFailsOnlyThatCaller(t *testing.T) {
 	withCache(t, func(t *testing.T, c *cache) {
 		go func() {
 			_, err := c.Call(canceledAfter(t, time.Millisecond), "x")
-			wantFault(t, err, fault.Canceled)
+			assert.Kind(t, err, fault.Canceled)
 		}()
 		synctest.Wait()
 		wantResult(t.Context(), t, c, "x", 2)
@@ -150,7 +151,7 @@ func TestCancellationOfSharedCallFailsOnlyThatCaller(t *testing.T) {
 func TestTransactionNeitherReadsNorFillsTheCache(t *testing.T) {
 	withCache(t, func(t *testing.T, c *cache) {
 		wantResult(t.Context(), t, c, "x", 1)
-		must(t, memdao.New().InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, memdao.New().InTx(t.Context(), func(ctx context.Context) error {
 			wantResult(ctx, t, c, "x", 2)
 			wantResult(ctx, t, c, "y", 3)
 			return nil

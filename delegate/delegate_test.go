@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -126,26 +127,6 @@ func canceledAfter(t *testing.T, d time.Duration) context.Context {
 	return ctx
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// wantFault checks that err has the kind, and matches each of targets.
-func wantFault(t *testing.T, err error, kind fault.Kind, targets ...error) {
-	t.Helper()
-	if got := fault.KindOf(err); got != kind {
-		t.Errorf("got kind %q, want %q: %v", got, kind, err)
-	}
-	for _, target := range targets {
-		if !errors.Is(err, target) {
-			t.Errorf("%v does not match %q", err, target)
-		}
-	}
-}
-
 func wantElapsed(t *testing.T, since time.Time, want time.Duration) {
 	t.Helper()
 	if got := time.Since(since); got != want {
@@ -183,7 +164,7 @@ func TestConcurrentCallsAreLimited(t *testing.T) {
 			var wg sync.WaitGroup
 			for range 20 {
 				wg.Go(func() {
-					wantFault(t, d.Do(t.Context(), func(ctx context.Context, _ string) error {
+					assert.Kind(t, d.Do(t.Context(), func(ctx context.Context, _ string) error {
 						time.Sleep(time.Second)
 						return ctx.Err()
 					}), "")
@@ -200,7 +181,7 @@ func TestCallerThatGetsNoTurnWasNotSent(t *testing.T) {
 		d := w.delegate(delegate.WithMaxConcurrent(1))
 		go func() { _ = d.Do(t.Context(), hang) }()
 		synctest.Wait()
-		wantFault(t, d.Do(within(t, time.Second), w.script(nil)), fault.Timeout, facade.ErrNotSent, context.DeadlineExceeded)
+		assert.Kind(t, d.Do(within(t, time.Second), w.script(nil)), fault.Timeout, facade.ErrNotSent, context.DeadlineExceeded)
 		w.wantCalls(t, "")
 	})
 }
@@ -211,7 +192,7 @@ func TestTurnIsGivenUpBetweenAttempts(t *testing.T) {
 		go func() { _ = d.Do(t.Context(), w.script(errUnsent)) }()
 		synctest.Wait()
 		began := time.Now()
-		must(t, d.Do(t.Context(), w.script(nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(nil)))
 		wantElapsed(t, began, 0)
 	})
 }
@@ -230,7 +211,7 @@ func TestPanicReachesTheCallerAndFreesItsTurn(t *testing.T) {
 				t.Errorf("recovered %v", p)
 			}
 		}
-		wantFault(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
+		assert.Kind(t, d.Do(t.Context(), w.script(nil)), fault.Unavailable, delegate.ErrBreakerOpen)
 	})
 }
 

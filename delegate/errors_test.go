@@ -16,6 +16,7 @@ import (
 
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -37,7 +38,7 @@ func TestBusinessErrorPassesUntouchedAndIsNotRetried(t *testing.T) {
 		bubble(t, "ab", func(t *testing.T, w *world) {
 			d := w.delegate(delegate.WithTranslator(func(error) error { return errors.New("translated") }))
 			wantSame(t, d.Do(t.Context(), w.script(business), delegate.Repeatable()), business)
-			must(t, d.Do(t.Context(), w.script(nil)))
+			assert.OK(t, d.Do(t.Context(), w.script(nil)))
 			w.wantCalls(t, "aa")
 			w.wantLookups(t, 1)
 		})
@@ -50,14 +51,14 @@ func TestNetworkErrorsBecomeFaults(t *testing.T) {
 	_, aborted := server.Client().Get(server.URL)
 
 	conn, err := net.Dial("tcp", server.Listener.Addr().String())
-	must(t, err)
+	assert.OK(t, err)
 	defer conn.Close()
-	must(t, conn.SetReadDeadline(time.Now()))
+	assert.OK(t, conn.SetReadDeadline(time.Now()))
 	_, timedOut := conn.Read(make([]byte, 1))
 
 	for cause, kind := range map[error]fault.Kind{aborted: fault.Unavailable, timedOut: fault.Timeout, &net.DNSError{}: fault.Unavailable} {
 		bubble(t, "a", func(t *testing.T, w *world) {
-			wantFault(t, w.delegate().Do(t.Context(), w.script(cause)), kind, cause, facade.ErrOutcomeUnknown)
+			assert.Kind(t, w.delegate().Do(t.Context(), w.script(cause)), kind, cause, facade.ErrOutcomeUnknown)
 			w.wantCalls(t, "a")
 		})
 	}
@@ -86,8 +87,8 @@ func TestTranslatorSeesOnlyTheFinalFailure(t *testing.T) {
 			return nil
 		}))
 		wantSame(t, d.Do(t.Context(), w.script(errDown), delegate.Repeatable()), own)
-		wantFault(t, d.Do(within(t, time.Second), hang), fault.Timeout)
-		wantFault(t, d.Do(canceledAfter(t, time.Second), hang), fault.Canceled)
+		assert.Kind(t, d.Do(within(t, time.Second), hang), fault.Timeout)
+		assert.Kind(t, d.Do(canceledAfter(t, time.Second), hang), fault.Canceled)
 		if seen != 2 {
 			t.Errorf("the translator saw %d errors, want the first two", seen)
 		}
@@ -100,7 +101,7 @@ func TestServiceWhoseOwnCallWasNotSentIsNotRunAgain(t *testing.T) {
 		err := w.delegate().Do(t.Context(), w.record(func(ctx context.Context, _ string) error {
 			return inner.Do(ctx, func(context.Context, string) error { return errUnsent })
 		}))
-		wantFault(t, err, fault.Unavailable, facade.ErrOutcomeUnknown)
+		assert.Kind(t, err, fault.Unavailable, facade.ErrOutcomeUnknown)
 		if errors.Is(err, facade.ErrNotSent) {
 			t.Errorf("%v looks safe to repeat", err)
 		}

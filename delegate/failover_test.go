@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqlite"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -53,7 +54,7 @@ func TestSessionOutlivesKilledServerAndEachCallTakesEffectOnce(t *testing.T) {
 		t.Run(dialect, func(t *testing.T) {
 			address := testdb.URL(t, dialect)
 			schema, err := facade.Schema(dialect)
-			must(t, err)
+			assert.OK(t, err)
 			testdb.Exec(t, testdb.Connect(t, address), schema...)
 			victim := startProcess(t, "stored carts", dialect, address, "item 020")
 			urls := []string{victim.line(t), startProcess(t, "stored carts", dialect, address, "").line(t)}
@@ -65,19 +66,19 @@ func TestSessionOutlivesKilledServerAndEachCallTakesEffectOnce(t *testing.T) {
 				want[i] = fmt.Sprintf("item %03d", i)
 			}
 			_, err = add(ctx, want[0]) // it opens the session
-			must(t, err)
+			assert.OK(t, err)
 			var wg sync.WaitGroup
 			defer wg.Wait()
 			for items := range slices.Chunk(want[1:], 16) {
 				wg.Go(func() {
 					for _, item := range items {
 						_, err := add(ctx, item)
-						wantFault(t, err, "")
+						assert.Kind(t, err, "")
 					}
 				})
 			}
 			victim.line(t)
-			must(t, victim.Process.Kill())
+			assert.OK(t, victim.Process.Kill())
 			wg.Wait()
 
 			got, err := delegate.Op(cart, checkOut)(ctx, struct{}{})

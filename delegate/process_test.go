@@ -21,6 +21,7 @@ import (
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -97,14 +98,14 @@ type process struct {
 func startProcess(t *testing.T, role string, args ...string) process {
 	t.Helper()
 	binary, err := os.Executable()
-	must(t, err)
+	assert.OK(t, err)
 	cmd := exec.CommandContext(within(t, patience), binary, args...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), roleVariable+"="+role), os.Stderr
 	_, err = cmd.StdinPipe() // so that a server ends even if the test crashes
-	must(t, err)
+	assert.OK(t, err)
 	out, err := cmd.StdoutPipe()
-	must(t, err)
-	must(t, cmd.Start())
+	assert.OK(t, err)
+	assert.OK(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // the end of the context has killed it
 	return process{cmd, bufio.NewScanner(out)}
 }
@@ -143,7 +144,7 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 	ctx, square, unsafe := within(t, patience), delegate.Op(shop, squareOp), delegate.Op(shop, unsafeOp)
 
 	first, err := square(ctx, job{})
-	must(t, err)
+	assert.OK(t, err)
 	if first.Process != victim.Process.Pid {
 		victim, survivor = survivor, victim
 	}
@@ -181,13 +182,13 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 	})
 	running.Go(func() {
 		_, err := unsafe(ctx, job{3, first.Process})
-		wantFault(t, err, fault.Unavailable, facade.ErrOutcomeUnknown)
+		assert.Kind(t, err, fault.Unavailable, facade.ErrOutcomeUnknown)
 	})
 	victim.line(t)
 	victim.line(t)
 	warm.Wait()
 
-	must(t, victim.Process.Kill()) // SIGKILL
+	assert.OK(t, victim.Process.Kill()) // SIGKILL
 	if err := victim.Wait(); err == nil || victim.ProcessState.Success() {
 		t.Errorf("the server ended with %v", err)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -21,11 +22,11 @@ var noBreaker = delegate.WithBreaker(0, 0)
 func TestUnsafeCallIsRetriedOnlyIfItNeverLeft(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(noBreaker)
-		must(t, d.Do(t.Context(), w.script(errUnsent, errUnsent, nil)))
+		assert.OK(t, d.Do(t.Context(), w.script(errUnsent, errUnsent, nil)))
 		w.wantCalls(t, "aaa")
-		wantFault(t, d.Do(t.Context(), w.script(errUnsent, facade.ErrOutcomeUnknown, nil)), fault.Unavailable, facade.ErrOutcomeUnknown)
+		assert.Kind(t, d.Do(t.Context(), w.script(errUnsent, facade.ErrOutcomeUnknown, nil)), fault.Unavailable, facade.ErrOutcomeUnknown)
 		w.wantCalls(t, "aa")
-		wantFault(t, d.Do(t.Context(), w.script(errDown, nil)), fault.Unavailable, errDown)
+		assert.Kind(t, d.Do(t.Context(), w.script(errDown, nil)), fault.Unavailable, errDown)
 		w.wantCalls(t, "a")
 	})
 }
@@ -50,7 +51,7 @@ func TestAttemptsAreBounded(t *testing.T) {
 // its error says "not sent" exactly when it did not arrive.
 func TestNotSentIsAlwaysTrue(t *testing.T) {
 	if f := flag.Lookup("rapid.seed"); f.Value.String() == f.DefValue {
-		must(t, f.Value.Set("1"))
+		assert.OK(t, f.Value.Set("1"))
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		w := &world{addrs: strings.Split(rapid.SampledFrom([]string{"a", "ab"}).Draw(t, "endpoints"), "")}
@@ -89,7 +90,7 @@ func TestBackoffDoublesUpToItsLimitWithJitter(t *testing.T) {
 		firsts := map[time.Duration]bool{}
 		for range 50 {
 			w.times = nil
-			wantFault(t, d.Do(t.Context(), w.script(errUnsent)), fault.Unavailable)
+			assert.Kind(t, d.Do(t.Context(), w.script(errUnsent)), fault.Unavailable)
 			for i, seconds := range []time.Duration{1, 2, 4, 5, 5} {
 				if pause, mean := w.times[i+1].Sub(w.times[i]), seconds*time.Second; pause < mean/2 || pause > mean*3/2 {
 					t.Fatalf("pause %d is %v, want about %v", i, pause, mean)
@@ -108,7 +109,7 @@ func busy(d time.Duration) error { return &fault.Error{Kind: fault.Unavailable, 
 
 func TestRetryAfterIsHonoured(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
-		must(t, w.delegate().Do(t.Context(), w.script(busy(10*time.Second), nil), delegate.Repeatable()))
+		assert.OK(t, w.delegate().Do(t.Context(), w.script(busy(10*time.Second), nil), delegate.Repeatable()))
 		if pause := w.times[1].Sub(w.times[0]); pause <= 10*time.Second || pause > 11*time.Second {
 			t.Errorf("paused for %v", pause)
 		}
@@ -132,9 +133,9 @@ func TestCancellationEndsRetries(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(delegate.WithBackoff(time.Hour, time.Hour))
 		began, ctx := time.Now(), canceledAfter(t, time.Second)
-		wantFault(t, d.Do(ctx, w.script(errDown), delegate.Repeatable()), fault.Canceled, context.Canceled, errDown)
+		assert.Kind(t, d.Do(ctx, w.script(errDown), delegate.Repeatable()), fault.Canceled, context.Canceled, errDown)
 		wantElapsed(t, began, time.Second)
-		wantFault(t, d.Do(ctx, w.script(nil)), fault.Canceled, context.Canceled, facade.ErrNotSent)
+		assert.Kind(t, d.Do(ctx, w.script(nil)), fault.Canceled, context.Canceled, facade.ErrNotSent)
 		w.wantCalls(t, "a")
 	})
 }
@@ -143,15 +144,15 @@ func TestEachAttemptHasItsOwnTimeout(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(noBreaker, delegate.WithTimeout(time.Second), delegate.WithBackoff(0, 0))
 		began := time.Now()
-		wantFault(t, d.Do(t.Context(), hang, delegate.Repeatable()), fault.Timeout, context.DeadlineExceeded)
+		assert.Kind(t, d.Do(t.Context(), hang, delegate.Repeatable()), fault.Timeout, context.DeadlineExceeded)
 		wantElapsed(t, began, 3*time.Second)
 
 		began = time.Now()
-		wantFault(t, d.Do(t.Context(), hang, delegate.Timeout(time.Minute)), fault.Timeout, facade.ErrOutcomeUnknown)
+		assert.Kind(t, d.Do(t.Context(), hang, delegate.Timeout(time.Minute)), fault.Timeout, facade.ErrOutcomeUnknown)
 		wantElapsed(t, began, time.Minute)
 
 		began = time.Now()
-		wantFault(t, d.Do(within(t, time.Hour), hang, delegate.Timeout(0)), fault.Timeout)
+		assert.Kind(t, d.Do(within(t, time.Hour), hang, delegate.Timeout(0)), fault.Timeout)
 		wantElapsed(t, began, time.Hour)
 	})
 }
@@ -203,7 +204,7 @@ func TestDeduplicatedCallKeepsOneKeyAcrossRetries(t *testing.T) {
 		pay := delegate.Op(d, op)
 		for _, ctx := range []context.Context{t.Context(), t.Context(), facade.ContextWithIdempotencyKey(t.Context(), "form-7")} {
 			_, err := pay(ctx, 0)
-			must(t, err)
+			assert.OK(t, err)
 		}
 		if k := *keys; len(k[0]) < 20 || k[0] != k[1] || k[1] == k[2] || k[2] != k[3] || k[4] != "form-7" || k[5] != "form-7" {
 			t.Errorf("%T: keys %q", d, k)

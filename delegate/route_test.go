@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -29,7 +30,7 @@ func TestLookupIsLazyAndItsReferenceKept(t *testing.T) {
 		d := w.delegate()
 		w.wantLookups(t, 0)
 		for range 3 {
-			must(t, d.Do(t.Context(), w.down()))
+			assert.OK(t, d.Do(t.Context(), w.down()))
 			time.Sleep(24 * time.Hour)
 		}
 		w.wantCalls(t, "aaa")
@@ -40,9 +41,9 @@ func TestLookupIsLazyAndItsReferenceKept(t *testing.T) {
 func TestFailureMovesToTheEndpointThatFailedLongestAgo(t *testing.T) {
 	bubble(t, "abc", func(t *testing.T, w *world) {
 		d := w.delegate()
-		must(t, d.Do(t.Context(), w.down("a", "b"), delegate.Repeatable()))
-		must(t, d.Do(t.Context(), w.down(), delegate.Repeatable()))
-		must(t, d.Do(t.Context(), w.down("c"), delegate.Repeatable()))
+		assert.OK(t, d.Do(t.Context(), w.down("a", "b"), delegate.Repeatable()))
+		assert.OK(t, d.Do(t.Context(), w.down(), delegate.Repeatable()))
+		assert.OK(t, d.Do(t.Context(), w.down("c"), delegate.Repeatable()))
 		w.wantCalls(t, "abc"+"c"+"ca")
 	})
 }
@@ -50,9 +51,9 @@ func TestFailureMovesToTheEndpointThatFailedLongestAgo(t *testing.T) {
 func TestCallThatIsNotRetriedStillMovesTheNext(t *testing.T) {
 	bubble(t, "abc", func(t *testing.T, w *world) {
 		d := w.delegate()
-		wantFault(t, d.Do(t.Context(), w.down("a")), fault.Unavailable)
-		wantFault(t, d.Do(within(t, time.Second), w.record(hang)), fault.Timeout)
-		must(t, d.Do(t.Context(), w.down()))
+		assert.Kind(t, d.Do(t.Context(), w.down("a")), fault.Unavailable)
+		assert.Kind(t, d.Do(within(t, time.Second), w.record(hang)), fault.Timeout)
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.wantCalls(t, "abc")
 	})
 }
@@ -60,11 +61,11 @@ func TestCallThatIsNotRetriedStillMovesTheNext(t *testing.T) {
 func TestFailureInvalidatesCachingLocator(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		cache, err := locator.NewCache(w, 1, time.Hour)
-		must(t, err)
+		assert.OK(t, err)
 		d := delegate.New[string](locator.Chain(cache), "shop")
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.addrs = []string{"b"}
-		must(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()))
+		assert.OK(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()))
 		w.wantCalls(t, "aab")
 	})
 }
@@ -76,7 +77,7 @@ func TestCallsThatFailTogetherShareOneLookup(t *testing.T) {
 		var wg sync.WaitGroup
 		for i := range time.Duration(100) {
 			wg.Go(func() {
-				wantFault(t, d.Do(t.Context(), func(_ context.Context, addr string) error {
+				assert.Kind(t, d.Do(t.Context(), func(_ context.Context, addr string) error {
 					if addr == "b" {
 						return nil
 					}
@@ -95,10 +96,10 @@ func TestCancellationDuringSharedLookupFailsOnlyThatCaller(t *testing.T) {
 		w.lookup = slowly
 		d := w.delegate(delegate.WithAttempts(1), delegate.WithBreaker(1, cooldown))
 		go func() {
-			wantFault(t, d.Do(canceledAfter(t, time.Millisecond), w.down()), fault.Canceled, facade.ErrNotSent)
+			assert.Kind(t, d.Do(canceledAfter(t, time.Millisecond), w.down()), fault.Canceled, facade.ErrNotSent)
 		}()
 		synctest.Wait()
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.wantCalls(t, "a")
 	})
 }
@@ -115,7 +116,7 @@ func TestFailedLookupIsRetriedForAnyCall(t *testing.T) {
 			return nil
 		}
 		began := time.Now()
-		must(t, w.delegate().Do(t.Context(), w.down()))
+		assert.OK(t, w.delegate().Do(t.Context(), w.down()))
 		if took := time.Since(began); took < 10*time.Second {
 			t.Errorf("took only %v", took)
 		}
@@ -125,7 +126,7 @@ func TestFailedLookupIsRetriedForAnyCall(t *testing.T) {
 func TestEndpointIsNotBlamedForSlowLookup(t *testing.T) {
 	bubble(t, "ab", func(t *testing.T, w *world) {
 		w.lookup = func(context.Context) error { time.Sleep(time.Minute); return nil }
-		must(t, w.delegate(delegate.WithTimeout(time.Second)).Do(t.Context(), w.record(func(ctx context.Context, _ string) error { return ctx.Err() })))
+		assert.OK(t, w.delegate(delegate.WithTimeout(time.Second)).Do(t.Context(), w.record(func(ctx context.Context, _ string) error { return ctx.Err() })))
 		w.wantCalls(t, "a")
 	})
 }
@@ -135,13 +136,13 @@ func TestWiringMistakeIsNotRetriedAndShowsAtStartUp(t *testing.T) {
 		services := locator.NewRegistry()
 		services.Bind("number", 1)
 		services.Bind("text", "a")
-		must(t, delegate.New[string](services, "text").Check(t.Context()))
+		assert.OK(t, delegate.New[string](services, "text").Check(t.Context()))
 		began := time.Now()
 		for name, cause := range map[string]error{"absent": locator.ErrNotBound, "number": locator.ErrWrongType} {
 			d := delegate.New[string](services, name)
-			wantFault(t, d.Check(t.Context()), fault.Internal, cause)
+			assert.Kind(t, d.Check(t.Context()), fault.Internal, cause)
 			for range 10 { // no breaker comes to hide it
-				wantFault(t, d.Do(t.Context(), w.down(), delegate.Repeatable()), fault.Internal, cause)
+				assert.Kind(t, d.Do(t.Context(), w.down(), delegate.Repeatable()), fault.Internal, cause)
 			}
 		}
 		wantElapsed(t, began, 0)
@@ -155,7 +156,7 @@ func TestServiceWhoseBuildCallsItselfIsACycle(t *testing.T) {
 		locator.Provide(services, "shop", func(ctx context.Context, _ locator.Locator) (string, error) {
 			return "a", d.Do(ctx, w.down())
 		})
-		wantFault(t, d.Do(t.Context(), w.down()), fault.Internal, locator.ErrCycle)
+		assert.Kind(t, d.Do(t.Context(), w.down()), fault.Internal, locator.ErrCycle)
 	})
 }
 
@@ -163,12 +164,12 @@ func TestServiceThatMovesIsFoundWhileItsBreakerIsOpen(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(delegate.WithBreaker(1, time.Hour))
 		for range 100 {
-			wantFault(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()), fault.Unavailable, delegate.ErrBreakerOpen)
+			assert.Kind(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()), fault.Unavailable, delegate.ErrBreakerOpen)
 		}
 		w.wantLookups(t, 2)
 		w.addrs = []string{"b"}
 		time.Sleep(time.Second)
-		must(t, d.Do(t.Context(), w.down("a")))
+		assert.OK(t, d.Do(t.Context(), w.down("a")))
 		w.wantCalls(t, "ab")
 	})
 }
@@ -176,11 +177,11 @@ func TestServiceThatMovesIsFoundWhileItsBreakerIsOpen(t *testing.T) {
 func TestRefreshReturnsToRecoveredEndpoint(t *testing.T) {
 	bubble(t, "ab", func(t *testing.T, w *world) {
 		d := w.delegate(delegate.WithRefresh(time.Minute))
-		must(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()))
+		assert.OK(t, d.Do(t.Context(), w.down("a"), delegate.Repeatable()))
 		time.Sleep(time.Minute - 1)
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		time.Sleep(time.Nanosecond)
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.wantCalls(t, "ab"+"b"+"a")
 	})
 }
@@ -188,17 +189,17 @@ func TestRefreshReturnsToRecoveredEndpoint(t *testing.T) {
 func TestSlowOrFailingRefreshFailsNoCall(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(delegate.WithRefresh(time.Minute), delegate.WithAttempts(1))
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.lookup = func(ctx context.Context) error { return errors.Join(slowly(ctx), errDown) }
 		time.Sleep(time.Minute)
 		var wg sync.WaitGroup
-		wg.Go(func() { wantFault(t, d.Do(t.Context(), w.down()), "") })
+		wg.Go(func() { assert.Kind(t, d.Do(t.Context(), w.down()), "") })
 		synctest.Wait()
 		began := time.Now()
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		wantElapsed(t, began, 0)
 		wg.Wait()
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.wantLookups(t, 2)
 		w.wantCalls(t, strings.Repeat("a", 4))
 	})
@@ -207,10 +208,10 @@ func TestSlowOrFailingRefreshFailsNoCall(t *testing.T) {
 func TestRefreshDropsServiceThatIsGone(t *testing.T) {
 	bubble(t, "a", func(t *testing.T, w *world) {
 		d := w.delegate(delegate.WithRefresh(time.Minute))
-		must(t, d.Do(t.Context(), w.down()))
+		assert.OK(t, d.Do(t.Context(), w.down()))
 		w.addrs = nil
 		time.Sleep(time.Minute)
-		wantFault(t, d.Do(t.Context(), w.down()), fault.Unavailable, locator.ErrNoEndpoints, facade.ErrNotSent)
+		assert.Kind(t, d.Do(t.Context(), w.down()), fault.Unavailable, locator.ErrNoEndpoints, facade.ErrNotSent)
 		w.wantCalls(t, "a")
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -28,7 +29,7 @@ func TestKeyExpiresAfterMaxAge(t *testing.T) {
 			id   int64
 		}{{0, 1}, {time.Hour - time.Second, 1}, {time.Second, 2}, {time.Minute, 2}} {
 			time.Sleep(step.wait)
-			want(t, "result", must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), step.id)
+			assert.Equal(t, assert.Must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), step.id, "result")
 		}
 	})
 }
@@ -40,7 +41,7 @@ func TestConcurrentRepeatsAtStrictIsolation(t *testing.T) {
 			w := &world{store: a, stores: [2]store{a, b}, facades: [2]*facade.Facade{fa, fb}, callers: [2]facade.Caller{fa, fb}, ops: int(level)}
 			empty(a.entries)
 			repeatAtOnce(t, define(w, slowWrite, facade.Deduplicated(), facade.Transaction(dao.Isolation(level))), "x")
-			want(t, level.String(), len(all(a.entries)), 1)
+			assert.Equal(t, len(all(a.entries)), 1, level.String())
 		}
 	})
 }
@@ -74,8 +75,8 @@ func TestDeduplicationCostsACallTwoStatements(t *testing.T) {
 	writeOnce.Handle(f, s.write)
 	for _, statements := range []string{"[create update]", "[create read]"} {
 		log = nil
-		want(t, "result", must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), 1)
-		want(t, "statements", fmt.Sprint(log), statements)
+		assert.Equal(t, assert.Must(writeOnce.Call(keyed(t.Context(), "k"), f, "x")), 1, "result")
+		assert.Equal(t, fmt.Sprint(log), statements, "statements")
 	}
 }
 
@@ -94,17 +95,17 @@ func TestKeyThatCannotBeClaimedIsUnavailableAndRunsNothing(t *testing.T) {
 		s.keys = colliding{s.keys}
 		f, ctx, start := s.facade(), keyed(t.Context(), "k"), time.Now()
 		writeOnce.Handle(f, s.write)
-		err := errOf(writeOnce.Call(ctx, f, "x"))
-		wantErr(t, err, fault.New(fault.Unavailable, "idempotency_key_busy", ""))
-		want(t, "kind", fault.KindOf(err), fault.Unavailable)
+		err := assert.ErrOf(writeOnce.Call(ctx, f, "x"))
+		assert.Is(t, err, fault.New(fault.Unavailable, "idempotency_key_busy", ""))
+		assert.Equal(t, fault.KindOf(err), fault.Unavailable, "kind")
 		if waited := time.Since(start); waited <= 0 || waited > 1100*time.Millisecond {
 			t.Errorf("the call waited for %v", waited)
 		}
 
 		ctx, cancel := context.WithTimeout(ctx, time.Microsecond)
 		defer cancel()
-		wantErr(t, errOf(writeOnce.Call(ctx, f, "x")), context.DeadlineExceeded)
-		want(t, "entries", len(all(s.entries)), 0)
+		assert.Is(t, assert.ErrOf(writeOnce.Call(ctx, f, "x")), context.DeadlineExceeded)
+		assert.Equal(t, len(all(s.entries)), 0, "entries")
 	})
 }
 
@@ -112,12 +113,12 @@ func TestKeyIsRolledBackWithTheCallersTransaction(t *testing.T) {
 	eachStore(t, func(t *testing.T, s, _ store) {
 		f, ctx := s.facade(), keyed(t.Context(), "k")
 		writeOnce.Handle(f, s.write)
-		wantErr(t, s.tx.InTx(ctx, func(ctx context.Context) error {
-			want(t, "a repeat in the transaction", must(writeOnce.Call(ctx, f, "x")), must(writeOnce.Call(ctx, f, "x")))
+		assert.Is(t, s.tx.InTx(ctx, func(ctx context.Context) error {
+			assert.Equal(t, assert.Must(writeOnce.Call(ctx, f, "x")), assert.Must(writeOnce.Call(ctx, f, "x")), "a repeat in the transaction")
 			return errSoldOut
 		}), errSoldOut)
-		must(writeOnce.Call(ctx, f, "other input"))
-		want(t, "entries", len(all(s.entries)), 1)
+		assert.Must(writeOnce.Call(ctx, f, "other input"))
+		assert.Equal(t, len(all(s.entries)), 1, "entries")
 	})
 }
 
@@ -144,11 +145,11 @@ func TestCommitInDoubtIsSettledByARepeat(t *testing.T) {
 	start.Handle(f, func(ctx context.Context, n int) (none, error) { return none{}, sessions.Create(ctx, n) })
 
 	ctx, session := visit(keyed(t.Context(), "k"), "")
-	wantErr(t, errOf(start.Call(ctx, remote.InProcess(f), 7)), facade.ErrOutcomeUnknown)
-	want(t, "handle", session.Handle(), "")
-	must(start.Call(ctx, remote.InProcess(f), 7))
-	want(t, "state", must(sessions.Get(ctx)), 7)
-	want(t, "sessions", len(all(s.sessions)), 1)
+	assert.Is(t, assert.ErrOf(start.Call(ctx, remote.InProcess(f), 7)), facade.ErrOutcomeUnknown)
+	assert.Equal(t, session.Handle(), "", "handle")
+	assert.Must(start.Call(ctx, remote.InProcess(f), 7))
+	assert.Equal(t, assert.Must(sessions.Get(ctx)), 7, "state")
+	assert.Equal(t, len(all(s.sessions)), 1, "sessions")
 }
 
 func TestOperationsOwnCallsDoNotInheritItsKey(t *testing.T) {
@@ -156,7 +157,7 @@ func TestOperationsOwnCallsDoNotInheritItsKey(t *testing.T) {
 	f, outer := s.facade(), facade.NewOp[string, int64]("outer", facade.Deduplicated())
 	writeOnce.Handle(f, s.write)
 	outer.Handle(f, func(ctx context.Context, text string) (int64, error) { return writeOnce.Call(ctx, f, text) })
-	wantErr(t, errOf(outer.Call(keyed(t.Context(), "k"), f, "x")), facade.ErrKeyRequired)
+	assert.Is(t, assert.ErrOf(outer.Call(keyed(t.Context(), "k"), f, "x")), facade.ErrKeyRequired)
 }
 
 func TestDerivedKeysMakeAnotherServicesWorkHappenOnce(t *testing.T) {
@@ -167,7 +168,7 @@ func TestDerivedKeysMakeAnotherServicesWorkHappenOnce(t *testing.T) {
 	f, outer, failures := memStore().facade(), facade.NewOp[none, none]("outer", facade.Deduplicated()), 2
 	outer.Handle(f, func(ctx context.Context, _ none) (none, error) {
 		for _, step := range []string{"debit", "credit"} {
-			must(writeOnce.Call(as(facade.ContextWithDerivedKey(ctx, step), "service"), remote.InProcess(other), "x"))
+			assert.Must(writeOnce.Call(as(facade.ContextWithDerivedKey(ctx, step), "service"), remote.InProcess(other), "x"))
 		}
 		if failures--; failures >= 0 {
 			return none{}, errSoldOut
@@ -175,28 +176,32 @@ func TestDerivedKeysMakeAnotherServicesWorkHappenOnce(t *testing.T) {
 		return none{}, nil
 	})
 	for _, who := range []string{"ada", "bob"} {
-		for errors.Is(errOf(outer.Call(as(keyed(t.Context(), "k"), who), f, none{})), errSoldOut) {
-			want(t, "entries so far", len(all(far.entries)), 2)
+		for errors.Is(assert.ErrOf(outer.Call(as(keyed(t.Context(), "k"), who), f, none{})), errSoldOut) {
+			assert.Equal(t, len(all(far.entries)), 2, "entries so far")
 		}
 	}
-	want(t, "entries", len(all(far.entries)), 4)
+	assert.Equal(t, len(all(far.entries)), 4, "entries")
 
 	_, ok := facade.IdempotencyKeyFrom(facade.ContextWithDerivedKey(keyed(t.Context(), "k"), "step"))
-	want(t, "a key outside an operation", ok, false)
+	assert.Equal(t, ok, false, "a key outside an operation")
 }
 
 func TestResultThatCannotBeStoredRollsBack(t *testing.T) {
 	s := memStore()
 	f, ctx := s.facade(), keyed(t.Context(), "k")
 	nan := facade.NewOp[float64, float64]("nan", facade.Deduplicated())
-	nan.Handle(f, func(ctx context.Context, _ float64) (float64, error) { return math.NaN(), errOf(s.write(ctx, "x")) })
-	wantText(t, errOf(nan.Call(ctx, f, math.Inf(1))), "encoding its input")
-	wantText(t, errOf(nan.Call(ctx, f, 0)), "encoding its result")
+	nan.Handle(f, func(ctx context.Context, _ float64) (float64, error) {
+		return math.NaN(), assert.ErrOf(s.write(ctx, "x"))
+	})
+	assert.Says(t, assert.ErrOf(nan.Call(ctx, f, math.Inf(1))), "encoding its input")
+	assert.Says(t, assert.ErrOf(nan.Call(ctx, f, 0)), "encoding its result")
 
 	oneWay := facade.NewOp[none, fmt.Stringer]("one-way", facade.Deduplicated())
-	oneWay.Handle(f, func(ctx context.Context, _ none) (fmt.Stringer, error) { return time.May, errOf(s.write(ctx, "x")) })
-	wantText(t, errOf(oneWay.Call(ctx, f, none{})), "cannot be read back")
-	want(t, "rows", len(all(s.entries))+len(all(s.keys)), 0)
+	oneWay.Handle(f, func(ctx context.Context, _ none) (fmt.Stringer, error) {
+		return time.May, assert.ErrOf(s.write(ctx, "x"))
+	})
+	assert.Says(t, assert.ErrOf(oneWay.Call(ctx, f, none{})), "cannot be read back")
+	assert.Equal(t, len(all(s.entries))+len(all(s.keys)), 0, "rows")
 }
 
 func TestKeysInAnotherStoreNeverPassAFailureForASuccess(t *testing.T) {
@@ -204,6 +209,6 @@ func TestKeysInAnotherStoreNeverPassAFailureForASuccess(t *testing.T) {
 	s.keys = memStore().keys
 	f, ctx := s.facade(), keyed(t.Context(), "k")
 	writeOnce.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
-	wantErr(t, errOf(writeOnce.Call(ctx, f, "fail")), errSoldOut)
-	wantText(t, errOf(writeOnce.Call(ctx, f, "fail")), "must belong to the Transactor's store")
+	assert.Is(t, assert.ErrOf(writeOnce.Call(ctx, f, "fail")), errSoldOut)
+	assert.Says(t, assert.ErrOf(writeOnce.Call(ctx, f, "fail")), "must belong to the Transactor's store")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
@@ -42,7 +43,7 @@ func TestWiringMistakesPanic(t *testing.T) {
 		{"positive maxAge", func() { facade.WithDeduplication(memStore().keys, 0) }},
 	} {
 		func() {
-			defer func() { wantText(t, fmt.Errorf("%v", recover()), tt.want) }()
+			defer func() { assert.Says(t, fmt.Errorf("%v", recover()), tt.want) }()
 			tt.wire()
 		}()
 	}
@@ -68,8 +69,8 @@ func TestTransactionAttributes(t *testing.T) {
 			}
 			return nil
 		}
-		wantErr(t, errors.Join(call(t.Context()), s.tx.InTx(t.Context(), call)), nil)
-		want(t, p.String(), strings.Join(got, " "), expected)
+		assert.Is(t, errors.Join(call(t.Context()), s.tx.InTx(t.Context(), call)), nil)
+		assert.Equal(t, strings.Join(got, " "), expected, p.String())
 	}
 }
 
@@ -85,11 +86,11 @@ func TestInnerOperationSharesTheOuterOnesFate(t *testing.T) {
 		inner.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
 		outer.Handle(f, func(ctx context.Context, how string) (int64, error) {
 			id, err := s.write(ctx, "outer")
-			wantErr(t, errOf(inner.Call(ctx, f, how)), errSoldOut)
+			assert.Is(t, assert.ErrOf(inner.Call(ctx, f, how)), errSoldOut)
 			return id, err
 		})
-		wantErr(t, errOf(outer.Call(t.Context(), f, "fail")), tt.wantErr)
-		want(t, "entries", len(all(s.entries)), tt.entries)
+		assert.Is(t, assert.ErrOf(outer.Call(t.Context(), f, "fail")), tt.wantErr)
+		assert.Equal(t, len(all(s.entries)), tt.entries, "entries")
 	}
 }
 
@@ -98,7 +99,7 @@ func TestInterceptorsSeeEveryCallInOrder(t *testing.T) {
 	trace := func(name string) filter.Filter[facade.Caller] {
 		return func(next facade.Caller) facade.Caller {
 			return facade.CallerFunc(func(ctx context.Context, op facade.Info, in, out any) error {
-				want(t, "in a transaction", dao.InTransaction(ctx), false)
+				assert.Equal(t, dao.InTransaction(ctx), false, "in a transaction")
 				if *in.(*string) == "interceptor" {
 					panic("in the interceptor")
 				}
@@ -114,35 +115,35 @@ func TestInterceptorsSeeEveryCallInOrder(t *testing.T) {
 	o.Handle(f, func(ctx context.Context, how string) (int64, error) { return writeThen(s, ctx, how) })
 
 	ada := as(t.Context(), "ada")
-	wantErr(t, errOf(o.Call(t.Context(), f, "x")), fault.Unauthenticated)
-	wantText(t, errOf(o.Call(ada, f, "panic")), "facade_test.writeThen(") // the stack
-	wantErr(t, errOf(o.Call(ada, f, "x")), nil)
-	wantText(t, errOf(o.Call(ada, f, "interceptor")), "panic: in the interceptor")
-	want(t, "trace", strings.Join(seen, " "), "b:unauthenticated a:unauthenticated b:internal a:internal b: a:")
+	assert.Kind(t, assert.ErrOf(o.Call(t.Context(), f, "x")), fault.Unauthenticated)
+	assert.Says(t, assert.ErrOf(o.Call(ada, f, "panic")), "facade_test.writeThen(") // the stack
+	assert.Is(t, assert.ErrOf(o.Call(ada, f, "x")), nil)
+	assert.Says(t, assert.ErrOf(o.Call(ada, f, "interceptor")), "panic: in the interceptor")
+	assert.Equal(t, strings.Join(seen, " "), "b:unauthenticated a:unauthenticated b:internal a:internal b: a:", "trace")
 }
 
 func TestCallerCannotWeakenTheDeclaration(t *testing.T) {
 	f := facade.New()
 	facade.NewOp[int, int]("op", facade.Roles("admin")).Handle(f, double)
-	wantErr(t, errOf(facade.NewOp[int, int]("op").Call(as(t.Context(), "bob"), f, 1)), fault.Forbidden)
+	assert.Kind(t, assert.ErrOf(facade.NewOp[int, int]("op").Call(as(t.Context(), "bob"), f, 1)), fault.Forbidden)
 }
 
 func TestCheckFindsUnhandledAndMismatchedOperations(t *testing.T) {
 	f, o := facade.New(), facade.NewOp[int, int]("op")
 	o.Handle(f, double)
-	wantErr(t, f.Check(t.Context(), o.Info()), nil)
+	assert.Is(t, f.Check(t.Context(), o.Info()), nil)
 	err := f.Check(t.Context(), facade.NewOp[int, int]("other").Info(), facade.NewOp[string, int]("op").Info(), facade.NewOp[int, int]("op", facade.Repeatable()).Info())
-	wantText(t, err, `"other" is not handled`)
-	wantText(t, err, "takes int and returns int, not string and int")
-	wantText(t, err, "not safe to repeat")
+	assert.Says(t, err, `"other" is not handled`)
+	assert.Says(t, err, "takes int and returns int, not string and int")
+	assert.Says(t, err, "not safe to repeat")
 }
 
 func TestCheckFindsATransactionWithoutATransactor(t *testing.T) {
 	f := facade.New()
 	facade.NewOp[int, int]("outside", facade.Transaction(dao.NotSupported)).Handle(f, double)
-	wantErr(t, f.Check(t.Context()), nil)
+	assert.Is(t, f.Check(t.Context()), nil)
 	facade.NewOp[int, int]("inside", facade.Transaction(dao.Retry(3))).Handle(f, double)
-	wantText(t, f.Check(t.Context()), `"inside" declares a transaction`)
+	assert.Says(t, f.Check(t.Context()), `"inside" declares a transaction`)
 }
 
 func TestOperationsMayBeAddedWhileCallsRun(t *testing.T) {
@@ -150,11 +151,11 @@ func TestOperationsMayBeAddedWhileCallsRun(t *testing.T) {
 	parallel(20, func(i int) {
 		o := facade.NewOp[int, int](fmt.Sprintf("op%02d", i))
 		o.Handle(f, double)
-		want(t, "result", must(o.Call(t.Context(), f, i)), 2*i)
+		assert.Equal(t, assert.Must(o.Call(t.Context(), f, i)), 2*i, "result")
 	})
-	want(t, "operations", len(f.Ops()), 20)
+	assert.Equal(t, len(f.Ops()), 20, "operations")
 	for i, op := range f.Ops() {
-		want(t, "name", op.Name(), fmt.Sprintf("op%02d", i))
+		assert.Equal(t, op.Name(), fmt.Sprintf("op%02d", i), "name")
 	}
 }
 
@@ -178,7 +179,7 @@ func TestLocalCallAllocatesAtMostThreeTimes(t *testing.T) {
 	} {
 		f, o := facade.New(facade.WithInterceptors(pass, pass)), facade.NewOp[int, int]("op", tt.opts...)
 		o.Handle(f, double)
-		if got := testing.AllocsPerRun(100, func() { must(o.Call(tt.ctx, f, 1000)) }); got > tt.allocs {
+		if got := testing.AllocsPerRun(100, func() { assert.Must(o.Call(tt.ctx, f, 1000)) }); got > tt.allocs {
 			t.Errorf("%s: %v allocations, want at most %v", name, got, tt.allocs)
 		}
 	}
@@ -189,6 +190,6 @@ func BenchmarkLocalCall(b *testing.B) {
 	o.Handle(f, double)
 	b.ReportAllocs()
 	for ctx := b.Context(); b.Loop(); {
-		must(o.Call(ctx, f, 1))
+		assert.Must(o.Call(ctx, f, 1))
 	}
 }

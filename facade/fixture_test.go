@@ -2,9 +2,7 @@ package facade_test
 
 import (
 	"context"
-	"errors"
 	"net/http/httptest"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -16,8 +14,8 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -44,9 +42,9 @@ var storeNames = append([]string{"memdao"}, testdb.Dialects...)
 func memStore() store {
 	s := memdao.New()
 	return store{s,
-		must(memdao.NewTable[facade.SessionRow, string](s, "facade_sessions")),
-		must(memdao.NewTable[facade.DedupRow, string](s, "facade_dedup")),
-		must(memdao.NewTable[entry, int64](s, "entries"))}
+		assert.Must(memdao.NewTable[facade.SessionRow, string](s, "facade_sessions")),
+		assert.Must(memdao.NewTable[facade.DedupRow, string](s, "facade_dedup")),
+		assert.Must(memdao.NewTable[entry, int64](s, "entries"))}
 }
 
 func sqlStore(t testing.TB, db *sqldao.DB) store {
@@ -58,7 +56,7 @@ func sqlStore(t testing.TB, db *sqldao.DB) store {
 }
 
 func migrate(t testing.TB, db *sqldao.DB) {
-	testdb.Exec(t, db, must(facade.Schema(db.Dialect().Name))...)
+	testdb.Exec(t, db, assert.Must(facade.Schema(db.Dialect().Name))...)
 	testdb.Exec(t, db, `CREATE TABLE IF NOT EXISTS entries (id {auto}, "text" {text} NOT NULL)`)
 }
 
@@ -93,11 +91,11 @@ func (s store) write(ctx context.Context, text string) (int64, error) {
 }
 
 func all[T any, ID comparable](d dao.DAO[T, ID]) []T {
-	return must(dao.Collect(d.Find(context.Background(), dao.Query[T]{})))
+	return assert.Must(dao.Collect(d.Find(context.Background(), dao.Query[T]{})))
 }
 
 func empty[T any, ID comparable](d dao.DAO[T, ID]) {
-	must(dao.DeleteWhere(context.Background(), d, dao.Cond[T]{}))
+	assert.Must(dao.DeleteWhere(context.Background(), d, dao.Cond[T]{}))
 }
 
 // expire makes every session and key as if its time had run out.
@@ -105,51 +103,20 @@ func (s store) expire(t *testing.T) {
 	past := time.Now().Add(-time.Second)
 	for _, row := range all(s.sessions) {
 		row.ExpiresAt = past
-		wantErr(t, s.sessions.Update(t.Context(), &row), nil)
+		assert.Is(t, s.sessions.Update(t.Context(), &row), nil)
 	}
 	for _, row := range all(s.keys) {
 		row.ExpiresAt = past
-		wantErr(t, s.keys.Update(t.Context(), &row), nil)
+		assert.Is(t, s.keys.Update(t.Context(), &row), nil)
 	}
 }
 
-var signer = must(remote.NewSigner("a secret that is only for the tests"))
+var signer = assert.Must(remote.NewSigner("a secret that is only for the tests"))
 
 func overHTTP(t *testing.T, f *facade.Facade) facade.Caller {
 	server := httptest.NewServer(remote.NewHandler(f, remote.WithAuthenticator(signer.Authenticate)))
 	t.Cleanup(server.Close)
-	return must(remote.NewClient(server.URL, remote.WithCredentials(signer.Sign)))
-}
-
-// must is for the steps that a test does not expect to fail.
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func errOf[T any](_ T, err error) error { return err }
-
-func wantErr(t *testing.T, got, want error) {
-	t.Helper()
-	if kind, isKind := want.(fault.Kind); !errors.Is(got, want) && (!isKind || fault.KindOf(got) != kind) { //nolint:errorlint // want is never wrapped
-		t.Errorf("got error %v, want %v", got, want)
-	}
-}
-
-func wantText(t *testing.T, err error, part string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), part) {
-		t.Errorf("got error %v, want one with %q", err, part)
-	}
-}
-
-func want[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
+	return assert.Must(remote.NewClient(server.URL, remote.WithCredentials(signer.Sign)))
 }
 
 func parallel(n int, fn func(i int)) {

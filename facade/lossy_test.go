@@ -20,6 +20,7 @@ import (
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 )
@@ -58,7 +59,7 @@ func (p *lossyProxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(r.Body)
 	path, header := r.URL.Path, r.Header.Clone()
 	forward := func(ctx context.Context, server int, w http.ResponseWriter) {
-		req := must(http.NewRequestWithContext(ctx, http.MethodPost, p.servers[server%len(p.servers)]+path, bytes.NewReader(body)))
+		req := assert.Must(http.NewRequestWithContext(ctx, http.MethodPost, p.servers[server%len(p.servers)]+path, bytes.NewReader(body)))
 		req.Header = header
 		resp, err := p.transport.RoundTrip(req)
 		if err != nil {
@@ -142,7 +143,7 @@ func TestThousandTransfersThroughALossyProxyTakeEffectOnce(t *testing.T) {
 			migrate(t, db)
 			testdb.Exec(t, db, "CREATE TABLE accounts (id INTEGER PRIMARY KEY, balance BIGINT NOT NULL)")
 			for id := range accounts {
-				must(db.Exec(t.Context(), "INSERT INTO accounts VALUES (?, 0)", id))
+				assert.Must(db.Exec(t.Context(), "INSERT INTO accounts VALUES (?, 0)", id))
 			}
 			front := httptest.NewServer(proxy)
 			defer front.Close()
@@ -174,7 +175,7 @@ func TestThousandTransfersThroughALossyProxyTakeEffectOnce(t *testing.T) {
 				for i := worker; i < transfers; i += workers {
 					var err error
 					receipts[i], err = call(as(t.Context(), fmt.Sprint("user", payments[i].From)), payments[i])
-					wantErr(t, err, nil)
+					assert.Is(t, err, nil)
 				}
 			})
 			// Let everything that is still on its way land.
@@ -188,12 +189,12 @@ func TestThousandTransfersThroughALossyProxyTakeEffectOnce(t *testing.T) {
 			for _, e := range all(s.entries) {
 				entries[e.ID] = e.Text
 			}
-			want(t, "entries", len(entries), transfers)
+			assert.Equal(t, len(entries), transfers, "entries")
 			for i, receipt := range receipts {
-				want(t, "the entry of the receipt", entries[receipt], fmt.Sprint(i))
+				assert.Equal(t, entries[receipt], fmt.Sprint(i), "the entry of the receipt")
 			}
-			got := must(dao.Collect(sqldao.Select[int](t.Context(), db, "SELECT balance FROM accounts ORDER BY id")))
-			want(t, "balances", [accounts]int(got), balances)
+			got := assert.Must(dao.Collect(sqldao.Select[int](t.Context(), db, "SELECT balance FROM accounts ORDER BY id")))
+			assert.Equal(t, [accounts]int(got), balances, "balances")
 
 			var counts [mishaps]int32
 			for i := range counts {

@@ -10,6 +10,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -17,21 +18,21 @@ import (
 func TestSchemaFitsTheRowsAndCheckKnowsIt(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
 		s, ctx := sqlStore(t, db), t.Context()
-		wantText(t, s.facade().Check(ctx), "facade.Schema")
-		wantText(t, sessionsOf[int](s).Check(ctx), "facade.Schema")
+		assert.Says(t, s.facade().Check(ctx), "facade.Schema")
+		assert.Says(t, sessionsOf[int](s).Check(ctx), "facade.Schema")
 		migrate(t, db)
 		migrate(t, db)
-		wantErr(t, s.facade().Check(ctx), nil)
-		wantErr(t, sessionsOf[int](s).Check(ctx), nil)
-		wantErr(t, testdb.Table[facade.SessionRow, string](t, db, "facade_sessions").Check(ctx), nil)
-		wantErr(t, testdb.Table[facade.DedupRow, string](t, db, "facade_dedup").Check(ctx), nil)
+		assert.Is(t, s.facade().Check(ctx), nil)
+		assert.Is(t, sessionsOf[int](s).Check(ctx), nil)
+		assert.Is(t, testdb.Table[facade.SessionRow, string](t, db, "facade_sessions").Check(ctx), nil)
+		assert.Is(t, testdb.Table[facade.DedupRow, string](t, db, "facade_dedup").Check(ctx), nil)
 
 		s.tx = memStore().tx
-		wantText(t, s.facade().Check(ctx), "must belong to the Transactor's store")
-		wantText(t, sessionsOf[int](s).Check(ctx), "must belong to the Transactor's store")
+		assert.Says(t, s.facade().Check(ctx), "must belong to the Transactor's store")
+		assert.Says(t, sessionsOf[int](s).Check(ctx), "must belong to the Transactor's store")
 	})
-	wantErr(t, memStore().facade().Check(t.Context()), nil)
-	wantErr(t, errOf(facade.Schema("oracle")), fault.Unsupported)
+	assert.Is(t, memStore().facade().Check(t.Context()), nil)
+	assert.Kind(t, assert.ErrOf(facade.Schema("oracle")), fault.Unsupported)
 }
 
 func TestSweepDeletesOnlyExpiredRows(t *testing.T) {
@@ -46,13 +47,13 @@ func TestSweepDeletesOnlyExpiredRows(t *testing.T) {
 			sessions = append(sessions, facade.SessionRow{ID: fmt.Sprint(i), State: []byte("0"), ExpiresAt: expiry})
 			keys = append(keys, facade.DedupRow{ID: fmt.Sprint(i), Result: []byte("0"), ExpiresAt: expiry})
 		}
-		wantErr(t, dao.CreateAll(t.Context(), s.sessions, sessions), nil)
-		wantErr(t, dao.CreateAll(t.Context(), s.keys, keys), nil)
+		assert.Is(t, dao.CreateAll(t.Context(), s.sessions, sessions), nil)
+		assert.Is(t, dao.CreateAll(t.Context(), s.keys, keys), nil)
 		for _, n := range []int{1100, 0} {
-			want(t, "sessions swept", must(facade.Sweep(t.Context(), s.sessions)), n)
-			want(t, "keys swept", must(facade.Sweep(t.Context(), s.keys)), n)
+			assert.Equal(t, assert.Must(facade.Sweep(t.Context(), s.sessions)), n, "sessions swept")
+			assert.Equal(t, assert.Must(facade.Sweep(t.Context(), s.keys)), n, "keys swept")
 		}
-		want(t, "rows left", len(all(s.sessions))+len(all(s.keys)), 22)
+		assert.Equal(t, len(all(s.sessions))+len(all(s.keys)), 22, "rows left")
 	})
 }
 
@@ -70,10 +71,10 @@ func (r renewing) DeleteWhere(ctx context.Context, where dao.Cond[facade.Session
 func TestSweepSparesARowRenewedMeanwhile(t *testing.T) {
 	s := memStore()
 	ctx, _ := visit(t.Context(), "")
-	wantErr(t, sessionsOf[int](s).Create(ctx, 1), nil)
+	assert.Is(t, sessionsOf[int](s).Create(ctx, 1), nil)
 	s.expire(t)
-	want(t, "swept", must(facade.Sweep(ctx, renewing{s.sessions, func() { s.leave(t, time.Hour) }})), 0)
-	want(t, "state", must(sessionsOf[int](s).Get(ctx)), 1)
+	assert.Equal(t, assert.Must(facade.Sweep(ctx, renewing{s.sessions, func() { s.leave(t, time.Hour) }})), 0, "swept")
+	assert.Equal(t, assert.Must(sessionsOf[int](s).Get(ctx)), 1, "state")
 }
 
 // The stored sample was left by two calls: ada's of "orders.place", and an
@@ -89,9 +90,9 @@ type sampleCart struct {
 
 func TestRowsOfFormatOneStillOpen(t *testing.T) {
 	db := testdb.Open(t, "sqlite")
-	must(db.Exec(t.Context(), string(must(os.ReadFile("testdata/format1.sql")))))
+	assert.Must(db.Exec(t.Context(), string(assert.Must(os.ReadFile("testdata/format1.sql")))))
 	s := sqlStore(t, db)
-	f, carts := s.facade(), must(facade.NewSessions[sampleCart](s.tx, s.sessions, "cart", time.Hour))
+	f, carts := s.facade(), assert.Must(facade.NewSessions[sampleCart](s.tx, s.sessions, "cart", time.Hour))
 	place := facade.NewOp[sampleCart, int64]("orders.place", facade.Deduplicated())
 	start := facade.NewOp[sampleCart, int64]("cart.start", facade.Deduplicated(), facade.Stateful())
 	derive := facade.NewOp[none, string]("derive", facade.Deduplicated())
@@ -105,16 +106,16 @@ func TestRowsOfFormatOneStillOpen(t *testing.T) {
 
 	cart := sampleCart{[]string{"EST-1", "金魚"}}
 	ctx, session := visit(keyed(t.Context(), sampleKey), "")
-	want(t, "ada's result", must(place.Call(as(ctx, "ada"), f, cart)), 9007199254740993)
-	wantErr(t, errOf(place.Call(as(ctx, "ada"), f, sampleCart{})), facade.ErrKeyReused)
-	want(t, "the anonymous result", must(start.Call(ctx, f, cart)), 2)
-	want(t, "handle", session.Handle(), sampleHandle)
-	want(t, "state", fmt.Sprint(must(carts.Get(ctx))), fmt.Sprint(cart))
+	assert.Equal(t, assert.Must(place.Call(as(ctx, "ada"), f, cart)), 9007199254740993, "ada's result")
+	assert.Is(t, assert.ErrOf(place.Call(as(ctx, "ada"), f, sampleCart{})), facade.ErrKeyReused)
+	assert.Equal(t, assert.Must(start.Call(ctx, f, cart)), 2, "the anonymous result")
+	assert.Equal(t, session.Handle(), sampleHandle, "handle")
+	assert.Equal(t, fmt.Sprint(assert.Must(carts.Get(ctx))), fmt.Sprint(cart), "state")
 	// Other services hold derived keys in their own tables.
-	want(t, "derived key", must(derive.Call(as(ctx, "ada"), f, none{})), "3228107d1c7844f6fe90b0be87c80b51778cb93a431c1bebad4596fe460898c2")
+	assert.Equal(t, assert.Must(derive.Call(as(ctx, "ada"), f, none{})), "3228107d1c7844f6fe90b0be87c80b51778cb93a431c1bebad4596fe460898c2", "derived key")
 
 	testdb.Exec(t, db, "UPDATE facade_sessions SET format = 2", "UPDATE facade_dedup SET format = 2")
-	wantText(t, errOf(place.Call(as(ctx, "ada"), f, cart)), "has format 2")
-	wantText(t, errOf(carts.Get(ctx)), "has format 2")
-	wantText(t, carts.ChangeHandle(ctx), "has format 2")
+	assert.Says(t, assert.ErrOf(place.Call(as(ctx, "ada"), f, cart)), "has format 2")
+	assert.Says(t, assert.ErrOf(carts.Get(ctx)), "has format 2")
+	assert.Says(t, carts.ChangeHandle(ctx), "has format 2")
 }

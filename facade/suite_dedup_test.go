@@ -9,15 +9,16 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 func repeatGetsTheFirstResult(t *testing.T, w *world) {
 	o, ctx := define(w, store.write, facade.Deduplicated()), keyed(t.Context(), "k")
-	first := must(o.call(ctx, "x"))
+	first := assert.Must(o.call(ctx, "x"))
 	for i := range 2 {
-		want(t, "repeat", must(o.at(i, ctx, "x")), first)
+		assert.Equal(t, assert.Must(o.at(i, ctx, "x")), first, "repeat")
 	}
-	want(t, "entries", len(all(w.entries)), 1)
+	assert.Equal(t, len(all(w.entries)), 1, "entries")
 }
 
 // slowWrite keeps its transaction open long enough for others to queue behind it.
@@ -38,7 +39,7 @@ func repeatAtOnce(t *testing.T, o op[string, int64], text string) (result int64,
 		case err != nil:
 			t.Error(err)
 		case !first.CompareAndSwap(0, id):
-			want(t, "result", id, first.Load())
+			assert.Equal(t, id, first.Load(), "result")
 		}
 	})
 	return first.Load(), failed.Load()
@@ -60,50 +61,50 @@ func waitingRepeatRunsWhenTheFirstFails(t *testing.T, w *world) {
 		}
 		return id, err
 	}, facade.Deduplicated()), "x")
-	want(t, "failures", soldOut, 2)
-	want(t, "runs", runs.Load(), 3)
-	want(t, "entries", len(all(w.entries)), 1)
+	assert.Equal(t, soldOut, 2, "failures")
+	assert.Equal(t, runs.Load(), 3, "runs")
+	assert.Equal(t, len(all(w.entries)), 1, "entries")
 }
 
 func keyWithOtherInputIsAConflict(t *testing.T, w *world) {
 	o, ctx := define(w, store.write, facade.Deduplicated()), keyed(t.Context(), "k")
-	first := must(o.call(ctx, "x"))
-	wantErr(t, errOf(o.at(1, ctx, "X")), facade.ErrKeyReused)
-	want(t, "a true repeat", must(o.call(ctx, "x")), first)
-	want(t, "entries", len(all(w.entries)), 1)
+	first := assert.Must(o.call(ctx, "x"))
+	assert.Is(t, assert.ErrOf(o.at(1, ctx, "X")), facade.ErrKeyReused)
+	assert.Equal(t, assert.Must(o.call(ctx, "x")), first, "a true repeat")
+	assert.Equal(t, len(all(w.entries)), 1, "entries")
 }
 
 func keysAreScopedToPrincipalAndOperation(t *testing.T, w *world) {
 	for range 2 {
 		o := define(w, store.write, facade.Deduplicated())
 		for _, who := range []string{"", "ada", "Ada", "ada "} {
-			must(o.call(as(keyed(t.Context(), "k"), who), "x"))
+			assert.Must(o.call(as(keyed(t.Context(), "k"), who), "x"))
 		}
 	}
-	want(t, "entries", len(all(w.entries)), 8)
+	assert.Equal(t, len(all(w.entries)), 8, "entries")
 }
 
 func keyMustBeWellFormed(t *testing.T, w *world) {
 	o := define(w, store.write, facade.Deduplicated())
-	wantErr(t, errOf(o.call(t.Context(), "x")), facade.ErrKeyRequired)
+	assert.Is(t, assert.ErrOf(o.call(t.Context(), "x")), facade.ErrKeyRequired)
 	for _, key := range []string{"", "é", "a\r\nb", strings.Repeat("k", 256)} {
-		wantErr(t, errOf(o.call(keyed(t.Context(), key), "x")), facade.ErrKeyRequired)
+		assert.Is(t, assert.ErrOf(o.call(keyed(t.Context(), key), "x")), facade.ErrKeyRequired)
 	}
 	distinct := []string{"k", "K", " k", "k ", `"k"`, `\`, strings.Repeat(`"`, 255)}
 	for _, key := range distinct {
-		wantErr(t, errOf(o.call(keyed(t.Context(), key), "x")), nil)
+		assert.Is(t, assert.ErrOf(o.call(keyed(t.Context(), key), "x")), nil)
 	}
-	want(t, "entries", len(all(w.entries)), len(distinct))
+	assert.Equal(t, len(all(w.entries)), len(distinct), "entries")
 }
 
 func expiredKeyRunsAnewOnce(t *testing.T, w *world) {
 	o := define(w, slowWrite, facade.Deduplicated())
-	first := must(o.call(keyed(t.Context(), "k"), "x"))
+	first := assert.Must(o.call(keyed(t.Context(), "k"), "x"))
 	w.expire(t)
 	if second, _ := repeatAtOnce(t, o, "other input"); second == first {
 		t.Error("the expired result was used")
 	}
-	want(t, "entries", len(all(w.entries)), 2)
+	assert.Equal(t, len(all(w.entries)), 2, "entries")
 }
 
 func repeatGetsTheHandleThatWasLost(t *testing.T, w *world) {
@@ -111,36 +112,36 @@ func repeatGetsTheHandleThatWasLost(t *testing.T, w *world) {
 	handle := ""
 	for _, o := range []op[int, int]{c.create, c.changeHandle, c.remove} {
 		ctx, lost := visit(keyed(t.Context(), "k"), handle)
-		must(o.call(ctx, 1))
+		assert.Must(o.call(ctx, 1))
 		for _, sent := range []string{handle, lost.Handle()} {
 			ctx, again := visit(ctx, sent)
-			must(o.at(1, ctx, 1))
-			want(t, "handle", again.Handle(), lost.Handle())
+			assert.Must(o.at(1, ctx, 1))
+			assert.Equal(t, again.Handle(), lost.Handle(), "handle")
 		}
 		if handle = lost.Handle(); handle == "" {
 			continue
 		}
-		want(t, "sessions", len(all(w.sessions)), 1)
+		assert.Equal(t, len(all(w.sessions)), 1, "sessions")
 		for _, row := range all(w.keys) {
-			want(t, "the handle can be read", strings.Contains(row.ID+row.InputHash+row.Handles+string(row.Result), handle), false)
+			assert.Equal(t, strings.Contains(row.ID+row.InputHash+row.Handles+string(row.Result), handle), false, "the handle can be read")
 		}
 	}
-	want(t, "sessions", len(all(w.sessions)), 0)
+	assert.Equal(t, len(all(w.sessions)), 0, "sessions")
 }
 
 func oneSessionNeverGetsAnothersResult(t *testing.T, w *world) {
 	c := newCounter(w, facade.Deduplicated())
 	mine, _ := visit(t.Context(), "")
 	theirs, session := visit(t.Context(), "")
-	must(c.create.call(keyed(mine, "a"), 100))
-	must(c.create.call(keyed(theirs, "b"), 0))
+	assert.Must(c.create.call(keyed(mine, "a"), 100))
+	assert.Must(c.create.call(keyed(theirs, "b"), 0))
 	handle := session.Handle()
 
-	must(c.changeHandle.call(keyed(mine, "k"), 0))
-	wantErr(t, errOf(c.changeHandle.call(keyed(theirs, "k"), 0)), facade.ErrKeyReused)
+	assert.Must(c.changeHandle.call(keyed(mine, "k"), 0))
+	assert.Is(t, assert.ErrOf(c.changeHandle.call(keyed(theirs, "k"), 0)), facade.ErrKeyReused)
 
 	// One principal may repeat from another session, but gets no handle by it.
-	want(t, "first", must(c.add.call(as(keyed(mine, "k"), "ada"), 1)), 101)
-	want(t, "repeat", must(c.add.call(as(keyed(theirs, "k"), "ada"), 1)), 101)
-	want(t, "their handle", session.Handle(), handle)
+	assert.Equal(t, assert.Must(c.add.call(as(keyed(mine, "k"), "ada"), 1)), 101, "first")
+	assert.Equal(t, assert.Must(c.add.call(as(keyed(theirs, "k"), "ada"), 1)), 101, "repeat")
+	assert.Equal(t, session.Handle(), handle, "their handle")
 }

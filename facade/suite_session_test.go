@@ -9,10 +9,11 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 func sessionsOf[S any](s store, opts ...facade.SessionOption) *facade.Sessions[S] {
-	return must(facade.NewSessions[S](s.tx, s.sessions, "test", time.Hour, opts...))
+	return assert.Must(facade.NewSessions[S](s.tx, s.sessions, "test", time.Hour, opts...))
 }
 
 // A counter is a stateful service. Its operations fail, after doing their work,
@@ -46,95 +47,95 @@ func newCounter(w *world, opts ...facade.OpOption) counter {
 func sessionIsServedByAnyProcess(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, session := visit(t.Context(), "")
-	want(t, "first", must(c.upsert.call(ctx, 2)), 2)
+	assert.Equal(t, assert.Must(c.upsert.call(ctx, 2)), 2, "first")
 	handle := session.Handle()
-	want(t, "second", must(c.upsert.at(1, ctx, 3)), 5)
-	want(t, "handle", session.Handle(), handle)
+	assert.Equal(t, assert.Must(c.upsert.at(1, ctx, 3)), 5, "second")
+	assert.Equal(t, session.Handle(), handle, "handle")
 
 	again, _ := visit(t.Context(), handle)
-	want(t, "after reconnecting", must(c.get.at(1, again, 0)), 5)
-	want(t, "the handle can be read", strings.Contains(all(w.sessions)[0].ID, handle), false)
+	assert.Equal(t, assert.Must(c.get.at(1, again, 0)), 5, "after reconnecting")
+	assert.Equal(t, strings.Contains(all(w.sessions)[0].ID, handle), false, "the handle can be read")
 
-	must(c.create.call(ctx, 9))
-	wantErr(t, errOf(c.get.call(again, 0)), facade.ErrNoSession)
-	want(t, "sessions", len(all(w.sessions)), 1)
+	assert.Must(c.create.call(ctx, 9))
+	assert.Is(t, assert.ErrOf(c.get.call(again, 0)), facade.ErrNoSession)
+	assert.Equal(t, len(all(w.sessions)), 1, "sessions")
 }
 
 func parallelIncrementsInOneSessionAllCount(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, _ := visit(t.Context(), "")
-	must(c.create.call(ctx, 0))
-	parallel(100, func(i int) { wantErr(t, errOf(c.add.at(i, ctx, 1)), nil) })
-	want(t, "total", must(c.get.call(ctx, 0)), 100)
+	assert.Must(c.create.call(ctx, 0))
+	parallel(100, func(i int) { assert.Is(t, assert.ErrOf(c.add.at(i, ctx, 1)), nil) })
+	assert.Equal(t, assert.Must(c.get.call(ctx, 0)), 100, "total")
 }
 
 func removedSessionStaysRemoved(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, session := visit(t.Context(), "")
-	must(c.create.call(ctx, 0))
+	assert.Must(c.create.call(ctx, 0))
 	handle := session.Handle()
 	w.leave(t, time.Minute) // so that reads write too
 	parallel(16, func(i int) {
 		inFlight, _ := visit(t.Context(), handle)
 		if i == 5 {
-			wantErr(t, errOf(c.remove.at(i, ctx, 0)), nil)
+			assert.Is(t, assert.ErrOf(c.remove.at(i, ctx, 0)), nil)
 		} else if _, err := []op[int, int]{c.add, c.get}[i/2%2].at(i, inFlight, 1); err != nil && !errors.Is(err, facade.ErrNoSession) {
 			t.Error(err)
 		}
 	})
-	want(t, "handle", session.Handle(), "")
-	want(t, "sessions", len(all(w.sessions)), 0)
-	wantErr(t, errOf(c.remove.call(ctx, 0)), nil)
+	assert.Equal(t, session.Handle(), "", "handle")
+	assert.Equal(t, len(all(w.sessions)), 0, "sessions")
+	assert.Is(t, assert.ErrOf(c.remove.call(ctx, 0)), nil)
 
 	ctx, session = visit(t.Context(), handle)
-	want(t, "a new start", must(c.upsert.call(ctx, 1)), 1)
-	want(t, "the old handle is back", session.Handle() == handle, false)
+	assert.Equal(t, assert.Must(c.upsert.call(ctx, 1)), 1, "a new start")
+	assert.Equal(t, session.Handle() == handle, false, "the old handle is back")
 }
 
 // leave sets the time that the only session has left.
 func (s store) leave(t *testing.T, d time.Duration) {
 	row := all(s.sessions)[0]
 	row.ExpiresAt = time.Now().Add(d)
-	wantErr(t, s.sessions.Update(t.Context(), &row), nil)
+	assert.Is(t, s.sessions.Update(t.Context(), &row), nil)
 }
 
 func changeOfHandleRetiresTheOldOne(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, session := visit(t.Context(), "")
-	must(c.create.call(ctx, 7))
+	assert.Must(c.create.call(ctx, 7))
 	planted, _ := visit(t.Context(), session.Handle())
-	must(c.changeHandle.at(1, ctx, 0))
-	wantErr(t, errOf(c.get.call(planted, 0)), facade.ErrNoSession)
-	must(c.remove.call(planted, 0))
-	want(t, "state", must(c.get.call(ctx, 0)), 7)
+	assert.Must(c.changeHandle.at(1, ctx, 0))
+	assert.Is(t, assert.ErrOf(c.get.call(planted, 0)), facade.ErrNoSession)
+	assert.Must(c.remove.call(planted, 0))
+	assert.Equal(t, assert.Must(c.get.call(ctx, 0)), 7, "state")
 }
 
 func rollbackRestoresHandleAndState(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, session := visit(t.Context(), "")
-	wantErr(t, errOf(c.upsert.call(ctx, -1)), errSoldOut)
-	want(t, "handle", session.Handle(), "")
+	assert.Is(t, assert.ErrOf(c.upsert.call(ctx, -1)), errSoldOut)
+	assert.Equal(t, session.Handle(), "", "handle")
 
-	must(c.create.call(ctx, 7))
+	assert.Must(c.create.call(ctx, 7))
 	for _, o := range []op[int, int]{c.create, c.add, c.changeHandle, c.remove} {
-		wantErr(t, errOf(o.call(ctx, -1)), errSoldOut)
-		want(t, "state", must(c.get.call(ctx, 0)), 7)
+		assert.Is(t, assert.ErrOf(o.call(ctx, -1)), errSoldOut)
+		assert.Equal(t, assert.Must(c.get.call(ctx, 0)), 7, "state")
 	}
 
 	// Outside a transaction the change stands, so its handle comes with the error.
 	loose := newCounter(w, facade.Transaction(dao.NotSupported))
-	wantErr(t, errOf(loose.create.call(ctx, -1)), errSoldOut)
-	want(t, "state", must(c.get.call(ctx, 0)), -1)
+	assert.Is(t, assert.ErrOf(loose.create.call(ctx, -1)), errSoldOut)
+	assert.Equal(t, assert.Must(c.get.call(ctx, 0)), -1, "state")
 }
 
 func expiredOrUnknownHandleIsNoSession(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, session := visit(t.Context(), "")
-	must(c.create.call(ctx, 7))
+	assert.Must(c.create.call(ctx, 7))
 	check := func(handle string) {
 		for _, o := range []op[int, int]{c.get, c.add, c.changeHandle} {
 			ctx, _ := visit(t.Context(), handle)
-			wantErr(t, errOf(o.call(ctx, 1)), facade.ErrNoSession)
+			assert.Is(t, assert.ErrOf(o.call(ctx, 1)), facade.ErrNoSession)
 		}
 	}
 	for _, handle := range []string{"", "none", strings.ToLower(session.Handle()), all(w.sessions)[0].ID, "a\r\n\x00'", strings.Repeat("x", 2<<20)} {
@@ -142,19 +143,19 @@ func expiredOrUnknownHandleIsNoSession(t *testing.T, w *world) {
 	}
 	w.expire(t)
 	check(session.Handle())
-	want(t, "a new start", must(c.upsert.call(ctx, 1)), 1)
+	assert.Equal(t, assert.Must(c.upsert.call(ctx, 1)), 1, "a new start")
 }
 
 func readPutsOffExpiry(t *testing.T, w *world) {
 	c := newCounter(w)
 	ctx, _ := visit(t.Context(), "")
-	must(c.create.call(ctx, 7))
+	assert.Must(c.create.call(ctx, 7))
 	w.leave(t, time.Minute)
-	must(c.get.call(ctx, 0))
+	assert.Must(c.get.call(ctx, 0))
 	row := all(w.sessions)[0]
-	want(t, "time left", time.Until(row.ExpiresAt).Round(time.Hour), time.Hour)
-	must(c.get.call(ctx, 0))
-	want(t, "version after another read", all(w.sessions)[0].Version, row.Version)
+	assert.Equal(t, time.Until(row.ExpiresAt).Round(time.Hour), time.Hour, "time left")
+	assert.Must(c.get.call(ctx, 0))
+	assert.Equal(t, all(w.sessions)[0].Version, row.Version, "version after another read")
 }
 
 func oversizeStateIsRefusedAndTheOldKept(t *testing.T, w *world) {
@@ -168,7 +169,7 @@ func oversizeStateIsRefusedAndTheOldKept(t *testing.T, w *world) {
 	}, facade.Stateful())
 	ctx, _ := visit(t.Context(), "")
 	const most = 1<<20 - len(`""`)
-	must(grow.call(ctx, most))
-	wantErr(t, errOf(grow.call(ctx, 1)), facade.ErrSessionTooLarge)
-	want(t, "length", must(grow.call(ctx, 0)), most)
+	assert.Must(grow.call(ctx, most))
+	assert.Is(t, assert.ErrOf(grow.call(ctx, 1)), facade.ErrSessionTooLarge)
+	assert.Equal(t, assert.Must(grow.call(ctx, 0)), most, "length")
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -146,12 +147,12 @@ func errorOrPanicRollsBack(t *testing.T, w *world) {
 	for _, opts := range [][]facade.OpOption{nil, {facade.Deduplicated()}} {
 		o, ctx := define(w, writeThen, opts...), keyed(t.Context(), "k")
 		id, err := o.call(ctx, "fail")
-		want(t, "the result of a failure", id, 0)
-		wantErr(t, err, errSoldOut)
-		wantErr(t, errOf(o.call(ctx, "panic")), fault.Internal)
-		wantErr(t, errOf(o.call(ctx, "succeed")), nil)
+		assert.Equal(t, id, 0, "the result of a failure")
+		assert.Is(t, err, errSoldOut)
+		assert.Kind(t, assert.ErrOf(o.call(ctx, "panic")), fault.Internal)
+		assert.Is(t, assert.ErrOf(o.call(ctx, "succeed")), nil)
 	}
-	want(t, "entries", len(all(w.entries)), 2)
+	assert.Equal(t, len(all(w.entries)), 2, "entries")
 }
 
 func faultKeepsKindCodeAndViolations(t *testing.T, w *world) {
@@ -166,31 +167,31 @@ func faultKeepsKindCodeAndViolations(t *testing.T, w *world) {
 }
 
 func readOnlyOperationCannotWrite(t *testing.T, w *world) {
-	wantErr(t, errOf(define(w, store.write, facade.ReadOnly()).call(t.Context(), "x")), dao.ErrReadOnly)
-	want(t, "entries", len(all(w.entries)), 0)
+	assert.Is(t, assert.ErrOf(define(w, store.write, facade.ReadOnly()).call(t.Context(), "x")), dao.ErrReadOnly)
+	assert.Equal(t, len(all(w.entries)), 0, "entries")
 }
 
 func rolesAndRulesAreCheckedFirst(t *testing.T, w *world) {
 	text := attr.Of(func(e *entry) *string { return &e.Text })
 	who := define(w, func(s store, ctx context.Context, e entry) (string, error) {
 		p, _ := facade.PrincipalFrom(ctx)
-		return p.ID, errOf(s.write(ctx, e.Text))
+		return p.ID, assert.ErrOf(s.write(ctx, e.Text))
 	}, facade.Roles("clerk", "admin"), facade.Rules(rule.Field(text, rule.Required[string]())), facade.Rules(rule.Field(text, rule.MinLength(2))))
 
 	ctx := t.Context()
-	wantErr(t, errOf(who.call(ctx, entry{})), fault.Unauthenticated)
-	wantErr(t, errOf(who.call(as(ctx, "", "admin"), entry{})), fault.Unauthenticated)
-	wantErr(t, errOf(who.call(as(ctx, "bob", "customer"), entry{})), fault.Forbidden)
+	assert.Kind(t, assert.ErrOf(who.call(ctx, entry{})), fault.Unauthenticated)
+	assert.Kind(t, assert.ErrOf(who.call(as(ctx, "", "admin"), entry{})), fault.Unauthenticated)
+	assert.Kind(t, assert.ErrOf(who.call(as(ctx, "bob", "customer"), entry{})), fault.Forbidden)
 	_, err := who.call(as(ctx, "ada", "admin"), entry{})
 	if e, _ := errors.AsType[*fault.Error](err); !errors.Is(err, rule.ErrViolated) || len(e.Violations) != 2 || e.Violations[0].Field != "Text" {
 		t.Errorf("got %v, want both violations", err)
 	}
-	want(t, "entries", len(all(w.entries)), 0)
-	want(t, "principal", must(who.call(as(ctx, "ada", "admin"), entry{Text: "ok"})), "ada")
+	assert.Equal(t, len(all(w.entries)), 0, "entries")
+	assert.Equal(t, assert.Must(who.call(as(ctx, "ada", "admin"), entry{Text: "ok"})), "ada", "principal")
 
 	anyone := define(w, store.write, facade.Authenticated())
-	wantErr(t, errOf(anyone.call(ctx, "x")), fault.Unauthenticated)
-	wantErr(t, errOf(anyone.call(as(ctx, "bob"), "x")), nil)
+	assert.Kind(t, assert.ErrOf(anyone.call(ctx, "x")), fault.Unauthenticated)
+	assert.Is(t, assert.ErrOf(anyone.call(as(ctx, "bob"), "x")), nil)
 }
 
 func timeoutRollsBack(t *testing.T, w *world) {
@@ -199,8 +200,8 @@ func timeoutRollsBack(t *testing.T, w *world) {
 		<-ctx.Done()
 		return id, err // it does not notice
 	}, facade.Timeout(20*time.Millisecond)).call(t.Context(), "late")
-	wantErr(t, err, fault.Timeout)
-	want(t, "entries", len(all(w.entries)), 0)
+	assert.Kind(t, err, fault.Timeout)
+	assert.Equal(t, len(all(w.entries)), 0, "entries")
 }
 
 func deadlineIsCarriedAlong(t *testing.T, w *world) {
@@ -212,8 +213,8 @@ func deadlineIsCarriedAlong(t *testing.T, w *world) {
 	})
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Hour)
 	defer cancel()
-	want(t, "with a deadline", must(left.call(ctx, none{})), 5*time.Hour)
-	want(t, "without one", must(left.call(t.Context(), none{})), -1)
+	assert.Equal(t, assert.Must(left.call(ctx, none{})), 5*time.Hour, "with a deadline")
+	assert.Equal(t, assert.Must(left.call(t.Context(), none{})), -1, "without one")
 }
 
 func endedContextRunsNothing(t *testing.T, w *world) {
@@ -224,16 +225,16 @@ func endedContextRunsNothing(t *testing.T, w *world) {
 	defer cancel()
 	for ctx, kind := range map[context.Context]fault.Kind{canceled: fault.Canceled, late: fault.Timeout} {
 		_, err := o.call(ctx, "x")
-		wantErr(t, err, ctx.Err())
-		want(t, "kind", fault.KindOf(err), kind)
+		assert.Is(t, err, ctx.Err())
+		assert.Equal(t, fault.KindOf(err), kind, "kind")
 	}
-	want(t, "entries", len(all(w.entries)), 0)
+	assert.Equal(t, len(all(w.entries)), 0, "entries")
 }
 
 func unknownOperationIsUnsupported(t *testing.T, w *world) {
 	_, err := facade.NewOp[none, none]("nope").Call(t.Context(), w.callers[0], none{})
-	wantErr(t, err, facade.ErrUnknownOp)
-	want(t, "kind", fault.KindOf(err), fault.Unsupported)
+	assert.Is(t, err, facade.ErrUnknownOp)
+	assert.Equal(t, fault.KindOf(err), fault.Unsupported, "kind")
 
 	// Nor may a caller retry in the belief that the operation is deduplicated.
 	believed := facade.NewOp[string, int64](define(w, store.write).Info().Name(), facade.Deduplicated())

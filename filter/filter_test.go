@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
@@ -42,7 +43,7 @@ func TestChainIsImmutable(t *testing.T) {
 }
 
 func TestNilPanicsAtWiring(t *testing.T) {
-	webtest.WantPanic(t, "filter: ",
+	assert.Panics(t, "filter: ",
 		func() { filter.New[text](nil) },
 		func() { filter.New(wrap("a")).Append(nil) },
 		func() { filter.When(filter.ByRequest, nil, func(h http.Handler) http.Handler { return h }) },

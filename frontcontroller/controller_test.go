@@ -12,6 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/viewhelper"
 )
@@ -24,13 +25,6 @@ const (
 )
 
 type none = struct{}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // dump is a Renderer that prints all it is given. It lacks the screens whose
 // names start with "missing", and fails halfway through "broken".
@@ -158,7 +152,7 @@ func wantMistakes(t *testing.T, err error, want ...string) {
 }
 
 func TestWiringMistakesPanic(t *testing.T) {
-	webtest.WantPanic(t, "frontcontroller: ",
+	assert.Panics(t, "frontcontroller: ",
 		func() { fc.Do[none, none](nil) },
 		func() { fc.Screen("") },
 		func() { fc.Redirect("") },

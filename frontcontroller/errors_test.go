@@ -15,6 +15,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/view"
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
@@ -131,7 +132,7 @@ func TestViewsShowInputAsTextAndPassOnHelpersErrors(t *testing.T) {
 		defs.Screens = append(defs.Screens, view.Screen{Name: name, Layout: name})
 	}
 	menu := viewhelper.Once(func(context.Context) (string, error) { return "", fault.Unavailable })
-	views := must(view.New(files, defs, view.WithFuncs(func(language.Tag) template.FuncMap { return template.FuncMap{"menu": menu} })))
+	views := assert.Must(view.New(files, defs, view.WithFuncs(func(language.Tag) template.FuncMap { return template.FuncMap{"menu": menu} })))
 	c := fc.New(fc.WithRenderer(views), fc.WithErrorScreen("error"))
 	c.Handle("POST /", fc.Do(same[item]), fc.Redirect("/"), fc.Form("form"))
 	c.Handle("GET /", fc.Do(same[map[string]int]), fc.Screen("menu"))

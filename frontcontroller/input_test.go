@@ -18,6 +18,7 @@ import (
 	"time"
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer"
@@ -178,12 +179,12 @@ func TestMultipartFormBindsAndKeepsItsFiles(t *testing.T) {
 		if err != nil {
 			return "", err
 		}
-		return in.Name + " " + string(must(io.ReadAll(f))), f.Close()
+		return in.Name + " " + string(assert.Must(io.ReadAll(f))), f.Close()
 	}), fc.Data())
 	var body bytes.Buffer
 	form := multipart.NewWriter(&body)
-	fmt.Fprint(must(form.CreateFormField("name")), "猫")
-	fmt.Fprint(must(form.CreateFormFile("photo", "cat.png")), "pixels")
+	fmt.Fprint(assert.Must(form.CreateFormField("name")), "猫")
+	fmt.Fprint(assert.Must(form.CreateFormFile("photo", "cat.png")), "pixels")
 	if err := form.Close(); err != nil {
 		t.Fatal(err)
 	}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -48,7 +49,7 @@ func load(t *testing.T, text string, b fc.Bindings) *fc.Controller {
 }
 
 func TestMappingsDriveTheFlow(t *testing.T) {
-	utf16 := must(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(mappingsXML))
+	utf16 := assert.Must(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(mappingsXML))
 	for _, text := range []string{mappingsXML, utf16} {
 		site := serve(t, load(t, text, bindings))
 		site.Submit("/save.do", "id=1").Want(200, "screen=saved;", "ID:1")

@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/internal/web/httpx"
@@ -38,8 +39,8 @@ func standIns(defs view.Definitions) fstest.MapFS {
 
 func TestPetStoreDescriptorsDriveAController(t *testing.T) {
 	files := os.DirFS(corpus.Path(t, "petstore"))
-	defs := must(view.LoadDefinitions(files, "screendefinitions_*.xml"))
-	c := fc.New(fc.WithRenderer(must(view.New(standIns(defs), defs))), fc.WithErrorScreen("general_error"))
+	defs := assert.Must(view.LoadDefinitions(files, "screendefinitions_*.xml"))
+	c := fc.New(fc.WithRenderer(assert.Must(view.New(standIns(defs), defs))), fc.WithErrorScreen("general_error"))
 
 	errEmptyCart := fault.New(fault.Conflict, "empty_cart", "the cart is empty")
 	echo := fc.Do(same[item])
@@ -61,12 +62,12 @@ func TestPetStoreDescriptorsDriveAController(t *testing.T) {
 	}
 	wantMistakes(t, c.Check(), `error.screen: unknown screen "error"`)
 
-	filters := must(httpfilter.LoadWebXML(files, "web.xml", map[string]httpfilter.Factory{
+	filters := assert.Must(httpfilter.LoadWebXML(files, "web.xml", map[string]httpfilter.Factory{
 		"EncodingFilter": func(params map[string]string) (httpfilter.Filter, error) {
 			return httpfilter.Encoding(params["encoding"])
 		},
 		"SignOnFilter": func(map[string]string) (httpfilter.Filter, error) {
-			return httpfilter.SignOn(must(httpfilter.LoadSignOnConfig(files, "signon-config.xml")))
+			return httpfilter.SignOn(assert.Must(httpfilter.LoadSignOnConfig(files, "signon-config.xml")))
 		},
 	}))
 	site := webtest.Serve(t, filter.New(

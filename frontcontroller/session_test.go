@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	fc "github.com/tierkit/tierkit/frontcontroller"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
@@ -25,8 +26,8 @@ type visit struct {
 // that counts its stored sessions.
 func newShop(t *testing.T, opts ...fc.SessionOption) (http.Handler, func() int) {
 	store := memdao.New()
-	rows := must(memdao.NewTable[facade.SessionRow, string](store, "sessions"))
-	sessions := must(facade.NewSessions[visit](store, rows, "visit", time.Hour))
+	rows := assert.Must(memdao.NewTable[facade.SessionRow, string](store, "sessions"))
+	sessions := assert.Must(facade.NewSessions[visit](store, rows, "visit", time.Hour))
 	f := facade.New(facade.WithTransactor(store))
 	c := newController(fc.WithErrorScreen("error"))
 	route := func(pattern string, next fc.Next, fn func(context.Context) error) {
@@ -63,9 +64,9 @@ func newShop(t *testing.T, opts ...fc.SessionOption) (http.Handler, func() int) 
 			v, err := sessions.Get(r.Context())
 			return facade.Principal{ID: v.User}, err
 		}),
-		must(httpfilter.SignOn(httpfilter.SignOnConfig{Protected: []string{"/account"}, Page: "/signon"})),
+		assert.Must(httpfilter.SignOn(httpfilter.SignOnConfig{Protected: []string{"/account"}, Page: "/signon"})),
 	).Then(c)
-	return h, func() int { return must(dao.Count(t.Context(), rows, dao.Cond[facade.SessionRow]{})) }
+	return h, func() int { return assert.Must(dao.Count(t.Context(), rows, dao.Cond[facade.SessionRow]{})) }
 }
 
 func cookie(t *testing.T, r webtest.Reply, name string) *http.Cookie {

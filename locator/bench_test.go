@@ -6,6 +6,7 @@ import (
 	"io"
 	"testing"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -30,8 +31,8 @@ func TestWarmLookupDoesNotAllocate(t *testing.T) {
 	ctx := t.Context()
 	for name, l := range warm(t) {
 		if n := testing.AllocsPerRun(1000, func() {
-			must(t, errOf(locator.Get[*closer](ctx, l, "service/7")))
-			must(t, errOf(locator.Get[io.Closer](ctx, l, "service/7")))
+			assert.OK(t, assert.ErrOf(locator.Get[*closer](ctx, l, "service/7")))
+			assert.OK(t, assert.ErrOf(locator.Get[io.Closer](ctx, l, "service/7")))
 		}); n != 0 {
 			t.Errorf("%s: %v allocations", name, n)
 		}

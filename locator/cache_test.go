@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -30,10 +31,10 @@ func counter(delay time.Duration) locator.Locator {
 
 func TestCacheIsBoundedInSizeAndAge(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		wantErr(t, errOf(locator.NewCache(counter(0), 0, time.Minute)), fault.Invalid, "positive")
-		wantErr(t, errOf(locator.NewCache(counter(0), 1, 0)), fault.Invalid, "positive")
+		wantErr(t, assert.ErrOf(locator.NewCache(counter(0), 0, time.Minute)), fault.Invalid, "positive")
+		wantErr(t, assert.ErrOf(locator.NewCache(counter(0), 1, 0)), fault.Invalid, "positive")
 		c, err := locator.NewCache(counter(0), 2, time.Minute)
-		must(t, err)
+		assert.OK(t, err)
 		want(t, c, "a", 1)
 		want(t, c, "b", 2)
 		want(t, c, "a", 1)
@@ -73,7 +74,7 @@ func TestInvalidationPassesThroughChainsAndCaches(t *testing.T) {
 func TestCacheSeesNameThatIsBoundLater(t *testing.T) {
 	r := locator.NewRegistry()
 	c := newCache(t, r)
-	wantErr(t, errOf(c.Lookup(t.Context(), "a")), locator.ErrNotBound)
+	wantErr(t, assert.ErrOf(c.Lookup(t.Context(), "a")), locator.ErrNotBound)
 	r.Bind("a", 1)
 	want(t, c, "a", 1)
 }

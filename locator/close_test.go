@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -52,13 +53,6 @@ func (j *journal) want(t *testing.T, names ...string) {
 
 func provideValue(r *locator.Registry, name string, v any) {
 	locator.Provide(r, name, func(context.Context, locator.Locator) (any, error) { return v, nil })
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func TestServicesCloseOnceDependentsFirst(t *testing.T) {
@@ -104,9 +98,9 @@ func TestDependencyFoundAfterTheBuildClosesLater(t *testing.T) {
 		return closed.closer("app"), nil
 	})
 	closed.provide(r, "db")
-	must(t, errOf(r.Lookup(t.Context(), "app")))
-	must(t, errOf(kept.Lookup(t.Context(), "db")))
-	must(t, r.Close(t.Context()))
+	assert.OK(t, assert.ErrOf(r.Lookup(t.Context(), "app")))
+	assert.OK(t, assert.ErrOf(kept.Lookup(t.Context(), "db")))
+	assert.OK(t, r.Close(t.Context()))
 	closed.want(t, "app", "db")
 }
 
@@ -119,13 +113,13 @@ func TestOnlyWhatWasBuiltIsClosedAndAnAliasOnce(t *testing.T) {
 	for _, name := range []string{"db", "borrowed"} {
 		locator.Provide(r, "alias/"+name, func(ctx context.Context, l locator.Locator) (any, error) { return l.Lookup(ctx, name) })
 	}
-	must(t, errOf(r.Lookup(t.Context(), "app")))
-	must(t, r.Close(t.Context()))
+	assert.OK(t, assert.ErrOf(r.Lookup(t.Context(), "app")))
+	assert.OK(t, r.Close(t.Context()))
 	closed.want(t, "app", "db")
 
-	wantErr(t, errOf(r.Lookup(t.Context(), "db")), locator.ErrClosed, `"db"`)
-	wantErr(t, errOf(r.Lookup(t.Context(), "unused")), locator.ErrClosed)
-	must(t, errOf(r.Lookup(t.Context(), "borrowed")))
+	wantErr(t, assert.ErrOf(r.Lookup(t.Context(), "db")), locator.ErrClosed, `"db"`)
+	wantErr(t, assert.ErrOf(r.Lookup(t.Context(), "unused")), locator.ErrClosed)
+	assert.OK(t, assert.ErrOf(r.Lookup(t.Context(), "borrowed")))
 }
 
 func TestFailureToCloseStopsNoOther(t *testing.T) {
@@ -133,7 +127,7 @@ func TestFailureToCloseStopsNoOther(t *testing.T) {
 	closed.provide(r, "a")
 	provideValue(r, "b", plainCloser(func() { panic("boom") }))
 	provideValue(r, "c", contextCloser(func(context.Context) error { return stuck }))
-	must(t, r.Check(t.Context()))
+	assert.OK(t, r.Check(t.Context()))
 	ended, cancel := context.WithCancel(t.Context())
 	cancel() // as after a signal
 	wantErr(t, r.Close(ended), stuck, `closing "b": panic: boom`, `closing "c": stuck`)
@@ -144,11 +138,11 @@ func TestClosingServiceCanStillUseItsDependencies(t *testing.T) {
 	r, closed := locator.NewRegistry(), new(journal)
 	closed.provide(r, "db")
 	locator.Provide(r, "outbox", func(ctx context.Context, l locator.Locator) (contextCloser, error) {
-		flush := func(ctx context.Context) error { return errOf(l.Lookup(ctx, "db")) }
+		flush := func(ctx context.Context) error { return assert.ErrOf(l.Lookup(ctx, "db")) }
 		return flush, flush(ctx)
 	})
-	must(t, r.Check(t.Context()))
-	must(t, r.Close(t.Context()))
+	assert.OK(t, r.Check(t.Context()))
+	assert.OK(t, r.Close(t.Context()))
 	closed.want(t, "db")
 }
 
@@ -164,7 +158,7 @@ func TestCloseWaitsForRunningBuild(t *testing.T) {
 		defer cancel()
 		wantErr(t, r.Close(ctx), context.DeadlineExceeded)
 		closed.want(t)
-		must(t, r.Close(t.Context()))
+		assert.OK(t, r.Close(t.Context()))
 		closed.want(t, "slow")
 	})
 }

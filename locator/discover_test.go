@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -44,13 +45,13 @@ func TestFixedListSpreadsClients(t *testing.T) {
 	firsts := map[*client]bool{}
 	for range 200 {
 		c, err := locator.Get[*client](t.Context(), l, "s")
-		must(t, err)
+		assert.OK(t, err)
 		firsts[c] = true
 	}
 	if len(firsts) != 3 {
 		t.Errorf("%d different clients came first", len(firsts))
 	}
-	wantErr(t, errOf(l.Lookup(t.Context(), "other")), locator.ErrNotBound)
+	wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "other")), locator.ErrNotBound)
 }
 
 func TestClientLastsWhileItsAddressIsListed(t *testing.T) {
@@ -70,11 +71,11 @@ func TestClientLastsWhileItsAddressIsListed(t *testing.T) {
 func TestNoUsableEndpointIsUnavailable(t *testing.T) {
 	empty := locator.Func(func(context.Context, string) (any, error) { return []locator.Endpoint[any]{}, nil })
 	for _, l := range []locator.Locator{empty, locator.Discover("s", locator.Fixed(), newClient)} {
-		wantErr(t, errOf(locator.Get[*client](t.Context(), l, "s")), locator.ErrNoEndpoints, `"s"`)
-		wantErr(t, errOf(locator.Endpoints[*client](t.Context(), l, "s")), fault.Unavailable, `"s"`)
+		wantErr(t, assert.ErrOf(locator.Get[*client](t.Context(), l, "s")), locator.ErrNoEndpoints, `"s"`)
+		wantErr(t, assert.ErrOf(locator.Endpoints[*client](t.Context(), l, "s")), fault.Unavailable, `"s"`)
 	}
 	l := locator.Discover("s", locator.Fixed("bad1", "bad2"), newClient)
-	wantErr(t, errOf(l.Lookup(t.Context(), "s")), locator.ErrNoEndpoints, "address bad1", "address bad2")
+	wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "s")), locator.ErrNoEndpoints, "address bad1", "address bad2")
 }
 
 func TestOrdinaryServiceIsOneEndpoint(t *testing.T) {
@@ -92,7 +93,7 @@ func TestHangingSourceLeavesTimeToUseItsLastAnswer(t *testing.T) {
 			t.Cleanup(cancel)
 			return ctx
 		}
-		wantErr(t, errOf(l.Lookup(within(time.Second), "s")), context.DeadlineExceeded)
+		wantErr(t, assert.ErrOf(l.Lookup(within(time.Second), "s")), context.DeadlineExceeded)
 		wantAddrs(within(10*time.Second), t, l, "a") // with nothing to fall back on, it has all the time
 
 		delay = time.Hour

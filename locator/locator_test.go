@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -23,19 +24,15 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-// wantErr checks that err matches target, unless that is nil, and has the words.
+// wantErr also asks that the error names the package. A nil target is any error.
 func wantErr(t *testing.T, err, target error, words ...string) {
 	t.Helper()
-	if err == nil || target != nil && !errors.Is(err, target) {
-		t.Fatalf("got the error %v, want %v %q", err, target, words)
+	if target != nil {
+		assert.Is(t, err, target)
 	}
-	if !strings.HasPrefix(err.Error(), "locator: ") {
+	assert.Says(t, err, words...)
+	if err != nil && !strings.HasPrefix(err.Error(), "locator: ") {
 		t.Errorf("%q does not name the package", err)
-	}
-	for _, w := range words {
-		if !strings.Contains(err.Error(), w) {
-			t.Errorf("%q does not say %q", err, w)
-		}
 	}
 }
 
@@ -44,19 +41,6 @@ func want[T comparable](t *testing.T, l locator.Locator, name string, v T) {
 	if got, err := locator.Get[T](t.Context(), l, name); got != v || err != nil {
 		t.Errorf("%s = %v, %v; want %v", name, got, err, v)
 	}
-}
-
-func errOf[T any](_ T, err error) error { return err }
-
-func wantPanic(t *testing.T, words string, f func()) {
-	t.Helper()
-	defer func() {
-		t.Helper()
-		if p, _ := recover().(string); !strings.Contains(p, words) {
-			t.Errorf("got the panic %q, want %q", p, words)
-		}
-	}()
-	f()
 }
 
 type result struct {
@@ -90,12 +74,12 @@ func TestWrongTypeNamesBothTypes(t *testing.T) {
 	if _, err := locator.Get[io.Reader](t.Context(), r, "in"); err != nil {
 		t.Errorf("as an interface that it implements: %v", err)
 	}
-	wantErr(t, errOf(locator.Get[io.Writer](t.Context(), r, "in")), locator.ErrWrongType, `"in"`, "*strings.Reader", "io.Writer")
-	wantErr(t, errOf(locator.Endpoints[int](t.Context(), r, "in")), locator.ErrWrongType, "*strings.Reader", "int")
+	wantErr(t, assert.ErrOf(locator.Get[io.Writer](t.Context(), r, "in")), locator.ErrWrongType, `"in"`, "*strings.Reader", "io.Writer")
+	wantErr(t, assert.ErrOf(locator.Endpoints[int](t.Context(), r, "in")), locator.ErrWrongType, "*strings.Reader", "int")
 }
 
 func TestMissingServiceIsNoMissingRecord(t *testing.T) {
-	err := errOf(locator.Get[int](t.Context(), locator.NewRegistry(), "queue"))
+	err := assert.ErrOf(locator.Get[int](t.Context(), locator.NewRegistry(), "queue"))
 	wantErr(t, err, locator.ErrNotBound, `"queue"`)
 	if kind := fault.KindOf(err); kind != fault.Internal {
 		t.Errorf("kind %q", kind)
@@ -106,12 +90,12 @@ func TestChainTakesTheFirstThatKnowsTheName(t *testing.T) {
 	l := locator.Chain(locator.Entries{"a": "1"}, locator.Chain(), locator.Entries{"a": "2", "b": "3"})
 	want(t, l, "a", 1)
 	want(t, l, "b", 3)
-	wantErr(t, errOf(l.Lookup(t.Context(), "c")), locator.ErrNotBound, `"c"`)
+	wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "c")), locator.ErrNotBound, `"c"`)
 }
 
 func TestChainSaysWhichVariableToSet(t *testing.T) {
 	l := locator.Chain(locator.NewRegistry(), locator.Chain(locator.Env("TIERKIT_TEST_")), locator.Entries{})
-	wantErr(t, errOf(l.Lookup(t.Context(), "db/url")), locator.ErrNotBound, "set TIERKIT_TEST_DB_URL")
+	wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "db/url")), locator.ErrNotBound, "set TIERKIT_TEST_DB_URL")
 }
 
 func TestChainDoesNotHideBrokenService(t *testing.T) {
@@ -119,7 +103,7 @@ func TestChainDoesNotHideBrokenService(t *testing.T) {
 	locator.Provide(r, "port", func(ctx context.Context, l locator.Locator) (int, error) {
 		return locator.Get[int](ctx, l, "missing")
 	})
-	err := errOf(locator.Chain(r, locator.Entries{"port": "80"}).Lookup(t.Context(), "port"))
+	err := assert.ErrOf(locator.Chain(r, locator.Entries{"port": "80"}).Lookup(t.Context(), "port"))
 	wantErr(t, err, nil, `"port"`, `"missing"`)
 	if errors.Is(err, locator.ErrNotBound) {
 		t.Error("a service that lacks a dependency looks unbound")
@@ -127,22 +111,22 @@ func TestChainDoesNotHideBrokenService(t *testing.T) {
 }
 
 func TestDefaultIsOptional(t *testing.T) {
-	wantErr(t, errOf(locator.Default().Lookup(t.Context(), "a")), locator.ErrNotBound)
+	wantErr(t, assert.ErrOf(locator.Default().Lookup(t.Context(), "a")), locator.ErrNotBound)
 	locator.SetDefault(locator.Chain(locator.Default(), locator.Entries{"a": "1"}))
 	want(t, locator.Default(), "a", 1)
 	locator.SetDefault(nil)
-	wantErr(t, errOf(locator.Default().Lookup(t.Context(), "a")), locator.ErrNotBound)
+	wantErr(t, assert.ErrOf(locator.Default().Lookup(t.Context(), "a")), locator.ErrNotBound)
 }
 
 func TestWiringMistakesPanic(t *testing.T) {
 	r := locator.NewRegistry()
 	r.Bind("a", 1)
-	wantPanic(t, `"a" is bound twice`, func() { r.Bind("a", 2) })
-	wantPanic(t, "nil value", func() { r.Bind("b", nil) })
-	wantPanic(t, "nil value", func() { r.Bind("b", (*int)(nil)) })
-	wantPanic(t, "nil function", func() { locator.Provide[int](r, "b", nil) })
-	wantPanic(t, "nil function", func() { locator.Discover[int]("b", locator.Fixed(), nil) })
-	wantPanic(t, "nil locator", func() { locator.Chain(r, nil) })
-	wantPanic(t, "nil locator", func() { _, _ = locator.NewCache(nil, 1, 1) })
+	assert.Panics(t, `"a" is bound twice`, func() { r.Bind("a", 2) })
+	assert.Panics(t, "nil value", func() { r.Bind("b", nil) })
+	assert.Panics(t, "nil value", func() { r.Bind("b", (*int)(nil)) })
+	assert.Panics(t, "nil function", func() { locator.Provide[int](r, "b", nil) })
+	assert.Panics(t, "nil function", func() { locator.Discover[int]("b", locator.Fixed(), nil) })
+	assert.Panics(t, "nil locator", func() { locator.Chain(r, nil) })
+	assert.Panics(t, "nil locator", func() { _, _ = locator.NewCache(nil, 1, 1) })
 	want(t, r, "a", 1)
 }

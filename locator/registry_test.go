@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -79,7 +80,7 @@ func TestWaiterGivesUpWithoutEndingTheLoad(t *testing.T) {
 		first := start(t.Context(), l, "s")
 		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 		defer cancel()
-		wantErr(t, errOf(l.Lookup(ctx, "s")), context.DeadlineExceeded, `"s"`)
+		wantErr(t, assert.ErrOf(l.Lookup(ctx, "s")), context.DeadlineExceeded, `"s"`)
 		if r := <-first; r != (result{v: 1}) {
 			t.Errorf("the first got %v", r)
 		}
@@ -153,8 +154,8 @@ func TestCycleShowsItsPath(t *testing.T) {
 						return lookup(ctx, l, outer, next)
 					})
 				}
-				wantErr(t, errOf(outer.Lookup(t.Context(), "app")), locator.ErrCycle, ": a -> b -> c -> a")
-				wantErr(t, errOf(outer.Lookup(t.Context(), "self")), locator.ErrCycle, ": self -> self")
+				wantErr(t, assert.ErrOf(outer.Lookup(t.Context(), "app")), locator.ErrCycle, ": a -> b -> c -> a")
+				wantErr(t, assert.ErrOf(outer.Lookup(t.Context(), "self")), locator.ErrCycle, ": self -> self")
 			})
 		})
 	}

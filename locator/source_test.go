@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/net/dns/dnsmessage"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -21,7 +22,7 @@ var recordA = net.SRV{Target: "a.shop.test.", Port: 80}
 func discoverSRV(t *testing.T, records ...net.SRV) (*dnsServer, locator.Locator) {
 	t.Helper()
 	dns, err := startDNS(records...)
-	must(t, err)
+	assert.OK(t, err)
 	t.Cleanup(dns.stop)
 	return dns, locator.Discover("s", locator.SRV(dns.resolver(), domain), newClient)
 }
@@ -41,7 +42,7 @@ func TestSRVShufflesByWeight(t *testing.T) {
 	firsts := map[string]int{}
 	for range 200 {
 		c, err := locator.Get[*client](t.Context(), l, "s")
-		must(t, err)
+		assert.OK(t, err)
 		firsts[c.addr]++
 	}
 	if light := firsts["light.test:1"]; light == 0 || light >= 100 { // 40 is expected
@@ -70,9 +71,9 @@ func TestServiceThatLeavesDNSHasNoEndpoints(t *testing.T) {
 			dns, l := discoverSRV(t, recordA)
 			wantAddrs(t.Context(), t, l, "a.shop.test:80")
 			dns.zone.Store(gone)
-			wantErr(t, errOf(l.Lookup(t.Context(), "s")), locator.ErrNoEndpoints)
+			wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "s")), locator.ErrNoEndpoints)
 			dns.zone.Store(&zone{code: dnsmessage.RCodeServerFailure})
-			wantErr(t, errOf(l.Lookup(t.Context(), "s")), fault.Unavailable, "cannot be found", domain)
+			wantErr(t, assert.ErrOf(l.Lookup(t.Context(), "s")), fault.Unavailable, "cannot be found", domain)
 		})
 	}
 }
@@ -119,7 +120,7 @@ func TestCancellationEndsTheWaitForSilentDNS(t *testing.T) {
 		return conn, err
 	}}
 	l := locator.Discover("s", locator.SRV(resolver, domain), newClient)
-	wantErr(t, errOf(l.Lookup(ctx, "s")), context.Canceled)
+	wantErr(t, assert.ErrOf(l.Lookup(ctx, "s")), context.Canceled)
 	if timedOut.Load() {
 		t.Error("the lookup waited for the resolver's own timeout")
 	}

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -74,7 +75,7 @@ func TestWebXMLIsReadAsPeopleSaveIt(t *testing.T) {
 	} {
 		doc := `<?xml version="1.0" encoding="` + declared + `"?><!DOCTYPE web-app SYSTEM "absent.dtd">` + webApp(envEntry("shop", "String", "Café"))
 		saved, err := e.NewEncoder().String(strings.ReplaceAll(doc, "\n", "\r\n"))
-		must(t, err)
+		assert.OK(t, err)
 		wantEntries(t, saved, locator.Entries{"shop": "Café"})
 	}
 }
@@ -102,10 +103,10 @@ var badDocuments = map[string]string{
 
 func TestBadWebXMLNamesTheCause(t *testing.T) {
 	for doc, words := range badDocuments {
-		wantErr(t, errOf(load(doc)), fault.Invalid, words)
+		wantErr(t, assert.ErrOf(load(doc)), fault.Invalid, words)
 	}
-	wantErr(t, errOf(load(webApp(strings.Repeat(" ", 8<<20)))), fault.Invalid, "web.xml")
-	wantErr(t, errOf(locator.LoadEntries(os.DirFS(t.TempDir()), "web.xml")), fs.ErrNotExist, "web.xml")
+	wantErr(t, assert.ErrOf(load(webApp(strings.Repeat(" ", 8<<20)))), fault.Invalid, "web.xml")
+	wantErr(t, assert.ErrOf(locator.LoadEntries(os.DirFS(t.TempDir()), "web.xml")), fs.ErrNotExist, "web.xml")
 }
 
 // Any input is either refused as invalid, or gives entries that read the same

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 )
 
@@ -38,7 +39,7 @@ type (
 	}
 )
 
-var accounts = must(transfer.NewMapper[account, accountData](transfer.WithReadOnly("ID"), transfer.WithKey("Items.ID")))
+var accounts = assert.Must(transfer.NewMapper[account, accountData](transfer.WithReadOnly("ID"), transfer.WithKey("Items.ID")))
 
 func newAccount() account {
 	return account{1, "Ann", 30, new("555"), "s", &address{"Oslo", "0150"},
@@ -48,19 +49,19 @@ func newAccount() account {
 func TestApplyKeepsWhatTheTransferObjectLacks(t *testing.T) {
 	a := newAccount()
 	before := a
-	same(t, accounts.Apply(accountData{9, "Bo", 0, "", "Bergen",
+	assert.Equal(t, accounts.Apply(accountData{9, "Bo", 0, "", "Bergen",
 		transfer.NewList(itemData{3, 4}, itemData{0, 5}, itemData{0, 6}, itemData{1, 1}), map[string]itemData{"a": {1, 2}}}, &a), nil)
-	same(t, a, account{1, "Bo", 0, new(""), "s", &address{"Bergen", "0150"},
+	assert.Equal(t, a, account{1, "Bo", 0, new(""), "s", &address{"Bergen", "0150"},
 		[]item{{3, 4, 30}, {0, 5, 0}, {0, 6, 0}, {1, 1, 10}}, map[string]item{"a": {1, 2, 10}}})
-	same(t, before, newAccount())
+	assert.Equal(t, before, newAccount())
 }
 
 func TestApplyChangesAllOrNothing(t *testing.T) {
 	a := newAccount()
 	err := accounts.Apply(accountData{Name: "Bo", AddressCity: "Bergen", Items: transfer.NewList(itemData{1, 7}, itemData{1, 8})}, &a)
-	same(t, violation(err), "items[1].id duplicate_key")
-	same(t, violation(accounts.Apply(accountData{Age: 200}, &a)), "Age unfit_value")
-	same(t, a, newAccount())
+	assert.Equal(t, violation(err), "items[1].id duplicate_key")
+	assert.Equal(t, violation(accounts.Apply(accountData{Age: 200}, &a)), "Age unfit_value")
+	assert.Equal(t, a, newAccount())
 }
 
 func TestApplyingAnUneditedObjectChangesNothing(t *testing.T) {
@@ -70,8 +71,8 @@ func TestApplyingAnUneditedObjectChangesNothing(t *testing.T) {
 		for i := range a.Items {
 			a.Items[i].ID, want.Items[i].ID = i+1, i+1
 		}
-		same(t, accounts.Apply(must(accounts.Map(a)), &a), nil)
-		same(t, a, want)
+		assert.Equal(t, accounts.Apply(assert.Must(accounts.Map(a)), &a), nil)
+		assert.Equal(t, a, want)
 	}
 }
 
@@ -80,14 +81,14 @@ func TestCheckApplyNamesWhatCannotGoBack(t *testing.T) {
 		Name  int
 		Items []itemData
 	}
-	m := must(transfer.NewMapper[account, data](transfer.WithConverter(strconv.Atoi)))
-	mentions(t, m.CheckApply(), "Name: int does not map to string", "Items: its elements would lose")
-	mentions(t, m.Apply(data{}, new(account)), "cannot apply")
+	m := assert.Must(transfer.NewMapper[account, data](transfer.WithConverter(strconv.Atoi)))
+	assert.Says(t, m.CheckApply(), "Name: int does not map to string", "Items: its elements would lose")
+	assert.Says(t, m.Apply(data{}, new(account)), "cannot apply")
 
 	type whole struct {
 		Items []struct{ ID, Count, Cost int64 }
 	}
-	same(t, must(transfer.NewMapper[account, whole]()).CheckApply(), nil)
+	assert.Equal(t, assert.Must(transfer.NewMapper[account, whole]()).CheckApply(), nil)
 }
 
 func TestPatchTellsAbsentNullAndZeroApart(t *testing.T) {
@@ -99,10 +100,10 @@ func TestPatchTellsAbsentNullAndZeroApart(t *testing.T) {
 		AddressCity transfer.Optional[string]
 		Items       transfer.Optional[[]item]
 	}
-	m := must(transfer.NewMapper[account, patch]())
+	m := assert.Must(transfer.NewMapper[account, patch]())
 	apply := func(text string) (account, error) {
 		var p patch
-		same(t, json.Unmarshal([]byte(text), &p), nil)
+		assert.Equal(t, json.Unmarshal([]byte(text), &p), nil)
 		a := newAccount()
 		err := m.Apply(p, &a)
 		return a, err
@@ -120,17 +121,17 @@ func TestPatchTellsAbsentNullAndZeroApart(t *testing.T) {
 	} {
 		want := newAccount()
 		edit(&want)
-		same(t, must(apply(text)), want)
+		assert.Equal(t, assert.Must(apply(text)), want)
 	}
 	_, err := apply(`{"Age":null}`)
-	same(t, violation(err), "Age required")
+	assert.Equal(t, violation(err), "Age required")
 }
 
 func TestOptionalOfPointerStandsForThePointer(t *testing.T) {
 	type patch struct{ Phone transfer.Optional[*string] }
-	m := must(transfer.NewMapper[account, patch]())
+	m := assert.Must(transfer.NewMapper[account, patch]())
 	a := newAccount()
-	same(t, must(m.Map(a)), patch{transfer.Some(new("555"))})
-	same(t, m.Apply(patch{transfer.Some[*string](nil)}, &a), nil)
-	same(t, must(m.Map(a)), patch{transfer.Null[*string]()})
+	assert.Equal(t, assert.Must(m.Map(a)), patch{transfer.Some(new("555"))})
+	assert.Equal(t, m.Apply(patch{transfer.Some[*string](nil)}, &a), nil)
+	assert.Equal(t, assert.Must(m.Map(a)), patch{transfer.Null[*string]()})
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"testing"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -38,7 +39,7 @@ func albums(calls *[]string, fail error) *transfer.Assembler[album] {
 		transfer.One("artist", artists, func(t track) int { return t.ArtistID }, func(t *track, a artist) { t.Artist = &a }))
 	byID := transfer.NewSource(load, func(t track) int { return t.ID })
 	id := func(a album) int { return a.ID }
-	return must(transfer.NewAssembler(
+	return assert.Must(transfer.NewAssembler(
 		transfer.Many("tracks", byAlbum, id, func(a *album, ts []track) { a.Tracks = ts }),
 		transfer.One("only", byAlbum, id, func(*album, track) {}),
 		transfer.ManyByKeys("hits", byID, func(a album) []int { return a.HitIDs }, func(a *album, ts []track) { a.Hits = ts })))
@@ -47,36 +48,36 @@ func albums(calls *[]string, fail error) *transfer.Assembler[album] {
 func TestAssembleResolvesInBatches(t *testing.T) {
 	var calls []string
 	roots := []album{{ID: 1}, {ID: 2}, {ID: 3}, {ID: 1}}
-	got := must(albums(&calls, nil).Assemble(t.Context(), roots, "tracks.artist", "tracks"))
+	got := assert.Must(albums(&calls, nil).Assemble(t.Context(), roots, "tracks.artist", "tracks"))
 	first := album{ID: 1, Tracks: []track{{1, 1, 7, &artist{7}}, {3, 1, 0, nil}}}
-	same(t, got, []album{first, {ID: 2, Tracks: []track{{2, 2, 7, &artist{7}}, {4, 2, 8, nil}}}, {ID: 3, Tracks: []track{}}, first})
-	same(t, calls, []string{"tracks[1 2 3]", "artists[7 8]"})
-	same(t, roots[0], album{ID: 1})
+	assert.Equal(t, got, []album{first, {ID: 2, Tracks: []track{{2, 2, 7, &artist{7}}, {4, 2, 8, nil}}}, {ID: 3, Tracks: []track{}}, first})
+	assert.Equal(t, calls, []string{"tracks[1 2 3]", "artists[7 8]"})
+	assert.Equal(t, roots[0], album{ID: 1})
 }
 
 func TestAssembleResolvesOnlyWhatIsAskedFor(t *testing.T) {
 	var calls []string
 	a := albums(&calls, nil)
-	same(t, must(a.Assemble(t.Context(), nil, "tracks.artist")), nil)
-	got := must(a.Assemble(t.Context(), []album{{HitIDs: []int{3, 9, 1}}}, "hits"))
-	same(t, got, []album{{HitIDs: []int{3, 9, 1}, Hits: []track{{3, 1, 0, nil}, {1, 1, 7, nil}}}})
-	same(t, calls, []string{"tracks[3 9 1]"})
+	assert.Equal(t, assert.Must(a.Assemble(t.Context(), nil, "tracks.artist")), nil)
+	got := assert.Must(a.Assemble(t.Context(), []album{{HitIDs: []int{3, 9, 1}}}, "hits"))
+	assert.Equal(t, got, []album{{HitIDs: []int{3, 9, 1}, Hits: []track{{3, 1, 0, nil}, {1, 1, 7, nil}}}})
+	assert.Equal(t, calls, []string{"tracks[3 9 1]"})
 }
 
 func TestAssembleErrors(t *testing.T) {
 	var calls []string
 	a, roots := albums(&calls, io.EOF), []album{{ID: 1}}
 	_, err := a.Assemble(t.Context(), roots, "tracks", "hits.artist")
-	same(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Invalid, 0})
+	assert.Equal(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Invalid, 0})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, err = a.Assemble(ctx, roots, "tracks")
-	same(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Canceled, 0})
+	assert.Equal(t, []any{fault.KindOf(err), len(calls)}, []any{fault.Canceled, 0})
 	_, err = a.Assemble(t.Context(), roots, "tracks.artist")
-	mentions(t, err, "tracks: artist: EOF")
-	same(t, errors.Is(err, io.EOF), true)
+	assert.Says(t, err, "tracks: artist: EOF")
+	assert.Equal(t, errors.Is(err, io.EOF), true)
 	_, err = a.Assemble(t.Context(), roots, "only")
-	mentions(t, err, "2 objects for the key 1")
+	assert.Says(t, err, "2 objects for the key 1")
 }
 
 func TestNewAssemblerRefusesBadAssociations(t *testing.T) {
@@ -88,19 +89,19 @@ func TestNewAssemblerRefusesBadAssociations(t *testing.T) {
 		return transfer.One(name, tracks(), id, func(*album, track) {})
 	}
 	_, err := transfer.NewAssembler(named("a"), named("a"))
-	mentions(t, err, `two associations are named "a"`)
+	assert.Says(t, err, `two associations are named "a"`)
 	_, err = transfer.NewAssembler(named("a.b"))
-	mentions(t, err, "contain a dot")
+	assert.Says(t, err, "contain a dot")
 	_, err = transfer.NewAssembler(transfer.Association[album]{})
-	mentions(t, err, "is zero")
+	assert.Says(t, err, "is zero")
 	_, err = transfer.NewAssembler(transfer.One("a", tracks(transfer.Association[track]{}), id, func(*album, track) {}))
-	mentions(t, err, "track is zero")
+	assert.Says(t, err, "track is zero")
 	for _, a := range []transfer.Association[album]{
 		transfer.One("a", tracks(), id, nil),
 		transfer.Many("a", tracks(), nil, func(*album, []track) {}),
 		transfer.One("a", transfer.Source[int, track]{}, id, func(*album, track) {}),
 	} {
 		_, err = transfer.NewAssembler(a)
-		mentions(t, err, "nil function")
+		assert.Says(t, err, "nil function")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/transfer"
 )
@@ -60,15 +61,15 @@ func TestMapAllocatesAsHandWrittenCodeDoes(t *testing.T) {
 	if race.Enabled {
 		t.Skip("the race detector allocates")
 	}
-	m, copier := must(transfer.NewMapper[invoice, invoiceData]()), must(transfer.NewMapper[invoiceData, invoiceData]())
-	same(t, must(m.Map(anInvoice)), mapByHand(anInvoice))
+	m, copier := assert.Must(transfer.NewMapper[invoice, invoiceData]()), assert.Must(transfer.NewMapper[invoiceData, invoiceData]())
+	assert.Equal(t, assert.Must(m.Map(anInvoice)), mapByHand(anInvoice))
 	want := testing.AllocsPerRun(100, func() { sink = mapByHand(anInvoice) })
-	same(t, testing.AllocsPerRun(100, func() { sink = must(m.Map(anInvoice)) }), want)
-	same(t, testing.AllocsPerRun(100, func() { sink = must(copier.Map(sink)) }), want)
+	assert.Equal(t, testing.AllocsPerRun(100, func() { sink = assert.Must(m.Map(anInvoice)) }), want)
+	assert.Equal(t, testing.AllocsPerRun(100, func() { sink = assert.Must(copier.Map(sink)) }), want)
 }
 
 func BenchmarkMap(b *testing.B) {
-	m := must(transfer.NewMapper[invoice, invoiceData]())
+	m := assert.Must(transfer.NewMapper[invoice, invoiceData]())
 	b.Run("hand", func(b *testing.B) {
 		for b.Loop() {
 			sink = mapByHand(anInvoice)
@@ -76,7 +77,7 @@ func BenchmarkMap(b *testing.B) {
 	})
 	b.Run("mapper", func(b *testing.B) {
 		for b.Loop() {
-			sink = must(m.Map(anInvoice))
+			sink = assert.Must(m.Map(anInvoice))
 		}
 	})
 }

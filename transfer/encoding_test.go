@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 )
 
@@ -30,8 +31,8 @@ var codecs = map[string]struct {
 }
 
 func travel[T any](codec string, v T) (got T) {
-	err := codecs[codec].decode(must(codecs[codec].encode(v)), &got)
-	return must(got, err)
+	err := codecs[codec].decode(assert.Must(codecs[codec].encode(v)), &got)
+	return assert.Must(got, err)
 }
 
 type branch struct {
@@ -49,7 +50,7 @@ func TestEncodingRefusesCyclesAndKeepsDeepTrees(t *testing.T) {
 	for name, codec := range codecs {
 		for _, cycle := range []*branch{byList, byOptional} {
 			_, err := codec.encode(cycle)
-			if mentions(t, err, "is cyclic"); err != nil && len(err.Error()) > 500 {
+			if assert.Says(t, err, "is cyclic"); err != nil && len(err.Error()) > 500 {
 				t.Errorf("%s: the error has %d bytes", name, len(err.Error()))
 			}
 		}
@@ -60,9 +61,9 @@ func TestEncodingRefusesCyclesAndKeepsDeepTrees(t *testing.T) {
 }
 
 func TestDecodingRefusesEndlessNesting(t *testing.T) {
-	mentions(t, xml.Unmarshal(bytes.Repeat([]byte("<b><Kids>"), 100_000), new(branch)), "nested too deeply")
+	assert.Says(t, xml.Unmarshal(bytes.Repeat([]byte("<b><Kids>"), 100_000), new(branch)), "nested too deeply")
 	text := strings.Repeat(`{"Next":`, 2000) + "{}" + strings.Repeat("}", 2000)
-	mentions(t, json.Unmarshal([]byte(text), new(branch)), "nested too deeply")
+	assert.Says(t, json.Unmarshal([]byte(text), new(branch)), "nested too deeply")
 }
 
 func TestPatchKeepsZeroApartFromNilInGob(t *testing.T) {
@@ -79,7 +80,7 @@ func TestPatchKeepsZeroApartFromNilInGob(t *testing.T) {
 		transfer.Some(map[int]int{}), transfer.Some[map[int]int](nil), transfer.Some[any](0), transfer.Some[any](nil),
 		transfer.Some(address{}), transfer.Some(transfer.List[int]{}),
 	}
-	same(t, travel("gob", p), p)
+	assert.Equal(t, travel("gob", p), p)
 }
 
 func TestOptionalGobFormat(t *testing.T) {
@@ -87,9 +88,9 @@ func TestOptionalGobFormat(t *testing.T) {
 		"\x00": {}, "\x01": transfer.Null[int](), "\x02\x03\x04\x00\x0e": transfer.Some(7),
 	} {
 		got := transfer.Some(1)
-		same(t, got.GobDecode([]byte(data)), nil)
-		same(t, got, want)
-		same(t, string(must(want.GobEncode())), data)
+		assert.Equal(t, got.GobDecode([]byte(data)), nil)
+		assert.Equal(t, got, want)
+		assert.Equal(t, string(assert.Must(want.GobEncode())), data)
 	}
 	for _, data := range []string{"", "\x09", "\x02\x03"} {
 		if got := transfer.Some(1); got.GobDecode([]byte(data)) == nil || got.Or(0) != 1 {
@@ -104,24 +105,24 @@ func TestOptionalOfAStructWithAnXMLNameRoundTrips(t *testing.T) {
 		Name    string
 	}
 	type patch struct{ Favorite transfer.Optional[pet] }
-	same(t, travel("xml", patch{transfer.Some(pet{Name: "Rex"})}).Favorite.Or(pet{}).Name, "Rex")
+	assert.Equal(t, travel("xml", patch{transfer.Some(pet{Name: "Rex"})}).Favorite.Or(pet{}).Name, "Rex")
 }
 
 func TestTextInAnXMLListIsNotDropped(t *testing.T) {
 	var got message
-	mentions(t, xml.Unmarshal([]byte("<m><Names>a</Names><Names>b</Names></m>"), &got), "<Names> holds text")
-	same(t, xml.Unmarshal([]byte("<m><Names>\n <!-- c --> <n>a</n>\n</Names></m>"), &got), nil)
-	same(t, got.Names, transfer.NewList("a"))
+	assert.Says(t, xml.Unmarshal([]byte("<m><Names>a</Names><Names>b</Names></m>"), &got), "<Names> holds text")
+	assert.Equal(t, xml.Unmarshal([]byte("<m><Names>\n <!-- c --> <n>a</n>\n</Names></m>"), &got), nil)
+	assert.Equal(t, got.Names, transfer.NewList("a"))
 }
 
 func TestOptionalInTemplates(t *testing.T) {
 	var b strings.Builder
 	page := template.Must(template.New("").Parse(`{{.Absent.Or 5}} {{.Null.Or 5}} {{.Zero.Or 5}} {{.Null.IsNull}} {{.Zero}}`))
-	same(t, page.Execute(&b, sample), nil)
-	same(t, b.String(), "5 5 0 true 0")
+	assert.Equal(t, page.Execute(&b, sample), nil)
+	assert.Equal(t, b.String(), "5 5 0 true 0")
 }
 
 func TestBracketsInTextAreNotNesting(t *testing.T) {
 	l := transfer.NewList[any](`\"` + strings.Repeat("[{", 1000))
-	same(t, travel("json", l), l)
+	assert.Equal(t, travel("json", l), l)
 }

@@ -11,12 +11,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 func mapTo[To, From any](from From, opts ...transfer.MapOption) (To, error) {
-	return must(transfer.NewMapper[From, To](opts...)).Map(from)
+	return assert.Must(transfer.NewMapper[From, To](opts...)).Map(from)
 }
 
 // violation returns the path and code of the one violation in err.
@@ -43,12 +44,12 @@ func TestNewMapperListsEveryFieldItCannotFill(t *testing.T) {
 	_, err := transfer.NewMapper[from, to](
 		transfer.WithRename("Renamed", "A.Nope"), transfer.WithIgnore("Typo"),
 		transfer.WithComputed("Computed", func(int) int { return 0 }))
-	mentions(t, err, "Missing: ", "Age: string does not map to int", "Lines.B: ", "A.BC or AB.C",
+	assert.Says(t, err, "Missing: ", "Age: string does not map to int", "Lines.B: ", "A.BC or AB.C",
 		"no field A.Nope", "no field Typo", "Computed: the function", "At: time.Time does not map")
 
 	_, err = transfer.NewMapper[from, from](transfer.WithIgnore("Age"), transfer.WithRename("Age", "Age"),
 		transfer.WithConverter(strconv.Atoi), transfer.WithConverter(strconv.Atoi))
-	mentions(t, err, "Age is already", "two from string to int")
+	assert.Says(t, err, "Age is already", "two from string to int")
 }
 
 func TestFullCopySharesNoMemory(t *testing.T) {
@@ -67,11 +68,11 @@ func TestFullCopySharesNoMemory(t *testing.T) {
 	now := time.Now()
 	from := order{now, nil, []int{}, []line{{[]string{"a"}}}, map[string]*int{"a": new(1)}, big.NewInt(1),
 		transfer.NewList(new(1)), transfer.Some([]int{1}), []int{1}, 7}
-	got := must(mapTo[order](from))
+	got := assert.Must(mapTo[order](from))
 	maybe, _ := from.Maybe.Get()
 	from.Lines[0].Tags[0], *from.Notes["a"], *from.List.At(0), maybe[0], from.Any.([]int)[0] = "b", 2, 2, 2, 2
 	from.Total.SetInt64(2)
-	same(t, []any{got.At.String(), got.Nil, got.Empty, got.Lines, *got.Notes["a"], got.Total.Int64(), *got.List.At(0), got.Maybe, got.Any, got.secret},
+	assert.Equal(t, []any{got.At.String(), got.Nil, got.Empty, got.Lines, *got.Notes["a"], got.Total.Int64(), *got.List.At(0), got.Maybe, got.Any, got.secret},
 		[]any{now.String(), []int(nil), []int{}, []line{{[]string{"a"}}}, 1, int64(1), 1, transfer.Some([]int{1}), []int{1}, 7})
 }
 
@@ -94,8 +95,8 @@ func TestFlattensSeveralObjects(t *testing.T) {
 		transfer.WithRename("Origin", "Maker.Country"),
 		transfer.WithComputed("Letters", func(f from) int { return len(f.Car.Model) }),
 	}
-	same(t, must(mapTo[to](from{car{&Audit{"me"}, "Ka"}, &maker{"Ford", "US"}}, opts...)), to{"Ka", "me", "Ford", "US", 2})
-	same(t, must(mapTo[to](from{}, opts...)), to{})
+	assert.Equal(t, assert.Must(mapTo[to](from{car{&Audit{"me"}, "Ka"}, &maker{"Ford", "US"}}, opts...)), to{"Ka", "me", "Ford", "US", 2})
+	assert.Equal(t, assert.Must(mapTo[to](from{}, opts...)), to{})
 }
 
 func TestMapsNestedCollections(t *testing.T) {
@@ -123,20 +124,20 @@ func TestMapsNestedCollections(t *testing.T) {
 		Any               any
 	}
 	one := []a{{1, 2}}
-	same(t, must(mapTo[to](from{one, nil, []a{}, one, transfer.NewList(one...), map[string]*a{"k": {1, 2}}, nil, [1]a(one),
+	assert.Equal(t, assert.Must(mapTo[to](from{one, nil, []a{}, one, transfer.NewList(one...), map[string]*a{"k": {1, 2}}, nil, [1]a(one),
 		sql.NullString{}, sql.NullString{Valid: true}, new(3), []int{4}})),
 		to{[]b{{1}}, nil, []b{}, transfer.NewList(b{1}), []*b{{1}}, map[name]b{"k": {1}}, nil, [1]b{{1}},
 			nil, new(""), sql.Null[int8]{V: 3, Valid: true}, []int{4}})
 	now := time.Now()
-	same(t, time.Time(must(mapTo[date](now))).String(), now.String())
+	assert.Equal(t, time.Time(assert.Must(mapTo[date](now))).String(), now.String())
 }
 
 func TestOptionsReachIntoTheSameType(t *testing.T) {
 	type user struct{ Name, Password string }
 	type team struct{ Members []user }
 	trim := func(s string) (string, error) { return strings.TrimSpace(s), nil }
-	got := must(mapTo[team](team{[]user{{" Ann ", "secret"}}}, transfer.WithIgnore("Members.Password"), transfer.WithConverter(trim)))
-	same(t, got, team{[]user{{Name: "Ann"}}})
+	got := assert.Must(mapTo[team](team{[]user{{" Ann ", "secret"}}}, transfer.WithIgnore("Members.Password"), transfer.WithConverter(trim)))
+	assert.Equal(t, got, team{[]user{{Name: "Ann"}}})
 }
 
 func fits[To, From any](from From) bool {
@@ -145,9 +146,9 @@ func fits[To, From any](from From) bool {
 }
 
 func TestNumberThatDoesNotFitIsAnError(t *testing.T) {
-	same(t, []bool{fits[int8](-128), fits[uint8](255), fits[int](2.0), fits[float32](0.1), fits[float64](int64(1 << 53)),
+	assert.Equal(t, []bool{fits[int8](-128), fits[uint8](255), fits[int](2.0), fits[float32](0.1), fits[float64](int64(1 << 53)),
 		fits[int64](-float64(1 << 63)), fits[float32](math.NaN())}, []bool{true, true, true, true, true, true, true})
-	same(t, []bool{fits[int8](128), fits[int8](-129), fits[uint](-1), fits[int64](uint64(1 << 63)), fits[int](2.5), fits[int](math.NaN()),
+	assert.Equal(t, []bool{fits[int8](128), fits[int8](-129), fits[uint](-1), fits[int64](uint64(1 << 63)), fits[int](2.5), fits[int](math.NaN()),
 		fits[int64](float64(1 << 63)), fits[float32](1e300), fits[float32](0.1234567891), fits[float64](int64(1<<53 + 1)),
 		fits[float64](uint64(math.MaxUint64)), fits[float64](int64(-1<<53 - 1))}, make([]bool, 12))
 
@@ -158,23 +159,23 @@ func TestNumberThatDoesNotFitIsAnError(t *testing.T) {
 		Lines []line `json:"lines"`
 	}
 	_, err := mapTo[to](struct{ Lines []struct{ N int } }{[]struct{ N int }{{1}, {300}}})
-	same(t, violation(err), "lines[1].n unfit_value")
-	mentions(t, err, "300 does not fit in int8")
+	assert.Equal(t, violation(err), "lines[1].n unfit_value")
+	assert.Says(t, err, "300 does not fit in int8")
 }
 
 func TestConverterErrors(t *testing.T) {
 	type from struct{ N *string }
 	type to struct{ N int }
-	same(t, must(mapTo[to](from{new("4")}, transfer.WithConverter(strconv.Atoi))), to{4})
+	assert.Equal(t, assert.Must(mapTo[to](from{new("4")}, transfer.WithConverter(strconv.Atoi))), to{4})
 	_, err := mapTo[to](from{new("x")}, transfer.WithConverter(strconv.Atoi))
-	same(t, []any{violation(err), errors.Is(err, strconv.ErrSyntax)}, []any{"N unfit_value", true})
+	assert.Equal(t, []any{violation(err), errors.Is(err, strconv.ErrSyntax)}, []any{"N unfit_value", true})
 	_, err = mapTo[to](from{new("x")}, transfer.WithConverter(func(string) (int, error) { return 0, fault.New(fault.Unavailable, "", "") }))
-	same(t, fault.KindOf(err), fault.Unavailable)
+	assert.Equal(t, fault.KindOf(err), fault.Unavailable)
 }
 
 func TestMapKeysThatCollideAreAnError(t *testing.T) {
 	_, err := mapTo[map[int]bool](map[string]bool{"1": true, "01": false}, transfer.WithConverter(strconv.Atoi))
-	mentions(t, err, "occurs twice")
+	assert.Says(t, err, "occurs twice")
 }
 
 type node struct {
@@ -192,30 +193,30 @@ func TestCyclesArePreservedOrRefused(t *testing.T) {
 	rename := transfer.WithRename("Title", "Name")
 	ring := &node{Name: "a"}
 	ring.Next = &node{Name: "b", Next: ring}
-	if c := must(mapTo[*node](ring)); c == ring || c.Next.Next != c {
+	if c := assert.Must(mapTo[*node](ring)); c == ring || c.Next.Next != c {
 		t.Error("the copy is not a ring of its own")
 	}
-	if v := must(mapTo[*view](ring, rename)); v.Next.Next != v || v.Next.Title != "b" {
+	if v := assert.Must(mapTo[*view](ring, rename)); v.Next.Next != v || v.Next.Title != "b" {
 		t.Error("the view is not a ring")
 	}
 
 	ring.Kids = make([]node, 1)
 	ring.Kids[0].Kids = ring.Kids
-	m := must(transfer.NewMapper[*node, *view](rename))
+	m := assert.Must(transfer.NewMapper[*node, *view](rename))
 	_, err := m.Map(ring)
-	if mentions(t, err, "is cyclic"); len(err.Error()) > 500 {
+	if assert.Says(t, err, "is cyclic"); len(err.Error()) > 500 {
 		t.Errorf("the error has %d bytes", len(err.Error()))
 	}
-	same(t, must(m.Map(&node{Kids: []node{{Name: "kid"}}})), &view{Kids: []view{{Title: "kid"}}})
+	assert.Equal(t, assert.Must(m.Map(&node{Kids: []node{{Name: "kid"}}})), &view{Kids: []view{{Title: "kid"}}})
 }
 
 func TestMapperIsSafeForConcurrentUse(t *testing.T) {
-	m := must(transfer.NewMapper[[]int, []int64]())
+	m := assert.Must(transfer.NewMapper[[]int, []int64]())
 	var wg sync.WaitGroup
 	for g := range 8 {
 		wg.Go(func() {
 			for i := range 100 {
-				same(t, must(m.Map([]int{g, i})), []int64{int64(g), int64(i)})
+				assert.Equal(t, assert.Must(m.Map([]int{g, i})), []int64{int64(g), int64(i)})
 			}
 		})
 	}
@@ -231,8 +232,8 @@ func TestSubsetTakesOnlyItsOwnFields(t *testing.T) {
 		Fuel            string
 		Kilowatts, Cost int
 	}
-	got := must(mapTo[engine](car{"240", "petrol", 85, 6500}, transfer.WithRename("Kilowatts", "Power"), transfer.WithIgnore("Cost")))
-	same(t, got, engine{"petrol", 85, 0})
+	got := assert.Must(mapTo[engine](car{"240", "petrol", 85, 6500}, transfer.WithRename("Kilowatts", "Power"), transfer.WithIgnore("Cost")))
+	assert.Equal(t, got, engine{"petrol", 85, 0})
 }
 
 func TestViolationsHaveThePathThatJSONGivesAnEmbeddedStruct(t *testing.T) {
@@ -243,5 +244,5 @@ func TestViolationsHaveThePathThatJSONGivesAnEmbeddedStruct(t *testing.T) {
 		Size `json:"size"`
 	}
 	_, err := mapTo[to](struct{ N int }{300})
-	same(t, violation(err), "size.n unfit_value")
+	assert.Equal(t, violation(err), "size.n unfit_value")
 }

@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 )
 
@@ -41,7 +42,7 @@ func TestSlicesOfAnyLengthMapAsByHand(t *testing.T) {
 		I       int
 		B, Left bool
 	}
-	m, gen := must(transfer.NewMapper[[]from, []to](transfer.WithIgnore("Left"))), rapid.Make[from]()
+	m, gen := assert.Must(transfer.NewMapper[[]from, []to](transfer.WithIgnore("Left"))), rapid.Make[from]()
 	var (
 		results [][]to
 		all     []from
@@ -50,7 +51,7 @@ func TestSlicesOfAnyLengthMapAsByHand(t *testing.T) {
 	for seed := range 100 {
 		f := gen.Example(seed)
 		all, want = append(all, f), append(want, to{f.Tags, int(f.Wider), f.Pair, string(f.S), f.F, f.U64, f.U, f.D, f.I32, f.I8, f.I, f.B, false})
-		results = append(results, must(m.Map(all)))
+		results = append(results, assert.Must(m.Map(all)))
 	}
 	for i, got := range results {
 		if !transfer.NewList(got...).Equal(transfer.NewList(want[:i+1]...)) {
@@ -72,8 +73,8 @@ func TestEmbeddedStructsCanBeNamed(t *testing.T) {
 		Car                    Car
 	}
 	_, err := transfer.NewMapper[from, to]()
-	mentions(t, err, "Name: several structs embedded")
-	same(t, must(mapTo[to](from{Car{"Ka", "II"}, &Maker{"Ford"}}, transfer.WithRename("Name", "Car.Name"))),
+	assert.Says(t, err, "Name: several structs embedded")
+	assert.Equal(t, assert.Must(mapTo[to](from{Car{"Ka", "II"}, &Maker{"Ford"}}, transfer.WithRename("Name", "Car.Name"))),
 		to{Name: "Ka", Model: "II", MakerName: "Ford", Car: Car{"Ka", "II"}})
 }
 
@@ -82,7 +83,7 @@ func TestSharedCyclicGraphIsCopiedOnce(t *testing.T) {
 	type to struct{ Ring *node }
 	ring := &node{}
 	ring.Next = ring
-	got := must(mapTo[[]to]([]from{{ring}, {ring}}))
+	got := assert.Must(mapTo[[]to]([]from{{ring}, {ring}}))
 	if c := got[0].Ring; c == ring || c.Next != c || got[1].Ring != c {
 		t.Error("the elements do not share one copy of the ring")
 	}
@@ -95,16 +96,16 @@ func TestComputedValuesAreNotConfusedAfterACollection(t *testing.T) {
 	for i := range sources {
 		sources[i].Name = string(rune('a' + i))
 	}
-	for i, got := range must(mapTo[[]to](sources, transfer.WithComputed("Node", func(f from) *node {
+	for i, got := range assert.Must(mapTo[[]to](sources, transfer.WithComputed("Node", func(f from) *node {
 		runtime.GC()
 		return &node{Name: f.Name}
 	}))) {
-		same(t, got.Node.Name, sources[i].Name)
+		assert.Equal(t, got.Node.Name, sources[i].Name)
 	}
 }
 
 func checkApply[To any](opts ...transfer.MapOption) error {
-	return must(transfer.NewMapper[account, To](opts...)).CheckApply()
+	return assert.Must(transfer.NewMapper[account, To](opts...)).CheckApply()
 }
 
 func TestApplyRefusesTwoFieldsForOnePlace(t *testing.T) {
@@ -122,11 +123,11 @@ func TestApplyRefusesTwoFieldsForOnePlace(t *testing.T) {
 		Address     *struct{ Zip string }
 	}
 	title := transfer.WithRename("Title", "Name")
-	mentions(t, checkApply[twice](title), "Title: it is applied to the same field as Name")
-	mentions(t, checkApply[whole](), "AddressCity: it is applied to the same field as Address")
-	mentions(t, checkApply[part](), "Address: it is applied to the same field as AddressCity")
-	same(t, checkApply[twice](title, transfer.WithReadOnly("Title")), nil)
-	same(t, checkApply[apart](), nil)
+	assert.Says(t, checkApply[twice](title), "Title: it is applied to the same field as Name")
+	assert.Says(t, checkApply[whole](), "AddressCity: it is applied to the same field as Address")
+	assert.Says(t, checkApply[part](), "Address: it is applied to the same field as AddressCity")
+	assert.Equal(t, checkApply[twice](title, transfer.WithReadOnly("Title")), nil)
+	assert.Equal(t, checkApply[apart](), nil)
 }
 
 func TestMapperCanBeUsedFromItsOwnConverter(t *testing.T) {
@@ -136,12 +137,12 @@ func TestMapperCanBeUsedFromItsOwnConverter(t *testing.T) {
 		Below string
 	}
 	var m *transfer.Mapper[[]count, []data]
-	m = must(transfer.NewMapper[[]count, []data](transfer.WithConverter(func(n int) (string, error) {
+	m = assert.Must(transfer.NewMapper[[]count, []data](transfer.WithConverter(func(n int) (string, error) {
 		if n == 0 {
 			return "end", nil
 		}
 		inner, err := m.Map([]count{{-1, n - 1}})
 		return "." + inner[0].Below, err
 	})))
-	same(t, must(m.Map([]count{{1, 2}, {2, 0}})), []data{{1, "..end"}, {2, "end"}})
+	assert.Equal(t, assert.Must(m.Map([]count{{1, 2}, {2, 0}})), []data{{1, "..end"}, {2, "end"}})
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 )
@@ -31,7 +32,7 @@ func TestCursorFromAnotherQueryIsInvalid(t *testing.T) {
 	d := memoryTable()
 	fill(t, d, awkwardRows(20))
 	keyset := func(q dao.Query[row], opts ...valuelist.Option) valuelist.Source[row] {
-		return must(valuelist.Keyset(d, q, append(opts, valuelist.WithSortable("score"))...))
+		return assert.Must(valuelist.Keyset(d, q, append(opts, valuelist.WithSortable("score"))...))
 	}
 	where := func(c dao.Cond[row]) valuelist.Source[row] { return keyset(dao.Query[row]{Where: c}) }
 	lists := map[string]valuelist.Source[row]{
@@ -48,10 +49,10 @@ func TestCursorFromAnotherQueryIsInvalid(t *testing.T) {
 		"in a, B":    where(dao.In(tag, "a", "B")),
 		"and":        where(dao.And(dao.Gt(id, 1), dao.Gt(id, 2))),
 		"or":         where(dao.Or(dao.Gt(id, 1), dao.Gt(id, 2))),
-		"slice":      must(valuelist.Slice(plainRows(5), valuelist.WithSortable("score"))),
+		"slice":      assert.Must(valuelist.Slice(plainRows(5), valuelist.WithSortable("score"))),
 	}
 	for from, source := range lists {
-		cursor := must(source.Fetch(t.Context(), valuelist.Request{Count: 1})).Next
+		cursor := assert.Must(source.Fetch(t.Context(), valuelist.Request{Count: 1})).Next
 		for to, other := range lists {
 			if to != from {
 				refused(t, from+" in "+to, other, valuelist.Request{Cursor: cursor})
@@ -62,33 +63,33 @@ func TestCursorFromAnotherQueryIsInvalid(t *testing.T) {
 	}
 
 	type twin row
-	twins := must(memdao.NewTable[twin, int64](memdao.New(), "twins"))
-	cursor := must(lists["all"].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
-	refused(t, "another type", must(valuelist.Keyset(twins, dao.Query[twin]{})), valuelist.Request{Cursor: cursor})
-	refused(t, "an offset source", must(valuelist.Offset(d, dao.Query[row]{})), valuelist.Request{Cursor: cursor})
+	twins := assert.Must(memdao.NewTable[twin, int64](memdao.New(), "twins"))
+	cursor := assert.Must(lists["all"].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
+	refused(t, "another type", assert.Must(valuelist.Keyset(twins, dao.Query[twin]{})), valuelist.Request{Cursor: cursor})
+	refused(t, "an offset source", assert.Must(valuelist.Offset(d, dao.Query[row]{})), valuelist.Request{Cursor: cursor})
 }
 
 func TestCursorIsGoodInAnEquivalentSource(t *testing.T) {
 	d := memoryTable()
 	fill(t, d, plainRows(5))
 	source := func(c dao.Cond[row], opts ...valuelist.Option) valuelist.Source[row] {
-		return must(valuelist.Keyset(d, dao.Query[row]{Where: c}, opts...))
+		return assert.Must(valuelist.Keyset(d, dao.Query[row]{Where: c}, opts...))
 	}
 	var all dao.Cond[row]
 	for name, pair := range map[string][2]valuelist.Source[row]{
 		"In in another order":  {source(dao.In(id, 1, 2, 3)), source(dao.In(id, 3, 1, 2))},
 		"named, any condition": {source(dao.Lt(id, 8), valuelist.WithName("x")), source(dao.Lt(id, 9), valuelist.WithName("x"))},
 		"named offset sources": {
-			must(valuelist.Offset(d, dao.Query[row]{}, valuelist.WithName("x"))), must(valuelist.Slice(plainRows(3), valuelist.WithName("x"))),
+			assert.Must(valuelist.Offset(d, dao.Query[row]{}, valuelist.WithName("x"))), assert.Must(valuelist.Slice(plainRows(3), valuelist.WithName("x"))),
 		},
 		"a rotated key": {source(all, valuelist.WithSigningKey(keyA)), source(all, valuelist.WithSigningKey(keyB, keyA))},
 	} {
-		cursor := must(pair[0].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
+		cursor := assert.Must(pair[0].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
 		if got := ids(follow(t, pair[1], cursor, 2)); !slices.Equal(got, []int64{2, 3}) {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
-	cursor := must(source(all, valuelist.WithSigningKey(keyB, keyA)).Fetch(t.Context(), valuelist.Request{Count: 1})).Next
+	cursor := assert.Must(source(all, valuelist.WithSigningKey(keyB, keyA)).Fetch(t.Context(), valuelist.Request{Count: 1})).Next
 	refused(t, "the new key signs", source(all, valuelist.WithSigningKey(keyA)), valuelist.Request{Cursor: cursor})
 }
 
@@ -96,8 +97,8 @@ func TestDamagedCursorIsInvalid(t *testing.T) {
 	d := memoryTable()
 	fill(t, d, awkwardRows(5))
 	for _, opt := range []valuelist.Option{{}, valuelist.WithSigningKey(keyA)} {
-		source := must(valuelist.Keyset(d, dao.Query[row]{OrderBy: []dao.Order[row]{dao.Asc(tag)}}, opt))
-		good := must(source.Fetch(t.Context(), valuelist.Request{Count: 2})).Next
+		source := assert.Must(valuelist.Keyset(d, dao.Query[row]{OrderBy: []dao.Order[row]{dao.Asc(tag)}}, opt))
+		good := assert.Must(source.Fetch(t.Context(), valuelist.Request{Count: 2})).Next
 		if url.QueryEscape(good) != good {
 			t.Errorf("%q needs escaping in a URL", good)
 		}
@@ -121,21 +122,21 @@ func TestDamagedCursorIsInvalid(t *testing.T) {
 // The samples were made by the first release, and must never be changed.
 func TestStoredSamplesStillOpen(t *testing.T) {
 	var samples map[string]string
-	check(t, json.Unmarshal(must(os.ReadFile("testdata/v1.json")), &samples))
+	assert.OK(t, json.Unmarshal(assert.Must(os.ReadFile("testdata/v1.json")), &samples))
 	d := memoryTable()
 	fill(t, d, awkwardRows(20))
 	const sort = "-rank,tag,at,score"
 	q := dao.Query[row]{Where: dao.And(dao.Gt(id, 1), dao.Not(dao.In(tag, "B", "x")))}
 	sortable := valuelist.WithSortable(sortable...)
-	plain := must(valuelist.Keyset(d, q, sortable))
+	plain := assert.Must(valuelist.Keyset(d, q, sortable))
 	lists := map[string]valuelist.Source[row]{
 		"plain":  plain,
-		"signed": must(valuelist.Keyset(d, q, sortable, valuelist.WithSigningKey(keyA))),
-		"named":  must(valuelist.Keyset(d, q, sortable, valuelist.WithName("sample"))),
-		"offset": must(valuelist.Offset(d, q, sortable)),
-		"slice":  must(valuelist.Slice(must(plain.Fetch(t.Context(), valuelist.Request{Sort: sort})).Items.Slice(), sortable)),
+		"signed": assert.Must(valuelist.Keyset(d, q, sortable, valuelist.WithSigningKey(keyA))),
+		"named":  assert.Must(valuelist.Keyset(d, q, sortable, valuelist.WithName("sample"))),
+		"offset": assert.Must(valuelist.Offset(d, q, sortable)),
+		"slice":  assert.Must(valuelist.Slice(assert.Must(plain.Fetch(t.Context(), valuelist.Request{Sort: sort})).Items.Slice(), sortable)),
 	}
-	want := ids(must(plain.Fetch(t.Context(), valuelist.Request{Start: 3, Count: 3, Sort: sort})))
+	want := ids(assert.Must(plain.Fetch(t.Context(), valuelist.Request{Start: 3, Count: 3, Sort: sort})))
 	for _, name := range slices.Sorted(maps.Keys(lists)) {
 		for _, way := range []string{" next", " prev"} {
 			page, err := lists[name].Fetch(t.Context(), valuelist.Request{Cursor: samples[name+way], Count: 3, Sort: sort})
@@ -145,8 +146,8 @@ func TestStoredSamplesStillOpen(t *testing.T) {
 		}
 	}
 	h := valuelist.NewHandler(plain, valuelist.Request{})
-	check(t, h.Restore(samples["position"]))
-	if got := ids(must(h.Next(t.Context()))); !slices.Equal(got, want) {
+	assert.OK(t, h.Restore(samples["position"]))
+	if got := ids(assert.Must(h.Next(t.Context()))); !slices.Equal(got, want) {
 		t.Errorf("after the saved position: got %v, want %v", got, want)
 	}
 }

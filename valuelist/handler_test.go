@@ -10,6 +10,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/valuelist"
 )
 
@@ -27,7 +28,9 @@ func (c *counted) Fetch(ctx context.Context, r valuelist.Request) (valuelist.Pag
 	return c.Source.Fetch(ctx, r)
 }
 
-func countedRows(n int) *counted { return &counted{Source: must(valuelist.Slice(awkwardRows(n)))} }
+func countedRows(n int) *counted {
+	return &counted{Source: assert.Must(valuelist.Slice(awkwardRows(n)))}
+}
 
 func expect(t *testing.T, want ...int64) func(valuelist.Page[row], error) {
 	return func(page valuelist.Page[row], err error) {
@@ -85,14 +88,14 @@ func TestHandlerRangesLazilyAndDoesNotMove(t *testing.T) {
 	h := valuelist.NewHandler(source, valuelist.Request{Start: 5, Count: 2})
 	all := h.All(ctx)
 	for r, err := range all {
-		if must(r, err).ID == 4 {
+		if assert.Must(r, err).ID == 4 {
 			break
 		}
 	}
 	if source.fetches != 2 {
 		t.Errorf("four items took %d fetches", source.fetches)
 	}
-	if rows := must(dao.Collect(all)); len(rows) != 9 {
+	if rows := assert.Must(dao.Collect(all)); len(rows) != 9 {
 		t.Errorf("a second range gave %d items", len(rows))
 	}
 	expect(t, 6, 7)(h.Next(ctx))
@@ -109,15 +112,15 @@ func TestRestoredHandlerGoesOnFromTheSameRow(t *testing.T) {
 	d, ctx := memoryTable(), t.Context()
 	fill(t, d, plainRows(9))
 	open := func(r valuelist.Request) *valuelist.Handler[row] {
-		return valuelist.NewHandler(must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable("id"))), r)
+		return valuelist.NewHandler(assert.Must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable("id"))), r)
 	}
 	h := open(valuelist.Request{Count: 2, Sort: "-id"})
 	expect(t, 9, 8)(h.Next(ctx))
 	saved := h.Position()
-	check(t, d.Delete(ctx, 9))
+	assert.OK(t, d.Delete(ctx, 9))
 
 	h = open(valuelist.Request{})
-	check(t, h.Restore(saved))
+	assert.OK(t, h.Restore(saved))
 	for _, bad := range []string{"", "null", "{}", `{"version":2}`, saved[:len(saved)-1]} {
 		if err := h.Restore(bad); !errors.Is(err, valuelist.ErrCursor) {
 			t.Errorf("restoring %q: %v", bad, err)
@@ -128,7 +131,7 @@ func TestRestoredHandlerGoesOnFromTheSameRow(t *testing.T) {
 
 func TestCacheServesPagesUntilInvalidatedOrOld(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		cache, source := must(valuelist.NewCache[row](8, time.Minute)), countedRows(5)
+		cache, source := assert.Must(valuelist.NewCache[row](8, time.Minute)), countedRows(5)
 		fetch := func(key string, start, wantFetches int) {
 			t.Helper()
 			expect(t, int64(start+1))(cache.Source(key, source).Fetch(t.Context(), valuelist.Request{Start: start, Count: 1}))
@@ -156,23 +159,23 @@ func TestCacheServesPagesUntilInvalidatedOrOld(t *testing.T) {
 }
 
 func TestCachedPagesShareNoMemory(t *testing.T) {
-	source := must(valuelist.NewCache[row](8, time.Hour)).Source("all", countedRows(3))
-	first := must(source.Fetch(t.Context(), valuelist.Request{Total: true}))
+	source := assert.Must(valuelist.NewCache[row](8, time.Hour)).Source("all", countedRows(3))
+	first := assert.Must(source.Fetch(t.Context(), valuelist.Request{Total: true}))
 	*first.Total, *first.Items.At(1).Rank = 99, 99
-	if again := must(source.Fetch(t.Context(), valuelist.Request{Total: true})); *again.Total != 3 || *again.Items.At(1).Rank == 99 {
+	if again := assert.Must(source.Fetch(t.Context(), valuelist.Request{Total: true})); *again.Total != 3 || *again.Items.At(1).Rank == 99 {
 		t.Errorf("a caller's changes reached the cache: %+v", again)
 	}
 }
 
 func TestCacheNeverHoldsWhatATransactionHasNotCommitted(t *testing.T) {
 	store := memdao.New()
-	d := must(memdao.NewTable[row, int64](store, "rows"))
+	d := assert.Must(memdao.NewTable[row, int64](store, "rows"))
 	fill(t, d, plainRows(1))
-	source := must(valuelist.NewCache[row](8, time.Hour)).Source("all", must(valuelist.Keyset(d, dao.Query[row]{})))
+	source := assert.Must(valuelist.NewCache[row](8, time.Hour)).Source("all", assert.Must(valuelist.Keyset(d, dao.Query[row]{})))
 	undo := errors.New("undo")
 	for range 2 { // with the cache cold, and then warm
 		err := store.InTx(t.Context(), func(ctx context.Context) error {
-			must(d.Create(ctx, &row{ID: 2}))
+			assert.Must(d.Create(ctx, &row{ID: 2}))
 			expect(t, 1, 2)(source.Fetch(ctx, valuelist.Request{}))
 			return undo
 		})

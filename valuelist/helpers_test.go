@@ -16,6 +16,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -40,29 +41,15 @@ var (
 	epoch    = time.Date(2024, 2, 29, 23, 59, 59, 999_998_000, time.UTC)
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // seeded checks a property on the same cases every time, unless given a seed.
 func seeded(t *testing.T, property func(*rapid.T)) {
 	if flag.Lookup("rapid.seed").Value.String() == "0" {
-		check(t, flag.Set("rapid.seed", "1"))
+		assert.OK(t, flag.Set("rapid.seed", "1"))
 	}
 	rapid.Check(t, property)
 }
 
-func memoryTable() table { return must(memdao.NewTable[row, int64](memdao.New(), "rows")) }
+func memoryTable() table { return assert.Must(memdao.NewTable[row, int64](memdao.New(), "rows")) }
 
 func eachStore(t *testing.T, test func(*testing.T, table)) {
 	t.Run("memory", func(t *testing.T) { test(t, memoryTable()) })
@@ -74,7 +61,7 @@ func eachStore(t *testing.T, test func(*testing.T, table)) {
 
 func fill(t testing.TB, d table, rows []row) {
 	t.Helper()
-	check(t, dao.CreateAll(t.Context(), d, rows))
+	assert.OK(t, dao.CreateAll(t.Context(), d, rows))
 }
 
 func plainRows(n int) []row {
@@ -140,8 +127,8 @@ func sortedIDs(rows []row, sort string) []int64 {
 
 func sources(d table, q dao.Query[row], opts ...valuelist.Option) map[string]valuelist.Source[row] {
 	return map[string]valuelist.Source[row]{
-		"keyset": must(valuelist.Keyset(d, q, opts...)),
-		"offset": must(valuelist.Offset(d, q, opts...)),
+		"keyset": assert.Must(valuelist.Keyset(d, q, opts...)),
+		"offset": assert.Must(valuelist.Offset(d, q, opts...)),
 	}
 }
 
@@ -159,7 +146,7 @@ func follow[T any](t *testing.T, s valuelist.Source[T], cursor string, count int
 		t.Fatal("there is no cursor to follow")
 	}
 	page, err := s.Fetch(t.Context(), valuelist.Request{Cursor: cursor, Count: count})
-	check(t, err)
+	assert.OK(t, err)
 	return page
 }
 

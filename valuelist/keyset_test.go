@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/valuelist"
 )
 
@@ -71,10 +72,10 @@ func TestChangesBetweenPagesMakeNoOtherRowRepeatOrVanish(t *testing.T) {
 	eachStore(t, func(t *testing.T, d table) {
 		for _, backward := range []bool{false, true} {
 			ctx := t.Context()
-			must(dao.DeleteWhere(ctx, d, dao.Cond[row]{}))
+			assert.Must(dao.DeleteWhere(ctx, d, dao.Cond[row]{}))
 			rows := awkwardRows(30)
 			fill(t, d, rows)
-			source := must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable(sortable...)))
+			source := assert.Must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable(sortable...)))
 			r := valuelist.Request{Count: 4, Sort: "rank,-tag"}
 			want := sortedIDs(rows, r.Sort)
 			if backward {
@@ -83,7 +84,7 @@ func TestChangesBetweenPagesMakeNoOtherRowRepeatOrVanish(t *testing.T) {
 			}
 			var got []int64
 			for fresh := int64(1000); ; fresh += 2 {
-				page := must(source.Fetch(ctx, r))
+				page := assert.Must(source.Fetch(ctx, r))
 				items := page.Items.Slice()
 				if r.Cursor = page.Next; backward {
 					slices.Reverse(items)
@@ -100,8 +101,8 @@ func TestChangesBetweenPagesMakeNoOtherRowRepeatOrVanish(t *testing.T) {
 				// Remove the cursor's own row and an earlier one, and add a
 				// row that ties with it on each side.
 				own := items[len(items)-1]
-				check(t, d.Delete(ctx, own.ID))
-				check(t, d.Delete(ctx, items[0].ID))
+				assert.OK(t, d.Delete(ctx, own.ID))
+				assert.OK(t, d.Delete(ctx, items[0].ID))
 				low, high := own, own
 				low.ID, high.ID = math.MaxInt32-fresh, fresh
 				fill(t, d, []row{low, high})
@@ -120,9 +121,9 @@ func TestAnEmptiedPageLeadsBackToTheList(t *testing.T) {
 	eachStore(t, func(t *testing.T, d table) {
 		ctx := t.Context()
 		fill(t, d, plainRows(9))
-		source := must(valuelist.Keyset(d, dao.Query[row]{}))
-		middle := must(source.Fetch(ctx, valuelist.Request{Start: 3, Count: 3}))
-		must(dao.DeleteWhere(ctx, d, dao.Or(dao.Lt(id, 4), dao.Gt(id, 6))))
+		source := assert.Must(valuelist.Keyset(d, dao.Query[row]{}))
+		middle := assert.Must(source.Fetch(ctx, valuelist.Request{Start: 3, Count: 3}))
+		assert.Must(dao.DeleteWhere(ctx, d, dao.Or(dao.Lt(id, 4), dao.Gt(id, 6))))
 
 		after := follow(t, source, middle.Next, 3)
 		before := follow(t, source, middle.Prev, 3)
@@ -144,7 +145,7 @@ func TestTotalIsTheSameOnEveryPageAndPastTheEnd(t *testing.T) {
 		for kind, source := range sources(d, dao.Query[row]{Where: dao.Gt(id, 2)}) {
 			fetch := func(r valuelist.Request) valuelist.Page[row] {
 				r.Count, r.Total = 4, true
-				page := must(source.Fetch(t.Context(), r))
+				page := assert.Must(source.Fetch(t.Context(), r))
 				if page.Total == nil || *page.Total != 10 {
 					t.Fatalf("%s, %+v: total %v, want 10", kind, r, page.Total)
 				}
@@ -175,7 +176,7 @@ func TestSixtyFourBitKeysSurviveACursor(t *testing.T) {
 	}
 	eachStore(t, func(t *testing.T, d table) {
 		fill(t, d, rows)
-		source := must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable("rank")))
+		source := assert.Must(valuelist.Keyset(d, dao.Query[row]{}, valuelist.WithSortable("rank")))
 		for _, sort := range []string{"", "-rank"} {
 			if problem := walk(t.Context(), source, valuelist.Request{Count: 1, Sort: sort}, sortedIDs(rows, sort)); problem != "" {
 				t.Errorf("by %q: %s", sort, problem)
@@ -191,7 +192,7 @@ func TestSortValuesTooLongForACursorStillPage(t *testing.T) {
 	}
 	d := memoryTable()
 	fill(t, d, rows)
-	source := must(valuelist.Keyset(d, dao.Query[row]{OrderBy: []dao.Order[row]{dao.Desc(tag)}}))
+	source := assert.Must(valuelist.Keyset(d, dao.Query[row]{OrderBy: []dao.Order[row]{dao.Desc(tag)}}))
 	if problem := walk(t.Context(), source, valuelist.Request{Count: 1}, sortedIDs(rows, "-tag")); problem != "" {
 		t.Error(problem)
 	}
@@ -215,7 +216,7 @@ func (s *spy) Find(ctx context.Context, q dao.Query[row]) iter.Seq2[row, error] 
 func TestAPageTakesOneQueryAndNoCount(t *testing.T) {
 	d := &spy{table: memoryTable()}
 	fill(t, d, plainRows(9))
-	source := must(valuelist.Keyset(d, dao.Query[row]{}))
+	source := assert.Must(valuelist.Keyset(d, dao.Query[row]{}))
 	if problem := walk(t.Context(), source, valuelist.Request{Count: 3}, sortedIDs(plainRows(9), "")); problem != "" {
 		t.Fatal(problem)
 	}
@@ -232,7 +233,7 @@ func TestAPageTakesOneQueryAndNoCount(t *testing.T) {
 func TestAStoreThatDoesNotSeekIsAnErrorAndNotALoop(t *testing.T) {
 	d := &spy{table: memoryTable(), ignoreAfter: true}
 	fill(t, d, plainRows(9))
-	_, err := dao.Collect(valuelist.NewHandler(must(valuelist.Keyset(d, dao.Query[row]{})), valuelist.Request{Count: 2}).All(t.Context()))
+	_, err := dao.Collect(valuelist.NewHandler(assert.Must(valuelist.Keyset(d, dao.Query[row]{})), valuelist.Request{Count: 2}).All(t.Context()))
 	if err == nil || !strings.Contains(err.Error(), "did not seek") {
 		t.Errorf("got %v", err)
 	}

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/valuelist"
 )
 
@@ -24,12 +25,12 @@ func TestParseRequest(t *testing.T) {
 		"cursor=abc%0A&total=true":       {Cursor: "abc", Total: true},
 		"sort=-price,+name":              {Sort: "-price,name"},
 	} {
-		got, err := valuelist.ParseRequest(must(url.ParseQuery(query)), 100, "name", "price")
+		got, err := valuelist.ParseRequest(assert.Must(url.ParseQuery(query)), 100, "name", "price")
 		if err != nil || got != want {
 			t.Errorf("%q: got %+v, %v; want %+v", query, got, err, want)
 		}
 	}
-	if got := must(valuelist.ParseRequest(nil, 5)); got.Count != 5 {
+	if got := assert.Must(valuelist.ParseRequest(nil, 5)); got.Count != 5 {
 		t.Errorf("under a cap of 5 the default count is %d", got.Count)
 	}
 	if _, err := valuelist.ParseRequest(nil, 0); err == nil {
@@ -51,7 +52,7 @@ func TestParseRequestNamesEachBadParameter(t *testing.T) {
 		"sort=--name":                        "sort",
 		"start=x&count=y&sort=z&total=maybe": "start count sort total",
 	} {
-		_, err := valuelist.ParseRequest(must(url.ParseQuery(query)), 100, "name")
+		_, err := valuelist.ParseRequest(assert.Must(url.ParseQuery(query)), 100, "name")
 		if !errors.Is(err, valuelist.ErrRequest) || violated(err) != want {
 			t.Errorf("%q: got %v, want violations of %s", query, err, want)
 		}
@@ -72,7 +73,7 @@ func TestSourcesCheckRequestsThemselves(t *testing.T) {
 				t.Errorf("%s, %+v: %v", kind, r, err)
 			}
 		}
-		if page := must(source.Fetch(t.Context(), valuelist.Request{})); page.Items.Len() != 20 || page.Total != nil {
+		if page := assert.Must(source.Fetch(t.Context(), valuelist.Request{})); page.Items.Len() != 20 || page.Total != nil {
 			t.Errorf("%s: the zero Request gave %d items and the total %v", kind, page.Items.Len(), page.Total)
 		}
 	}
@@ -109,26 +110,26 @@ func TestMistakesFailInTheConstructor(t *testing.T) {
 }
 
 func TestPageTravelsAsJSONAndXML(t *testing.T) {
-	source := must(valuelist.Slice([]string{"a", "b", "c"}))
-	page := must(source.Fetch(t.Context(), valuelist.Request{Start: 1, Count: 1, Total: true}))
+	source := assert.Must(valuelist.Slice([]string{"a", "b", "c"}))
+	page := assert.Must(source.Fetch(t.Context(), valuelist.Request{Start: 1, Count: 1, Total: true}))
 	var viaJSON valuelist.Page[string]
 	var viaXML struct{ Page valuelist.Page[string] }
-	check(t, json.Unmarshal(must(json.Marshal(page)), &viaJSON))
-	check(t, xml.Unmarshal(must(xml.Marshal(struct {
+	assert.OK(t, json.Unmarshal(assert.Must(json.Marshal(page)), &viaJSON))
+	assert.OK(t, xml.Unmarshal(assert.Must(xml.Marshal(struct {
 		XMLName xml.Name `xml:"reply"`
 		Page    valuelist.Page[string]
 	}{Page: page})), &viaXML))
 	if !reflect.DeepEqual(viaJSON, page) || !reflect.DeepEqual(viaXML.Page, page) {
 		t.Errorf("%+v came back as %+v and %+v", page, viaJSON, viaXML.Page)
 	}
-	if got := string(must(json.Marshal(valuelist.Page[string]{Total: new(0)}))); got != `{"items":[],"start":0,"total":0}` {
+	if got := string(assert.Must(json.Marshal(valuelist.Page[string]{Total: new(0)}))); got != `{"items":[],"start":0,"total":0}` {
 		t.Errorf("an empty page is %s", got)
 	}
 }
 
 func TestSliceIsACopyAndSortsStably(t *testing.T) {
 	rows := awkwardRows(17)
-	source := must(valuelist.Slice(rows, valuelist.WithSortable(sortable...)))
+	source := assert.Must(valuelist.Slice(rows, valuelist.WithSortable(sortable...)))
 	wants := map[string][]int64{"": sortedIDs(rows, ""), "-rank": sortedIDs(rows, "-rank,id"), "tag,-at": sortedIDs(rows, "tag,-at,id")}
 	clear(rows)
 	for sort, want := range wants {
@@ -142,7 +143,7 @@ func TestGoingBackFromAnOddStartRepeatsNothing(t *testing.T) {
 	d := memoryTable()
 	fill(t, d, plainRows(10))
 	for kind, source := range sources(d, dao.Query[row]{}) {
-		page := follow(t, source, must(source.Fetch(t.Context(), valuelist.Request{Start: 2, Count: 5})).Prev, 5)
+		page := follow(t, source, assert.Must(source.Fetch(t.Context(), valuelist.Request{Start: 2, Count: 5})).Prev, 5)
 		if !slices.Equal(ids(page), []int64{1, 2}) || page.Prev != "" || ids(follow(t, source, page.Next, 1))[0] != 3 {
 			t.Errorf("%s: got %+v", kind, page)
 		}
@@ -152,13 +153,13 @@ func TestGoingBackFromAnOddStartRepeatsNothing(t *testing.T) {
 func TestFuncPassesOnWindowsAndErrors(t *testing.T) {
 	var last valuelist.Window
 	broken := errors.New("broken")
-	source := must(valuelist.Func("letters", func(_ context.Context, w valuelist.Window) ([]string, error) {
+	source := assert.Must(valuelist.Func("letters", func(_ context.Context, w valuelist.Window) ([]string, error) {
 		if last = w; w.Offset == 9 {
 			return nil, broken
 		}
 		return []string{"a", "b", "c", "d"}[min(w.Offset, 4):], nil
 	}, nil, valuelist.WithSortable("a", "b")))
-	page := must(source.Fetch(t.Context(), valuelist.Request{Start: 1, Count: 2, Sort: " -a, b"}))
+	page := assert.Must(source.Fetch(t.Context(), valuelist.Request{Start: 1, Count: 2, Sort: " -a, b"}))
 	if last != (valuelist.Window{Offset: 1, Limit: 3, Sort: "-a,b"}) || page.Items.Len() != 2 || page.Next == "" {
 		t.Errorf("the window %+v gave %+v", last, page)
 	}
@@ -169,7 +170,7 @@ func TestFuncPassesOnWindowsAndErrors(t *testing.T) {
 		t.Errorf("a total without a count: %v", err)
 	}
 	// With no count, the way back from past the end is a page at a time.
-	past := must(source.Fetch(t.Context(), valuelist.Request{Start: 6, Count: 2}))
+	past := assert.Must(source.Fetch(t.Context(), valuelist.Request{Start: 6, Count: 2}))
 	if page := follow(t, source, follow(t, source, past.Prev, 2).Prev, 2); !slices.Equal(page.Items.Slice(), []string{"c", "d"}) {
 		t.Errorf("two pages back from 6: %+v", page)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
@@ -35,9 +36,9 @@ func newBench(t testing.TB, lines int, opts ...sqldao.Option) *bench {
 		`CREATE TABLE lines (id {auto}, order_id INT NOT NULL, product TEXT NOT NULL, quantity INT NOT NULL)`,
 		`CREATE INDEX lines_by_order ON lines (order_id)`)
 	b.orders, b.lines = testdb.Table[Order, int64](t, b.db, "orders"), testdb.Table[Line, int64](t, b.db, "lines")
-	b.repo = must(entity.New(b.db, b.orders,
+	b.repo = assert.Value(entity.New(b.db, b.orders,
 		entity.Many(attr.Of(func(o *Order) *[]Line { return &o.Lines }), b.lines, lineOrder)))(t)
-	b.order = must(b.repo.Create(t.Context(), Order{Lines: slices.Repeat([]Line{{Product: "koi"}}, lines)}))(t)
+	b.order = assert.Value(b.repo.Create(t.Context(), Order{Lines: slices.Repeat([]Line{{Product: "koi"}}, lines)}))(t)
 	return b
 }
 
@@ -53,7 +54,7 @@ var jobs = []job{
 	{"replace", (*bench).replace},
 }
 
-func (b *bench) load(ctx context.Context) error { return errOf(b.repo.Load(ctx, 1)) }
+func (b *bench) load(ctx context.Context) error { return assert.ErrOf(b.repo.Load(ctx, 1)) }
 
 func (b *bench) store(ctx context.Context) error {
 	b.order.Value.Lines[7].Quantity++
@@ -125,15 +126,15 @@ func TestStatementCountsDoNotGrowWithTheTree(t *testing.T) {
 		ctx, seen := t.Context(), new(tally)
 		b := newBench(t, lines, sqldao.WithObserver(seen.observe))
 		*seen = tally{}
-		check(t, b.load(ctx))
+		assert.OK(t, b.load(ctx))
 		seen.want(t, tally{Reads: 2, Controls: 2})
-		check(t, b.db.InTx(ctx, b.load, dao.ReadOnly()))
+		assert.OK(t, b.db.InTx(ctx, b.load, dao.ReadOnly()))
 		seen.want(t, tally{Reads: 2, Controls: 2})
-		check(t, b.db.InTx(ctx, b.load))
+		assert.OK(t, b.db.InTx(ctx, b.load))
 		seen.want(t, tally{Reads: 3, Controls: 2})
-		check(t, b.store(ctx))
+		assert.OK(t, b.store(ctx))
 		seen.want(t, tally{Writes: 2, Written: 2, Controls: 2})
-		check(t, b.merge(ctx))
+		assert.OK(t, b.merge(ctx))
 		seen.want(t, tally{Reads: 2, Writes: 2, Written: 2, Controls: 2})
 	}
 }

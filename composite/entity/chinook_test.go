@@ -9,6 +9,7 @@ import (
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
@@ -57,14 +58,14 @@ func (c *tally) observe(_ context.Context, st sqldao.Statement) {
 // want checks the statements since the last call.
 func (c *tally) want(t *testing.T, want tally) {
 	t.Helper()
-	wantEqual(t, *c, want)
+	assert.Equal(t, *c, want)
 	*c = tally{}
 }
 
 func TestChinookLoadsInThreeQueriesAndWritesOnlyTheChangedLine(t *testing.T) {
 	ctx, seen := t.Context(), new(tally)
 	db := testdb.Connect(t, corpus.Copy(t, "chinook/chinook.sqlite"), sqldao.WithObserver(seen.observe))
-	repo := must(entity.New(db, testdb.Table[chinookCustomer, int64](t, db, "Customer"),
+	repo := assert.Value(entity.New(db, testdb.Table[chinookCustomer, int64](t, db, "Customer"),
 		entity.Many(attr.Of(func(c *chinookCustomer) *[]chinookInvoice { return &c.Invoices }),
 			testdb.Table[chinookInvoice, int64](t, db, "Invoice"),
 			attr.Of(func(i *chinookInvoice) *int64 { return &i.CustomerID }),
@@ -81,26 +82,26 @@ func TestChinookLoadsInThreeQueriesAndWritesOnlyTheChangedLine(t *testing.T) {
 	}
 
 	*seen = tally{}
-	all := must(repo.Find(ctx, dao.Query[chinookCustomer]{}))(t)
+	all := assert.Value(repo.Find(ctx, dao.Query[chinookCustomer]{}))(t)
 	seen.want(t, tally{Reads: 3, Controls: 2})
-	wantEqual(t, len(all), 59)
-	wantEqual(t, size(all...), [3]int{412, 2240, 232860})
+	assert.Equal(t, len(all), 59)
+	assert.Equal(t, size(all...), [3]int{412, 2240, 232860})
 
 	for _, c := range all {
-		check(t, repo.Store(ctx, c))
+		assert.OK(t, repo.Store(ctx, c))
 	}
 	seen.want(t, tally{})
 
 	first := all[0]
 	first.Value.Invoices[3].Lines[0].Quantity = 2
-	check(t, repo.Store(ctx, first))
+	assert.OK(t, repo.Store(ctx, first))
 	seen.want(t, tally{Writes: 1, Written: 1, Controls: 2})
-	wantEqual(t, must(repo.Load(ctx, 1))(t).Value, first.Value)
+	assert.Equal(t, assert.Value(repo.Load(ctx, 1))(t).Value, first.Value)
 
 	*seen = tally{}
-	must(repo.Merge(ctx, roundTrip(t, first.Value)))(t)
+	assert.Value(repo.Merge(ctx, roundTrip(t, first.Value)))(t)
 	seen.want(t, tally{Reads: 3, Controls: 2})
 
-	check(t, repo.Remove(ctx, 1))
+	assert.OK(t, repo.Remove(ctx, 1))
 	seen.want(t, tally{Reads: 2, Writes: 3, Written: 1 + 7 + 38, Controls: 2})
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -62,7 +63,7 @@ type specimen struct {
 func TestDirtyChecksHandleUnexportedFieldsTimesNaNAndBytesChangedInPlace(t *testing.T) {
 	ctx, s := t.Context(), newStore(t, "memory")
 	table := tableOf[specimen, int64](t, s, "specimens")
-	repo := must(entity.New(s, table))(t)
+	repo := assert.Value(entity.New(s, table))(t)
 	now := time.Unix(1700000000, 1000)
 	for _, c := range []struct {
 		field string // that changes
@@ -83,11 +84,11 @@ func TestDirtyChecksHandleUnexportedFieldsTimesNaNAndBytesChangedInPlace(t *test
 		{"Tags", func(v *specimen) { v.Tags["a"]++ }},
 		{"By", func(v *specimen) { v.By = "other" }},
 	} {
-		created := must(repo.Create(ctx, specimen{
+		created := assert.Value(repo.Create(ctx, specimen{
 			Audit: &Audit{By: "me"}, At: now, Maybe: new(now), Ratio: math.NaN(), Data: []byte{1, 2},
 			Label: label{"p", new("text")}, Secret: secret("key"), Tags: map[string]int{"a": 1},
 		}))(t)
-		loaded := must(repo.Load(ctx, created.Value.ID))(t)
+		loaded := assert.Value(repo.Load(ctx, created.Value.ID))(t)
 		var want []entity.Change
 		if c.field != "" {
 			want = []entity.Change{{Action: entity.Update, Key: created.Value.ID, Fields: []string{c.field}}}
@@ -95,11 +96,11 @@ func TestDirtyChecksHandleUnexportedFieldsTimesNaNAndBytesChangedInPlace(t *test
 		for _, e := range []*entity.Entity[specimen]{created, loaded} {
 			c.edit(&e.Value)
 			rolledBack(ctx, t, s, func(ctx context.Context) {
-				s.wantCost(t, 0, len(want), func() { check(t, repo.Store(ctx, e)) })
-				wantEqual(t, len(must(repo.Changes(ctx, e))(t)), 0)
+				s.wantCost(t, 0, len(want), func() { assert.OK(t, repo.Store(ctx, e)) })
+				assert.Equal(t, len(assert.Value(repo.Changes(ctx, e))(t)), 0)
 			})
-			wantEqual(t, e.Value.Version, 1)
-			wantEqual(t, must(repo.Changes(ctx, e))(t), want)
+			assert.Equal(t, e.Value.Version, 1)
+			assert.Equal(t, assert.Value(repo.Changes(ctx, e))(t), want)
 		}
 	}
 }
@@ -113,17 +114,17 @@ func TestTimesAndBytesCompareAsEachStoreKeepsThem(t *testing.T) {
 	for _, name := range storeNames {
 		t.Run(name, func(t *testing.T) {
 			ctx, s := t.Context(), newStore(t, name, `CREATE TABLE readings (id {auto}, taken {time} NOT NULL, data {bytes})`)
-			repo := must(entity.New(s, tableOf[reading, int64](t, s, "readings")))(t)
+			repo := assert.Value(entity.New(s, tableOf[reading, int64](t, s, "readings")))(t)
 			v := reading{Taken: time.Unix(1700000000, 123456789).In(time.FixedZone("west", -3*3600)), Data: []byte{1, 2}}
-			v.ID = must(repo.Create(ctx, v))(t).Value.ID
-			s.wantCost(t, 1, 0, func() { must(repo.Merge(ctx, v))(t) })
+			v.ID = assert.Value(repo.Create(ctx, v))(t).Value.ID
+			s.wantCost(t, 1, 0, func() { assert.Value(repo.Merge(ctx, v))(t) })
 
-			e := must(repo.Load(ctx, v.ID))(t)
+			e := assert.Value(repo.Load(ctx, v.ID))(t)
 			for range 2 {
 				e.Value.Data[0]++
-				s.wantCost(t, 0, 1, func() { check(t, repo.Store(ctx, e)) })
+				s.wantCost(t, 0, 1, func() { assert.OK(t, repo.Store(ctx, e)) })
 			}
-			wantEqual(t, must(repo.Load(ctx, v.ID))(t).Value.Data, []byte{3, 2})
+			assert.Equal(t, assert.Value(repo.Load(ctx, v.ID))(t).Value.Data, []byte{3, 2})
 		})
 	}
 }
@@ -131,11 +132,11 @@ func TestTimesAndBytesCompareAsEachStoreKeepsThem(t *testing.T) {
 func TestOnlyChangedColumnsAreWritten(t *testing.T) {
 	ctx, s := t.Context(), newShop(t, "sqlite")
 	e := s.loaded(t, "a")
-	must(s.db.Exec(ctx, "UPDATE items SET cost = 99"))(t)
+	assert.Value(s.db.Exec(ctx, "UPDATE items SET cost = 99"))(t)
 	e.Value.Items[0].Quantity = 5
-	check(t, s.Store(ctx, e))
+	assert.OK(t, s.Store(ctx, e))
 	got := s.stored(t, e.Value.ID).Items[0]
-	wantEqual(t, [2]int{got.Quantity, got.Cost}, [2]int{5, 99})
+	assert.Equal(t, [2]int{got.Quantity, got.Cost}, [2]int{5, 99})
 }
 
 type ledger struct {
@@ -156,27 +157,27 @@ func (m *marked) SetDirty(dirty bool) { m.dirty = dirty }
 func TestDirtyMarkerDecidesInPlaceOfComparing(t *testing.T) {
 	ctx, s := t.Context(), newStore(t, "memory")
 	entries := tableOf[marked, int64](t, s, "entries")
-	repo := must(entity.New(s, tableOf[ledger, int64](t, s, "ledgers"), entity.Many(
+	repo := assert.Value(entity.New(s, tableOf[ledger, int64](t, s, "ledgers"), entity.Many(
 		attr.Of(func(l *ledger) *[]marked { return &l.Entries }), entries,
 		attr.Of(func(m *marked) *int64 { return &m.LedgerID }))))(t)
 	amounts := func() (all []int) {
-		for _, m := range must(dao.Collect(entries.Find(ctx, dao.Query[marked]{})))(t) {
+		for _, m := range assert.Value(dao.Collect(entries.Find(ctx, dao.Query[marked]{})))(t) {
 			all = append(all, m.Amount)
 		}
 		return all
 	}
-	e := must(repo.Create(ctx, ledger{Entries: []marked{{Amount: 1, dirty: true}, {Amount: 2}, {Amount: 3}}}))(t)
+	e := assert.Value(repo.Create(ctx, ledger{Entries: []marked{{Amount: 1, dirty: true}, {Amount: 2}, {Amount: 3}}}))(t)
 	rows := e.Value.Entries
 	rows[0].Amount = 10 // not marked
 	rows[1].Amount, rows[1].dirty = 20, true
 	rows[2].dirty = true // not changed
 
-	rolledBack(ctx, t, s, func(ctx context.Context) { check(t, repo.Store(ctx, e)) })
-	wantEqual(t, []bool{rows[0].dirty, rows[1].dirty, rows[2].dirty}, []bool{false, true, true})
-	s.wantCost(t, 0, 2, func() { check(t, repo.Store(ctx, e)) })
-	s.wantCost(t, 0, 0, func() { check(t, repo.Store(ctx, e)) })
-	wantEqual(t, amounts(), []int{1, 20, 3})
+	rolledBack(ctx, t, s, func(ctx context.Context) { assert.OK(t, repo.Store(ctx, e)) })
+	assert.Equal(t, []bool{rows[0].dirty, rows[1].dirty, rows[2].dirty}, []bool{false, true, true})
+	s.wantCost(t, 0, 2, func() { assert.OK(t, repo.Store(ctx, e)) })
+	s.wantCost(t, 0, 0, func() { assert.OK(t, repo.Store(ctx, e)) })
+	assert.Equal(t, amounts(), []int{1, 20, 3})
 
-	must(repo.Merge(ctx, roundTrip(t, e.Value)))(t)
-	wantEqual(t, amounts(), []int{10, 20, 3})
+	assert.Value(repo.Merge(ctx, roundTrip(t, e.Value)))(t)
+	assert.Equal(t, amounts(), []int{10, 20, 3})
 }

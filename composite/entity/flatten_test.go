@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-
 	"github.com/tierkit/tierkit/composite/entity"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 // held returns what l holds, without loading it.
@@ -66,14 +65,7 @@ func flatten(p purchase) map[string]string {
 
 func wantSame(t testing.TB, got, want purchase) {
 	t.Helper()
-	wantEqual(t, flatten(got), flatten(want))
-}
-
-func wantEqual[T any](t testing.TB, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Fatalf("-want +got:\n%s", diff)
-	}
+	assert.Equal(t, flatten(got), flatten(want))
 }
 
 // distance returns the number of rows that differ between two stored trees.

@@ -11,16 +11,17 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer"
 )
 
 func lazyLoadsOnce(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
-	wantEqual(t, e.Value.Parts.Loaded(), false)
+	assert.Equal(t, e.Value.Parts.Loaded(), false)
 
 	errDown := errors.New("down")
 	s.onFind = func(string) error { return errDown }
-	wantErr(t, errOf(e.Value.Parts.Get(ctx)), errDown)
+	assert.Is(t, assert.ErrOf(e.Value.Parts.Get(ctx)), errDown)
 	s.onFind = nil
 
 	s.wantCost(t, 4, 0, func() { // the rows and the root's version, for each field
@@ -35,11 +36,11 @@ func lazyLoadsOnce(t *testing.T, s *shop) {
 			})
 		}
 		wg.Wait()
-		check(t, s.Store(ctx, e))
+		assert.OK(t, s.Store(ctx, e))
 	})
 	held(e.Value.Parts)[1].N = 40
-	s.wantCost(t, 0, 2, func() { check(t, s.Store(ctx, e)) })
-	must(held(e.Value.Parts)[0].Parts.Get(ctx))(t) // its own store does not make it stale
+	s.wantCost(t, 0, 2, func() { assert.OK(t, s.Store(ctx, e)) })
+	assert.Value(held(e.Value.Parts)[0].Parts.Get(ctx))(t) // its own store does not make it stale
 	s.wantStored(t, e)
 }
 
@@ -47,23 +48,23 @@ func lazyIsConsistent(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
 	v := s.stored(t, e.Value.ID)
 	v.Parts = parts()
-	must(s.Merge(ctx, v))(t)
-	wantErr(t, errOf(e.Value.Parts.Get(ctx)), dao.ErrStale)
-	wantErr(t, errOf(s.Snapshot(ctx, e)), dao.ErrStale)
+	assert.Value(s.Merge(ctx, v))(t)
+	assert.Is(t, assert.ErrOf(e.Value.Parts.Get(ctx)), dao.ErrStale)
+	assert.Is(t, assert.ErrOf(s.Snapshot(ctx, e)), dao.ErrStale)
 
-	check(t, s.Reload(ctx, e))
-	wantEqual(t, len(must(e.Value.Parts.Get(ctx))(t)), 0)
-	check(t, s.Remove(ctx, v.ID))
-	wantErr(t, errOf(e.Value.Receipt.Get(ctx)), dao.ErrNotFound)
+	assert.OK(t, s.Reload(ctx, e))
+	assert.Equal(t, len(assert.Value(e.Value.Parts.Get(ctx))(t)), 0)
+	assert.OK(t, s.Remove(ctx, v.ID))
+	assert.Is(t, assert.ErrOf(e.Value.Receipt.Get(ctx)), dao.ErrNotFound)
 }
 
 func lazySetReplaces(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
 	e.Value.Parts.Set([]part{{N: 5}})
 	e.Value.Receipt.Set(&receipt{Number: t.Name()})
-	check(t, s.Store(ctx, e))
-	wantEqual(t, len(flatten(s.stored(t, e.Value.ID))), sampleRows-3)
-	s.wantCost(t, 0, 0, func() { wantEqual(t, len(must(held(e.Value.Parts)[0].Parts.Get(ctx))(t)), 0) })
+	assert.OK(t, s.Store(ctx, e))
+	assert.Equal(t, len(flatten(s.stored(t, e.Value.ID))), sampleRows-3)
+	s.wantCost(t, 0, 0, func() { assert.Equal(t, len(assert.Value(held(e.Value.Parts)[0].Parts.Get(ctx))(t)), 0) })
 }
 
 func TestLazyWaiterGivesUpWithItsContext(t *testing.T) {
@@ -72,15 +73,15 @@ func TestLazyWaiterGivesUpWithItsContext(t *testing.T) {
 		e := s.loaded(t, "a")
 		s.onFind = func(string) error { time.Sleep(time.Minute); return nil }
 		first := make(chan error)
-		go func() { first <- errOf(e.Value.Parts.Get(t.Context())) }()
+		go func() { first <- assert.ErrOf(e.Value.Parts.Get(t.Context())) }()
 		synctest.Wait()
 
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		start := time.Now()
-		wantErr(t, errOf(e.Value.Parts.Get(ctx)), context.DeadlineExceeded)
-		wantEqual(t, time.Since(start), time.Second)
-		check(t, <-first)
+		assert.Is(t, assert.ErrOf(e.Value.Parts.Get(ctx)), context.DeadlineExceeded)
+		assert.Equal(t, time.Since(start), time.Second)
+		assert.OK(t, <-first)
 	})
 }
 
@@ -94,10 +95,10 @@ func TestLazyJSONTellsUnloadedFromEmpty(t *testing.T) {
 		`{"Many":[],"One":null}`: {entity.NewLazy[[]int](nil), entity.NewLazy[*int](nil)},
 		`{"Many":[1],"One":2}`:   {entity.NewLazy([]int{1}), entity.NewLazy(new(2))},
 	} {
-		wantEqual(t, string(must(json.Marshal(v))(t)), text)
-		wantEqual(t, string(must(json.Marshal(roundTrip(t, v)))(t)), text)
+		assert.Equal(t, string(assert.Value(json.Marshal(v))(t)), text)
+		assert.Equal(t, string(assert.Value(json.Marshal(roundTrip(t, v)))(t)), text)
 	}
-	wantErr(t, errOf(json.Marshal(entity.Lazy[*int]{})), entity.ErrNotLoaded)
+	assert.Is(t, assert.ErrOf(json.Marshal(entity.Lazy[*int]{})), entity.ErrNotLoaded)
 	if err := json.Unmarshal([]byte(`{"Many":1}`), new(fields)); err == nil {
 		t.Error("a number was taken for a list")
 	}
@@ -106,15 +107,15 @@ func TestLazyJSONTellsUnloadedFromEmpty(t *testing.T) {
 func TestMappedCopyOfALazySharesNoRows(t *testing.T) {
 	ctx, s := t.Context(), newShop(t, "memory")
 	e := s.loaded(t, "a")
-	must(e.Value.Receipt.Get(ctx))(t)
-	c := must(must(transfer.NewMapper[purchase, purchase]())(t).Map(e.Value))(t)
+	assert.Value(e.Value.Receipt.Get(ctx))(t)
+	c := assert.Value(assert.Value(transfer.NewMapper[purchase, purchase]())(t).Map(e.Value))(t)
 	held(c.Receipt).Number = "b"
-	must(c.Parts.Get(ctx))(t)[0].N = 10
-	wantEqual(t, must(e.Value.Parts.Get(ctx))(t)[0].N, 1)
+	assert.Value(c.Parts.Get(ctx))(t)[0].N = 10
+	assert.Equal(t, assert.Value(e.Value.Parts.Get(ctx))(t)[0].N, 1)
 	s.wantStored(t, e)
 
 	e.Value = c
-	check(t, s.Store(ctx, e))
-	wantEqual(t, held(s.stored(t, c.ID).Parts)[0].N, 10)
+	assert.OK(t, s.Store(ctx, e))
+	assert.Equal(t, held(s.stored(t, c.ID).Parts)[0].N, 10)
 	s.wantStored(t, e)
 }

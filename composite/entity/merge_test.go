@@ -7,6 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -24,30 +25,30 @@ func TestMerge(t *testing.T) {
 func mergeIsMinimal(t *testing.T, s *shop) {
 	ctx := t.Context()
 	v := roundTrip(t, s.loaded(t, t.Name()).Value)
-	_, written := s.cost(func() { s.wantStored(t, must(s.Merge(ctx, v))(t)) })
-	wantEqual(t, written, 0)
+	_, written := s.cost(func() { s.wantStored(t, assert.Value(s.Merge(ctx, v))(t)) })
+	assert.Equal(t, written, 0)
 
 	v.Items[1].Quantity = 20
 	v.Items[2] = item{SKU: "d"}
 	sent := flatten(v)
 	var e *entity.Entity[purchase]
-	s.wantCost(t, 5+s.findsToDelete(1), 4, func() { e = must(s.Merge(ctx, v))(t) })
-	wantEqual(t, flatten(v), sent)
-	wantEqual(t, e.Value.Version, 2)
-	wantEqual(t, s.stored(t, v.ID).Items[1].Cost, 8) // which the client never saw
-	wantEqual(t, len(must(e.Value.Parts.Get(ctx))(t)), 2)
+	s.wantCost(t, 5+s.findsToDelete(1), 4, func() { e = assert.Value(s.Merge(ctx, v))(t) })
+	assert.Equal(t, flatten(v), sent)
+	assert.Equal(t, e.Value.Version, 2)
+	assert.Equal(t, s.stored(t, v.ID).Items[1].Cost, 8) // which the client never saw
+	assert.Equal(t, len(assert.Value(e.Value.Parts.Get(ctx))(t)), 2)
 	s.wantStored(t, e)
 }
 
 func mergeIsStale(t *testing.T, s *shop) {
 	v := roundTrip(t, s.loaded(t, t.Name()).Value)
 	v.Items = v.Items[1:]
-	must(s.Merge(t.Context(), v))(t)
-	wantErr(t, errOf(s.Merge(t.Context(), v)), dao.ErrStale)
+	assert.Value(s.Merge(t.Context(), v))(t)
+	assert.Is(t, assert.ErrOf(s.Merge(t.Context(), v)), dao.ErrStale)
 	v.Version = 0
-	wantErr(t, errOf(s.Merge(t.Context(), v)), dao.ErrStale)
+	assert.Is(t, assert.ErrOf(s.Merge(t.Context(), v)), dao.ErrStale)
 	v.ID = 0
-	wantErr(t, errOf(s.Merge(t.Context(), v)), dao.ErrNotFound)
+	assert.Is(t, assert.ErrOf(s.Merge(t.Context(), v)), dao.ErrNotFound)
 }
 
 func mergeAdoptsNothing(t *testing.T, s *shop) {
@@ -63,16 +64,16 @@ func mergeAdoptsNothing(t *testing.T, s *shop) {
 	} {
 		v := roundTrip(t, mine)
 		edit(&v)
-		wantViolation(t, errOf(s.Merge(ctx, roundTrip(t, v))), entity.ErrForeignDependent.Code, field)
+		wantViolation(t, assert.ErrOf(s.Merge(ctx, roundTrip(t, v))), entity.ErrForeignDependent.Code, field)
 	}
 	v := roundTrip(t, mine)
 	v.Receipt = theirs.Receipt
-	wantErr(t, errOf(s.Merge(ctx, v)), dao.ErrDuplicate)
+	assert.Is(t, assert.ErrOf(s.Merge(ctx, v)), dao.ErrDuplicate)
 
 	// Nor can a row be handed to another root.
 	v = roundTrip(t, mine)
 	held(v.Parts)[1].PurchaseID = &theirs.ID
-	s.wantStored(t, must(s.Merge(ctx, v))(t))
+	s.wantStored(t, assert.Value(s.Merge(ctx, v))(t))
 
 	wantSame(t, s.stored(t, mine.ID), mine)
 	wantSame(t, s.stored(t, theirs.ID), theirs)
@@ -82,59 +83,59 @@ func mergeOfMissingList(t *testing.T, s *shop) {
 	id := s.loaded(t, t.Name()).Value.ID
 	merge := func(members string) error {
 		var v purchase
-		check(t, json.Unmarshal(fmt.Appendf(nil, `{"id": %d, "version": 1, %s}`, id, members), &v))
-		return errOf(s.Merge(t.Context(), v))
+		assert.OK(t, json.Unmarshal(fmt.Appendf(nil, `{"id": %d, "version": 1, %s}`, id, members), &v))
+		return assert.ErrOf(s.Merge(t.Context(), v))
 	}
 	wantViolation(t, merge(`"name": "x"`), "absent_dependents", "items")
 	wantViolation(t, merge(`"items": null`), "absent_dependents", "items")
-	check(t, merge(`"items": [], "parts": null, "receipt": null`))
-	wantEqual(t, content(s.stored(t, id)), []string{"", "parts/1", "parts/1/2", "parts/1/2/3", "parts/4"})
+	assert.OK(t, merge(`"items": [], "parts": null, "receipt": null`))
+	assert.Equal(t, content(s.stored(t, id)), []string{"", "parts/1", "parts/1/2", "parts/1/2/3", "parts/4"})
 }
 
 func mergeThroughView(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
-	view := must(s.Only("items"))(t)
-	v := roundTrip(t, must(view.Snapshot(ctx, e))(t))
-	wantEqual(t, len(flatten(v)), 4)
+	view := assert.Value(s.Only("items"))(t)
+	v := roundTrip(t, assert.Value(view.Snapshot(ctx, e))(t))
+	assert.Equal(t, len(flatten(v)), 4)
 
 	v.Shipping = &shipping{City: "Bergen"}
-	wantViolation(t, errOf(view.Merge(ctx, v)), "not_loaded", "shipping")
+	wantViolation(t, assert.ErrOf(view.Merge(ctx, v)), "not_loaded", "shipping")
 	v.Shipping, v.Parts = nil, parts()
-	wantViolation(t, errOf(view.Merge(ctx, v)), "not_loaded", "parts")
+	wantViolation(t, assert.ErrOf(view.Merge(ctx, v)), "not_loaded", "parts")
 	v.Parts, v.Items[0].Quantity = entity.Lazy[[]part]{}, 10
-	s.wantCost(t, 2, 2, func() { e = must(view.Merge(ctx, v))(t) })
+	s.wantCost(t, 2, 2, func() { e = assert.Value(view.Merge(ctx, v))(t) })
 	s.wantStored(t, e)
-	wantEqual(t, len(flatten(s.stored(t, v.ID))), sampleRows)
+	assert.Equal(t, len(flatten(s.stored(t, v.ID))), sampleRows)
 }
 
 func snapshotStandsAlone(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
-	must(e.Value.Receipt.Get(ctx))(t)
+	assert.Value(e.Value.Receipt.Get(ctx))(t)
 	e.Value.Name = "pending"
 	before := flatten(e.Value)
 
 	var v purchase
-	s.wantCost(t, 5, 0, func() { v = must(s.Snapshot(ctx, e))(t) }) // four levels of parts, and the version
-	wantEqual(t, v.Name, "pending")
-	wantEqual(t, len(flatten(v)), sampleRows)
+	s.wantCost(t, 5, 0, func() { v = assert.Value(s.Snapshot(ctx, e))(t) }) // four levels of parts, and the version
+	assert.Equal(t, v.Name, "pending")
+	assert.Equal(t, len(flatten(v)), sampleRows)
 
 	v.Items[0].Options[0].Marks[0].N, v.Shipping.City, held(v.Receipt).Number = 5, "Bergen", "x"
-	wantEqual(t, flatten(e.Value), before)
+	assert.Equal(t, flatten(e.Value), before)
 
-	root := must(must(s.Only())(t).Snapshot(ctx, e))(t)
-	wantEqual(t, len(flatten(root)), 1)
-	wantErr(t, errOf(root.Parts.Get(ctx)), entity.ErrNotLoaded)
+	root := assert.Value(assert.Value(s.Only())(t).Snapshot(ctx, e))(t)
+	assert.Equal(t, len(flatten(root)), 1)
+	assert.Is(t, assert.ErrOf(root.Parts.Get(ctx)), entity.ErrNotLoaded)
 }
 
 func TestMergeKeepsDependentsThatJSONHides(t *testing.T) {
 	ctx := t.Context()
 	f := newFolders(t, "memory")
-	e := must(f.Create(ctx, folder{Grants: []grant{{User: "a"}}, Folders: []folder{{Grants: []grant{{User: "b"}}}}}))(t)
+	e := assert.Value(f.Create(ctx, folder{Grants: []grant{{User: "a"}}, Folders: []folder{{Grants: []grant{{User: "b"}}}}}))(t)
 	v := roundTrip(t, e.Value)
 	v.Folders[0].Name = "edited"
-	e = must(f.Merge(ctx, v))(t)
-	check(t, f.Store(ctx, e))
-	wantEqual(t, count(t, f.grants), 2)
+	e = assert.Value(f.Merge(ctx, v))(t)
+	assert.OK(t, f.Store(ctx, e))
+	assert.Equal(t, count(t, f.grants), 2)
 }
 
 func TestMergeKnowsASingleDependentWhoseKeyJSONHides(t *testing.T) {
@@ -149,12 +150,12 @@ func TestMergeKnowsASingleDependentWhoseKeyJSONHides(t *testing.T) {
 		Badge *badge `db:"-"`
 	}
 	ctx, s := t.Context(), newStore(t, "memory")
-	repo := must(entity.New(s, tableOf[member, int64](t, s, "members"), entity.One(
+	repo := assert.Value(entity.New(s, tableOf[member, int64](t, s, "members"), entity.One(
 		attr.Of(func(m *member) **badge { return &m.Badge }), tableOf[badge, int64](t, s, "badges"),
 		attr.Of(func(b *badge) *int64 { return &b.MemberID }))))(t)
-	v := roundTrip(t, must(repo.Create(ctx, member{Badge: &badge{PIN: "1234", Color: "red"}}))(t).Value)
-	s.wantCost(t, 2, 0, func() { must(repo.Merge(ctx, v))(t) })
+	v := roundTrip(t, assert.Value(repo.Create(ctx, member{Badge: &badge{PIN: "1234", Color: "red"}}))(t).Value)
+	s.wantCost(t, 2, 0, func() { assert.Value(repo.Merge(ctx, v))(t) })
 	v.Badge.Color = "blue"
-	s.wantCost(t, 2, 1, func() { must(repo.Merge(ctx, v))(t) })
-	wantEqual(t, *must(repo.Load(ctx, v.ID))(t).Value.Badge, badge{ID: 1, MemberID: 1, PIN: "1234", Color: "blue"})
+	s.wantCost(t, 2, 1, func() { assert.Value(repo.Merge(ctx, v))(t) })
+	assert.Equal(t, *assert.Value(repo.Load(ctx, v.ID))(t).Value.Badge, badge{ID: 1, MemberID: 1, PIN: "1234", Color: "blue"})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -176,7 +177,7 @@ func tableOf[T any, ID comparable](t testing.TB, s *store, name string, opts ...
 	if s.db != nil {
 		c.DAO = testdb.Table[T, ID](t, s.db, name)
 	} else {
-		c.DAO = must(memdao.NewTable[T, ID](s.mem, name, opts...))(t)
+		c.DAO = assert.Value(memdao.NewTable[T, ID](s.mem, name, opts...))(t)
 	}
 	if s.plain {
 		return &struct{ dao.DAO[T, ID] }{c}
@@ -264,7 +265,7 @@ func newShop(t testing.TB, name string) *shop {
 		memdao.WithReference("purchases", partPurchase), memdao.WithReference("parts", partParent))
 	receipts := tableOf[receipt, string](t, s.store, "receipts", memdao.WithUnique(receiptPurchase))
 
-	s.Repository = must(entity.New(s.Transactor, purchases,
+	s.Repository = assert.Value(entity.New(s.Transactor, purchases,
 		entity.Many(purchaseItems, s.items, itemPurchase,
 			entity.Many(itemOptions, options, optionItem,
 				entity.Many(optionMarks, marks, markOption))),
@@ -310,47 +311,23 @@ func parts(ps ...part) entity.Lazy[[]part] { return entity.NewLazy(ps) }
 // loaded stores a sample, and loads it again.
 func (s *shop) loaded(t testing.TB, name string) *entity.Entity[purchase] {
 	t.Helper()
-	created := must(s.Create(t.Context(), sample(name)))(t)
-	return must(s.Load(t.Context(), created.Value.ID))(t)
+	created := assert.Value(s.Create(t.Context(), sample(name)))(t)
+	return assert.Value(s.Load(t.Context(), created.Value.ID))(t)
 }
 
 // stored returns the whole tree with the given key.
 func (s *shop) stored(t testing.TB, id int64) purchase {
 	t.Helper()
-	return must(s.Snapshot(t.Context(), must(s.Load(t.Context(), id))(t)))(t)
+	return assert.Value(s.Snapshot(t.Context(), assert.Value(s.Load(t.Context(), id))(t)))(t)
 }
 
 // wantStored checks that e has no pending change, and is what a new load gives.
 func (s *shop) wantStored(t testing.TB, e *entity.Entity[purchase]) {
 	t.Helper()
-	if changes := must(s.Changes(t.Context(), e))(t); len(changes) > 0 {
+	if changes := assert.Value(s.Changes(t.Context(), e))(t); len(changes) > 0 {
 		t.Errorf("pending changes: %v", changes)
 	}
-	wantSame(t, s.stored(t, e.Value.ID), must(s.Snapshot(t.Context(), e))(t))
-}
-
-func must[T any](v T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return v
-	}
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-}
-
-func errOf[T any](_ T, err error) error { return err }
-
-func wantErr(t testing.TB, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got error %v, want %v", err, want)
-	}
+	wantSame(t, s.stored(t, e.Value.ID), assert.Value(s.Snapshot(t.Context(), e))(t))
 }
 
 // wantViolation checks that err is invalid input with the given code and place.
@@ -364,12 +341,12 @@ func wantViolation(t testing.TB, err error, code, field string) {
 
 func count[T any, ID comparable](t testing.TB, d dao.DAO[T, ID]) int {
 	t.Helper()
-	return must(dao.Count(t.Context(), d, dao.Cond[T]{}))(t)
+	return assert.Value(dao.Count(t.Context(), d, dao.Cond[T]{}))(t)
 }
 
 // roundTrip returns v as it comes back from a client that has not edited it.
 func roundTrip[T any](t testing.TB, v T) (back T) {
 	t.Helper()
-	check(t, json.Unmarshal(must(json.Marshal(v))(t), &back))
+	assert.OK(t, json.Unmarshal(assert.Value(json.Marshal(v))(t), &back))
 	return back
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/composite/entity"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 // An editor changes a purchase at random, as its user might.
@@ -53,7 +54,7 @@ func (ed *editor) option(p *purchase) *option {
 // partList goes down a random way, loading as it goes, and returns where it stops.
 func (ed *editor) partList(ctx context.Context, p *purchase) (*entity.Lazy[[]part], []part) {
 	for l := &p.Parts; ; {
-		list := must(l.Get(ctx))(ed.t)
+		list := assert.Value(l.Get(ctx))(ed.t)
 		if len(list) == 0 || ed.IntN(3) == 0 {
 			return l, list
 		}
@@ -116,7 +117,7 @@ func (ed *editor) editParts(ctx context.Context, p *purchase) {
 	case len(list) > 0:
 		taken, _ := take(ed, &list)
 		if n == 5 { // its children take its place
-			list = append(list, must(taken.Parts.Get(ctx))(ed.t)...)
+			list = append(list, assert.Value(taken.Parts.Get(ctx))(ed.t)...)
 		}
 		if l.Set(list); n >= 6 {
 			l, list = ed.partList(ctx, p)
@@ -180,10 +181,10 @@ func TestRandomEditsAreStoredExactlyAndMinimally(t *testing.T) {
 				e := s.loaded(t, ed.name())
 				for range 8 {
 					e = editAndSave(t, s, ed, e)
-					wantEqual(t, s.rows(t), others+len(flatten(s.stored(t, e.Value.ID))))
+					assert.Equal(t, s.rows(t), others+len(flatten(s.stored(t, e.Value.ID))))
 				}
-				check(t, s.Remove(t.Context(), e.Value.ID))
-				wantEqual(t, s.rows(t), others)
+				assert.OK(t, s.Remove(t.Context(), e.Value.ID))
+				assert.Equal(t, s.rows(t), others)
 			})
 		}
 	})
@@ -203,43 +204,43 @@ func editAndSave(t *testing.T, s *shop, ed *editor, e *entity.Entity[purchase]) 
 	edit(ctx)
 
 	if ed.IntN(3) == 0 { // first in a transaction that is rolled back
-		value, changes := flatten(e.Value), must(s.Changes(ctx, e))(t)
-		rolledBack(ctx, t, s, func(ctx context.Context) { check(t, s.Store(ctx, e)) })
-		wantEqual(t, flatten(e.Value), value)
-		wantEqual(t, must(s.Changes(ctx, e))(t), changes)
+		value, changes := flatten(e.Value), assert.Value(s.Changes(ctx, e))(t)
+		rolledBack(ctx, t, s, func(ctx context.Context) { assert.OK(t, s.Store(ctx, e)) })
+		assert.Equal(t, flatten(e.Value), value)
+		assert.Equal(t, assert.Value(s.Changes(ctx, e))(t), changes)
 		edit(ctx)
 	}
 
-	edited := must(s.Snapshot(ctx, e))(t)
+	edited := assert.Value(s.Snapshot(ctx, e))(t)
 	_, written := s.cost(func() {
 		switch ed.IntN(4) {
 		case 0:
-			e = must(s.Merge(ctx, roundTrip(t, e.Value)))(t)
+			e = assert.Value(s.Merge(ctx, roundTrip(t, e.Value)))(t)
 		case 1:
-			e = must(s.Merge(ctx, roundTrip(t, edited)))(t)
+			e = assert.Value(s.Merge(ctx, roundTrip(t, edited)))(t)
 		default:
-			check(t, s.Store(ctx, e))
+			assert.OK(t, s.Store(ctx, e))
 		}
 	})
 
 	after := s.stored(t, id)
-	wantEqual(t, content(after), content(edited))
+	assert.Equal(t, content(after), content(edited))
 	s.wantStored(t, e)
 	for _, key := range oldKeys(edited) {
 		if flatten(after)[key] == "" {
 			t.Fatalf("%s lost its key", key)
 		}
 	}
-	wantEqual(t, written, distance(flatten(before), flatten(after)))
+	assert.Equal(t, written, distance(flatten(before), flatten(after)))
 	sameVersion := after
 	sameVersion.Version = before.Version
-	wantEqual(t, after.Version-before.Version, min(1, distance(flatten(before), flatten(sameVersion))))
+	assert.Equal(t, after.Version-before.Version, min(1, distance(flatten(before), flatten(sameVersion))))
 
 	switch ed.IntN(4) {
 	case 0:
-		e = must(s.Load(ctx, id))(t)
+		e = assert.Value(s.Load(ctx, id))(t)
 	case 1:
-		check(t, s.Reload(ctx, e))
+		assert.OK(t, s.Reload(ctx, e))
 	}
 	return e
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -26,23 +27,23 @@ func TestNewNamesTheMistake(t *testing.T) {
 		"Options is not a stored field":      {entity.Many(purchaseItems, items, itemPurchase, entity.OrderBy(dao.Asc(itemOptions)))},
 		"option.Marks: mark.ItemID has anot": {entity.Many(purchaseItems, items, itemPurchase, entity.Many(itemOptions, options, optionItem, entity.Many(optionMarks, marks, markItem)))},
 	} {
-		wantText(t, errOf(entity.New(s, purchases, deps...)), text)
+		wantText(t, assert.ErrOf(entity.New(s, purchases, deps...)), text)
 	}
-	wantText(t, errOf(entity.New(nil, purchases)), "the Transactor is nil")
-	wantText(t, errOf(entity.New[purchase, int64](s, nil)), "the DAO is nil")
+	wantText(t, assert.ErrOf(entity.New(nil, purchases)), "the Transactor is nil")
+	wantText(t, assert.ErrOf(entity.New[purchase, int64](s, nil)), "the DAO is nil")
 
 	type basket struct {
 		ID    int64  `db:"id,key"`
 		Items []item `db:"items,json"`
 	}
-	wantText(t, errOf(entity.New(s, tableOf[basket, int64](t, s, "baskets"),
+	wantText(t, assert.ErrOf(entity.New(s, tableOf[basket, int64](t, s, "baskets"),
 		entity.Many(attr.Of(func(b *basket) *[]item { return &b.Items }), items, itemPurchase))), `tag it db:"-"`)
 }
 
 func TestEntityOfAnotherRepositoryIsRefused(t *testing.T) {
 	ctx, s := t.Context(), newShop(t, "memory")
 	for _, e := range []*entity.Entity[purchase]{nil, {Value: sample("a")}, newShop(t, "memory").loaded(t, "b")} {
-		for _, err := range []error{s.Store(ctx, e), s.Reload(ctx, e), errOf(s.Changes(ctx, e)), errOf(s.Snapshot(ctx, e))} {
+		for _, err := range []error{s.Store(ctx, e), s.Reload(ctx, e), assert.ErrOf(s.Changes(ctx, e)), assert.ErrOf(s.Snapshot(ctx, e))} {
 			wantText(t, err, "did not come from this repository")
 		}
 	}
@@ -64,10 +65,10 @@ func TestRowsThatDoNotFitTheDeclarationAreAnError(t *testing.T) {
 		`CREATE TABLE cities (id {auto}, country TEXT NOT NULL COLLATE NOCASE)`,
 		`INSERT INTO countries VALUES ('no'), ('za')`,
 		`INSERT INTO cities (country) VALUES ('NO'), ('za'), ('za')`)
-	repo := must(entity.New(s, tableOf[country, string](t, s, "countries"), entity.One(
+	repo := assert.Value(entity.New(s, tableOf[country, string](t, s, "countries"), entity.One(
 		attr.Of(func(c *country) **city { return &c.Capital }), tableOf[city, int64](t, s, "cities"),
 		attr.Of(func(c *city) *string { return &c.Country }))))(t)
-	wantText(t, errOf(repo.Load(ctx, "za")), "2 rows belong to country za")
-	wantText(t, errOf(repo.Load(ctx, "no")), "binary collation")
-	wantText(t, errOf(repo.Find(ctx, dao.Query[country]{})), "binary collation")
+	wantText(t, assert.ErrOf(repo.Load(ctx, "za")), "2 rows belong to country za")
+	wantText(t, assert.ErrOf(repo.Load(ctx, "no")), "binary collation")
+	wantText(t, assert.ErrOf(repo.Find(ctx, dao.Query[country]{})), "binary collation")
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
@@ -53,7 +54,7 @@ func newFolders(t testing.TB, name string) *folders {
 		`CREATE INDEX grants_by_folder ON grants (folder_id)`)}
 	f.folders = tableOf[folder, int64](t, f.store, "folders", memdao.WithIndex(folderParent))
 	f.grants = tableOf[grant, int64](t, f.store, "grants", memdao.WithIndex(grantFolder))
-	f.Repository = must(entity.New(f.Transactor, f.folders,
+	f.Repository = assert.Value(entity.New(f.Transactor, f.folders,
 		entity.Many(folderFolders, f.folders, folderParent, entity.OrderBy(dao.Asc(folderName))),
 		entity.Many(folderGrants, f.grants, grantFolder)))(t)
 	return f
@@ -66,23 +67,23 @@ func TestTypeContainsItselfToAnyDepth(t *testing.T) {
 	for range depth - 1 {
 		chain = folder{Folders: []folder{chain}, Grants: []grant{{}}}
 	}
-	id := must(f.Create(ctx, chain))(t).Value.ID
+	id := assert.Value(f.Create(ctx, chain))(t).Value.ID
 
 	var e *entity.Entity[folder]
-	f.wantCost(t, 1+2*depth, 0, func() { e = must(f.Load(ctx, id))(t) })
+	f.wantCost(t, 1+2*depth, 0, func() { e = assert.Value(f.Load(ctx, id))(t) })
 	last := &e.Value
 	for range depth - 1 {
 		last = &last.Folders[0]
 	}
 	last.Name = "deepest"
-	f.wantCost(t, 0, 1, func() { check(t, f.Store(ctx, e)) })
-	check(t, f.Remove(ctx, id))
-	wantEqual(t, count(t, f.folders)+count(t, f.grants), 0)
+	f.wantCost(t, 0, 1, func() { assert.OK(t, f.Store(ctx, e)) })
+	assert.OK(t, f.Remove(ctx, id))
+	assert.Equal(t, count(t, f.folders)+count(t, f.grants), 0)
 }
 
 func TestFindGivesNestedRootsTheirOwnRowsInTheDeclaredOrder(t *testing.T) {
 	f := newFolders(t, "sqlite")
-	must(f.Create(t.Context(), folder{Name: "root", Folders: []folder{{Name: "z", Folders: []folder{{Name: "y"}, {Name: "x"}}}, {Name: "a"}}}))(t)
+	assert.Value(f.Create(t.Context(), folder{Name: "root", Folders: []folder{{Name: "z", Folders: []folder{{Name: "y"}, {Name: "x"}}}, {Name: "a"}}}))(t)
 	var names func(folder) string
 	names = func(f folder) string {
 		var inner []string
@@ -91,10 +92,10 @@ func TestFindGivesNestedRootsTheirOwnRowsInTheDeclaredOrder(t *testing.T) {
 		}
 		return fmt.Sprint(f.Name, inner)
 	}
-	found := must(f.Find(t.Context(), dao.Query[folder]{Limit: 2}))(t)
+	found := assert.Value(f.Find(t.Context(), dao.Query[folder]{Limit: 2}))(t)
 	found[1].Value.Folders[0].Name = "w"
-	wantEqual(t, names(found[0].Value), "root[a[] z[x[] y[]]]")
-	wantEqual(t, names(found[1].Value), "z[w[] y[]]")
+	assert.Equal(t, names(found[0].Value), "root[a[] z[x[] y[]]]")
+	assert.Equal(t, names(found[1].Value), "z[w[] y[]]")
 }
 
 func wantText(t *testing.T, err error, text string) {
@@ -107,34 +108,34 @@ func wantText(t *testing.T, err error, text string) {
 func TestStoredCycleIsAnError(t *testing.T) {
 	ctx, f := t.Context(), newFolders(t, "memory")
 	for id := range int64(5) {
-		must(f.folders.Create(ctx, &folder{ID: id + 1, ParentID: new((id+1)%5 + 1)}))(t)
+		assert.Value(f.folders.Create(ctx, &folder{ID: id + 1, ParentID: new((id+1)%5 + 1)}))(t)
 	}
-	wantText(t, errOf(f.Load(ctx, 1)), "is stored as its own ancestor")
+	wantText(t, assert.ErrOf(f.Load(ctx, 1)), "is stored as its own ancestor")
 	wantText(t, f.Remove(ctx, 1), "is stored as its own ancestor")
-	wantEqual(t, count(t, f.folders), 5)
+	assert.Equal(t, count(t, f.folders), 5)
 }
 
 func TestRootWithoutAVersion(t *testing.T) {
 	ctx, f := t.Context(), newFolders(t, "sqlite")
-	first := must(f.Create(ctx, folder{Grants: []grant{{User: "a"}}, Folders: []folder{{Name: "sub"}}}))(t)
-	second := must(f.Load(ctx, first.Value.ID))(t)
-	sent := must(f.Snapshot(ctx, second))(t)
+	first := assert.Value(f.Create(ctx, folder{Grants: []grant{{User: "a"}}, Folders: []folder{{Name: "sub"}}}))(t)
+	second := assert.Value(f.Load(ctx, first.Value.ID))(t)
+	sent := assert.Value(f.Snapshot(ctx, second))(t)
 
 	first.Value.Grants[0].User = "b"
 	first.Value.Folders[0].Grants = []grant{{User: "late"}}
-	f.wantCost(t, 0, 2, func() { check(t, f.Store(ctx, first)) })
-	wantEqual(t, first.Value.Grants[0].Version, 2)
+	f.wantCost(t, 0, 2, func() { assert.OK(t, f.Store(ctx, first)) })
+	assert.Equal(t, first.Value.Grants[0].Version, 2)
 
 	// A removal takes along what another writer has added.
 	second.Value.Folders = nil
-	check(t, f.Store(ctx, second))
-	wantEqual(t, count(t, f.grants), 1)
+	assert.OK(t, f.Store(ctx, second))
+	assert.Equal(t, count(t, f.grants), 1)
 
 	// A dependent's own version still guards it.
 	second.Value.Grants[0].User = "c"
-	wantErr(t, f.Store(ctx, second), dao.ErrStale)
+	assert.Is(t, f.Store(ctx, second), dao.ErrStale)
 	sent.Folders = []folder{}
-	wantErr(t, errOf(f.Merge(ctx, sent)), dao.ErrStale)
+	assert.Is(t, assert.ErrOf(f.Merge(ctx, sent)), dao.ErrStale)
 }
 
 func TestSeventyThousandRowsGoThroughAnAggregate(t *testing.T) {
@@ -153,19 +154,19 @@ func TestSeventyThousandRowsGoThroughAnAggregate(t *testing.T) {
 					root.Folders[i].Grants = []grant{{User: root.Folders[i].Name}}
 				}
 			}
-			created := must(f.Create(ctx, root))(t).Value
+			created := assert.Value(f.Create(ctx, root))(t).Value
 
 			var got folder
-			view := must(f.Only("Folders.Grants"))(t)
-			f.wantCost(t, 2+(n+9999)/10_000, 0, func() { got = must(view.Load(ctx, created.ID))(t).Value })
-			wantEqual(t, len(got.Folders), n)
+			view := assert.Value(f.Only("Folders.Grants"))(t)
+			f.wantCost(t, 2+(n+9999)/10_000, 0, func() { got = assert.Value(view.Load(ctx, created.ID))(t).Value })
+			assert.Equal(t, len(got.Folders), n)
 			for i, sub := range got.Folders {
 				if want := created.Folders[i]; sub.ID != want.ID || sub.Name != want.Name || !slices.Equal(sub.Grants, want.Grants) {
 					t.Fatalf("folder %d is %v, want %v", i, sub, want)
 				}
 			}
-			check(t, f.Remove(ctx, created.ID))
-			wantEqual(t, count(t, f.folders)+count(t, f.grants), 0)
+			assert.OK(t, f.Remove(ctx, created.ID))
+			assert.Equal(t, count(t, f.folders)+count(t, f.grants), 0)
 		})
 	}
 }
@@ -176,10 +177,10 @@ func TestManyParentsWithCompositeKeys(t *testing.T) {
 		for i := range v.Items {
 			v.Items[i] = item{SKU: fmt.Sprint(i), Options: []option{{Name: "a", Marks: []mark{{N: i}}}, {Name: "b"}}}
 		}
-		e := must(s.Create(t.Context(), v))(t)
+		e := assert.Value(s.Create(t.Context(), v))(t)
 		s.wantStored(t, e)
 		e.Value.Items = e.Value.Items[:1]
-		check(t, s.Store(t.Context(), e))
-		wantEqual(t, s.rows(t), 5)
+		assert.OK(t, s.Store(t.Context(), e))
+		assert.Equal(t, s.rows(t), 5)
 	})
 }

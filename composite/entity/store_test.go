@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -50,10 +51,10 @@ func TestStore(t *testing.T) {
 func createFillsInKeys(t *testing.T, s *shop) {
 	v := sample(t.Name())
 	var e *entity.Entity[purchase]
-	s.wantCost(t, 0, sampleRows, func() { e = must(s.Create(t.Context(), v))(t) })
+	s.wantCost(t, 0, sampleRows, func() { e = assert.Value(s.Create(t.Context(), v))(t) })
 	wantSame(t, v, sample(t.Name()))
-	wantEqual(t, content(s.stored(t, e.Value.ID)), content(v))
-	wantEqual(t, e.Value.Version, 1)
+	assert.Equal(t, content(s.stored(t, e.Value.ID)), content(v))
+	assert.Equal(t, e.Value.Version, 1)
 	s.wantStored(t, e)
 }
 
@@ -61,9 +62,9 @@ func removedDependentIsDeleted(t *testing.T, s *shop) {
 	e := s.loaded(t, t.Name())
 	a, b, c := e.Value.Items[0], e.Value.Items[1], e.Value.Items[2]
 	e.Value.Items = []item{a, c}
-	s.wantCost(t, s.findsToDelete(1), 2, func() { check(t, s.Store(t.Context(), e)) })
-	wantErr(t, errOf(s.items.Read(t.Context(), b.ID)), dao.ErrNotFound)
-	wantEqual(t, s.stored(t, e.Value.ID).Items, []item{a, c})
+	s.wantCost(t, s.findsToDelete(1), 2, func() { assert.OK(t, s.Store(t.Context(), e)) })
+	assert.Is(t, assert.ErrOf(s.items.Read(t.Context(), b.ID)), dao.ErrNotFound)
+	assert.Equal(t, s.stored(t, e.Value.ID).Items, []item{a, c})
 }
 
 // findsToDelete returns the queries that n batches of deletes take.
@@ -78,17 +79,17 @@ func cleanCausesNoWrite(t *testing.T, s *shop) {
 	e := s.loaded(t, t.Name())
 	e.Value.Items[0], e.Value.Items[2] = e.Value.Items[2], e.Value.Items[0]
 	e.Value.Shipping = &shipping{City: "Oslo"}
-	s.wantCost(t, 0, 0, func() { check(t, s.Store(t.Context(), e)) })
-	wantEqual(t, e.Value.Version, 1)
-	wantEqual(t, e.Value.Shipping.PurchaseID, e.Value.ID)
-	wantEqual(t, len(flatten(s.stored(t, e.Value.ID))), sampleRows)
+	s.wantCost(t, 0, 0, func() { assert.OK(t, s.Store(t.Context(), e)) })
+	assert.Equal(t, e.Value.Version, 1)
+	assert.Equal(t, e.Value.Shipping.PurchaseID, e.Value.ID)
+	assert.Equal(t, len(flatten(s.stored(t, e.Value.ID))), sampleRows)
 }
 
 func dependentRaisesVersion(t *testing.T, s *shop) {
 	e := s.loaded(t, t.Name())
 	e.Value.Items[0].Options[0].Marks[0].N = 0
-	s.wantCost(t, 0, 2, func() { check(t, s.Store(t.Context(), e)) })
-	wantEqual(t, e.Value.Version, 2)
+	s.wantCost(t, 0, 2, func() { assert.OK(t, s.Store(t.Context(), e)) })
+	assert.Equal(t, e.Value.Version, 2)
 	s.wantStored(t, e)
 }
 
@@ -99,22 +100,22 @@ func sameUniqueValue(t *testing.T, s *shop) {
 	e.Value.Items[1].SKU = "c"
 	e.Value.Items[2] = item{SKU: "b"}
 	e.Value.Receipt.Set(&receipt{Number: t.Name() + "2"})
-	check(t, s.Store(t.Context(), e))
-	wantErr(t, errOf(s.items.Read(t.Context(), old)), dao.ErrNotFound)
+	assert.OK(t, s.Store(t.Context(), e))
+	assert.Is(t, assert.ErrOf(s.items.Read(t.Context(), old)), dao.ErrNotFound)
 	s.wantStored(t, e)
 }
 
 func secondWriterIsStale(t *testing.T, s *shop) {
 	first := s.loaded(t, t.Name())
-	second := must(s.Load(t.Context(), first.Value.ID))(t)
+	second := assert.Value(s.Load(t.Context(), first.Value.ID))(t)
 	first.Value.Items[0].Quantity = 10
 	second.Value.Shipping.City = "Bergen"
-	check(t, s.Store(t.Context(), first))
-	wantErr(t, s.Store(t.Context(), second), dao.ErrStale)
+	assert.OK(t, s.Store(t.Context(), first))
+	assert.Is(t, s.Store(t.Context(), second), dao.ErrStale)
 	s.wantStored(t, first)
 
-	check(t, s.Remove(t.Context(), first.Value.ID))
-	wantErr(t, s.Store(t.Context(), second), dao.ErrNotFound)
+	assert.OK(t, s.Remove(t.Context(), first.Value.ID))
+	assert.Is(t, s.Store(t.Context(), second), dao.ErrNotFound)
 }
 
 func concurrentWriters(t *testing.T, s *shop) {
@@ -148,38 +149,38 @@ func concurrentWriters(t *testing.T, s *shop) {
 	}
 	wg.Wait()
 	got := s.stored(t, id)
-	wantEqual(t, torn.Load(), false)
-	wantEqual(t, got.Version, 1+writers*each)
+	assert.Equal(t, torn.Load(), false)
+	assert.Equal(t, got.Version, 1+writers*each)
 	for i, it := range got.Items {
-		wantEqual(t, it.Quantity, i+1+each)
+		assert.Equal(t, it.Quantity, i+1+each)
 	}
 }
 
 func removalCascades(t *testing.T, s *shop) {
 	ctx, others := t.Context(), s.rows(t)
 	e := s.loaded(t, t.Name())
-	top := must(e.Value.Parts.Get(ctx))(t)
+	top := assert.Value(e.Value.Parts.Get(ctx))(t)
 	e.Value.Parts.Set(top[1:]) // two levels below it were never loaded
-	check(t, s.Store(ctx, e))
-	wantEqual(t, s.rows(t), others+sampleRows-3)
+	assert.OK(t, s.Store(ctx, e))
+	assert.Equal(t, s.rows(t), others+sampleRows-3)
 
-	itemsOnly := must(must(s.Only("Items"))(t).Load(ctx, e.Value.ID))(t)
+	itemsOnly := assert.Value(assert.Value(s.Only("Items"))(t).Load(ctx, e.Value.ID))(t)
 	itemsOnly.Value.Items = nil
-	check(t, s.Store(ctx, itemsOnly))
-	wantEqual(t, s.rows(t), others+sampleRows-9)
+	assert.OK(t, s.Store(ctx, itemsOnly))
+	assert.Equal(t, s.rows(t), others+sampleRows-9)
 
-	check(t, s.Remove(ctx, e.Value.ID))
-	wantEqual(t, s.rows(t), others)
-	wantErr(t, s.Remove(ctx, e.Value.ID), dao.ErrNotFound)
+	assert.OK(t, s.Remove(ctx, e.Value.ID))
+	assert.Equal(t, s.rows(t), others)
+	assert.Is(t, s.Remove(ctx, e.Value.ID), dao.ErrNotFound)
 }
 
 func removalIsAtomic(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
-	must(s.reviews.Create(ctx, &review{ItemID: e.Value.Items[0].ID}))(t)
+	assert.Value(s.reviews.Create(ctx, &review{ItemID: e.Value.Items[0].ID}))(t)
 	before := s.stored(t, e.Value.ID)
-	wantErr(t, s.Remove(ctx, e.Value.ID), dao.ErrReference)
+	assert.Is(t, s.Remove(ctx, e.Value.ID), dao.ErrReference)
 	e.Value.Items = e.Value.Items[1:]
-	wantErr(t, s.Store(ctx, e), dao.ErrReference)
+	assert.Is(t, s.Store(ctx, e), dao.ErrReference)
 	wantSame(t, s.stored(t, e.Value.ID), before)
 }
 
@@ -187,32 +188,32 @@ func referencesAreNotCascaded(t *testing.T, s *shop) {
 	ctx, v := t.Context(), sample(t.Name())
 	v.Items[0].ProductID = new(int64(7))
 	before := s.rows(t)
-	wantErr(t, errOf(s.Create(ctx, v)), dao.ErrReference)
-	wantEqual(t, s.rows(t), before)
+	assert.Is(t, assert.ErrOf(s.Create(ctx, v)), dao.ErrReference)
+	assert.Equal(t, s.rows(t), before)
 
-	must(s.products.Create(ctx, &product{ID: 7}))(t)
-	check(t, s.Remove(ctx, must(s.Create(ctx, v))(t).Value.ID))
-	must(s.products.Read(ctx, 7))(t)
+	assert.Value(s.products.Create(ctx, &product{ID: 7}))(t)
+	assert.OK(t, s.Remove(ctx, assert.Value(s.Create(ctx, v))(t).Value.ID))
+	assert.Value(s.products.Read(ctx, 7))(t)
 }
 
 func movedRowIsUpdated(t *testing.T, s *shop) {
 	ctx, e := t.Context(), s.loaded(t, t.Name())
-	top := must(e.Value.Parts.Get(ctx))(t)
-	middle := must(top[0].Parts.Get(ctx))(t)[0]
+	top := assert.Value(e.Value.Parts.Get(ctx))(t)
+	middle := assert.Value(top[0].Parts.Get(ctx))(t)[0]
 
 	// It leaves a parent that is removed, for one that is new.
 	e.Value.Parts.Set([]part{top[1], {N: 5, Parts: parts(middle)}})
-	_, written := s.cost(func() { check(t, s.Store(ctx, e)) })
-	wantEqual(t, written, 4)
+	_, written := s.cost(func() { assert.OK(t, s.Store(ctx, e)) })
+	assert.Equal(t, written, 4)
 
 	// Then it goes to the top, where another column holds its parent's key.
 	e.Value.Parts.Set(append(held(e.Value.Parts), held(held(e.Value.Parts)[1].Parts)...))
 	held(e.Value.Parts)[1].Parts.Set(nil)
-	s.wantCost(t, 0, 2, func() { check(t, s.Store(ctx, e)) })
+	s.wantCost(t, 0, 2, func() { assert.OK(t, s.Store(ctx, e)) })
 
-	row := must(s.parts.Read(ctx, middle.ID))(t)
-	wantEqual(t, [2]int64{orZero(row.PurchaseID), orZero(row.ParentID)}, [2]int64{e.Value.ID, 0})
-	wantEqual(t, must(held(e.Value.Parts)[2].Parts.Get(ctx))(t)[0].N, 3)
+	row := assert.Value(s.parts.Read(ctx, middle.ID))(t)
+	assert.Equal(t, [2]int64{orZero(row.PurchaseID), orZero(row.ParentID)}, [2]int64{e.Value.ID, 0})
+	assert.Equal(t, assert.Value(held(e.Value.Parts)[2].Parts.Get(ctx))(t)[0].N, 3)
 	s.wantStored(t, e)
 }
 
@@ -233,22 +234,22 @@ func malformedTrees(t *testing.T, s *shop) {
 			loop[0].Parts.Set(loop)
 			p.Parts.Set(loop)
 		}},
-		{"not_loaded", "parts[0].parts", func(p *purchase) { must(p.Parts.Get(ctx))(t)[0].ID = 0 }},
+		{"not_loaded", "parts[0].parts", func(p *purchase) { assert.Value(p.Parts.Get(ctx))(t)[0].ID = 0 }},
 		{"not_loaded", "parts[1].parts", func(p *purchase) {
-			top := must(p.Parts.Get(ctx))(t)
+			top := assert.Value(p.Parts.Get(ctx))(t)
 			top[1].Parts = top[0].Parts
 		}},
 	} {
-		e := must(s.Load(ctx, id))(t)
+		e := assert.Value(s.Load(ctx, id))(t)
 		c.edit(&e.Value)
 		_, written := s.cost(func() { wantViolation(t, s.Store(ctx, e), c.code, c.field) })
-		wantEqual(t, written, 0)
+		assert.Equal(t, written, 0)
 	}
 
-	e := must(s.Load(ctx, id))(t)
-	wantErr(t, errOf(s.Create(ctx, e.Value)), entity.ErrNotLoaded)
+	e := assert.Value(s.Load(ctx, id))(t)
+	assert.Is(t, assert.ErrOf(s.Create(ctx, e.Value)), entity.ErrNotLoaded)
 	e.Value.Version++
-	wantErr(t, s.Store(ctx, e), dao.ErrStale)
+	assert.Is(t, s.Store(ctx, e), dao.ErrStale)
 	e.Value.ID++
-	wantErr(t, s.Store(ctx, e), fault.Invalid)
+	assert.Is(t, s.Store(ctx, e), fault.Invalid)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -94,7 +95,7 @@ func TestBrokenDAOsAreCaught(t *testing.T) {
 				b.config.Transactor = b
 				b.config.Skip = slices.DeleteFunc(daotest.CheckNames(), func(name string) bool { return name == check })
 				err := daotest.TestDAO(t.Context(), b, b.config)
-				wantError(t, err, "daotest: "+check+": ")
+				assert.Says(t, err, "daotest: "+check+": ")
 				if err != nil && strings.Contains(err.Error(), ": panic: ") != (f.name == "Read panics") {
 					t.Errorf("caught for the wrong reason: %v", err)
 				}
@@ -117,7 +118,7 @@ func TestEveryCheckCatchesSomeFlaw(t *testing.T) {
 func TestADAOThatCannotBeEmptiedEndsTheSuite(t *testing.T) {
 	b := broken{pets: newPets(t), del: func(ctx, int64) error { return nil }}
 	err := daotest.TestDAO(t.Context(), b, b.config)
-	wantError(t, err, "emptying the DAO after Read/round trip")
+	assert.Says(t, err, "emptying the DAO after Read/round trip")
 	if err != nil && strings.Contains(err.Error(), "\n") {
 		t.Errorf("the checks went on: %v", err)
 	}

@@ -3,13 +3,13 @@ package daotest_test
 import (
 	"context"
 	"errors"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
@@ -63,13 +63,6 @@ func (p pets) funcs() dao.Funcs[Pet, int64] {
 	return dao.Funcs[Pet, int64]{Create: p.Create, Read: p.Read, Update: p.Update, Delete: p.Delete, Find: p.Find}
 }
 
-func wantError(t *testing.T, err error, text string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), text) {
-		t.Errorf("got %v, want an error with %q", err, text)
-	}
-}
-
 func TestSoundDAOsPassAndAreLeftEmpty(t *testing.T) {
 	for name, wrap := range map[string]func(*pets) dao.DAO[Pet, int64]{
 		"with faster ways": func(p *pets) dao.DAO[Pet, int64] { return p.Table },
@@ -117,7 +110,7 @@ func TestRowsThatAreNotTheSuitesAreLeftAlone(t *testing.T) {
 		if _, err := orders.Create(t.Context(), &precious); err != nil {
 			t.Fatal(err)
 		}
-		wantError(t, daotest.TestDAO(t.Context(), orders, daotest.Config[Order]{Samples: orderSamples, NoFind: noFind}), "the DAO holds rows")
+		assert.Says(t, daotest.TestDAO(t.Context(), orders, daotest.Config[Order]{Samples: orderSamples, NoFind: noFind}), "the DAO holds rows")
 		if got, err := orders.Read(t.Context(), "A-2"); got != precious {
 			t.Errorf("the row is now %v, %v", got, err)
 		}
@@ -134,17 +127,17 @@ func TestMistakesInTheConfigAreNamed(t *testing.T) {
 		"two samples have the key A-1": {Samples: append(orderSamples[:3:3], orderSamples[0])},
 		`Skip names "Fin"`:             {Samples: orderSamples, Skip: []string{"Fin"}},
 	} {
-		wantError(t, daotest.TestDAO(t.Context(), orders, c), text)
+		assert.Says(t, daotest.TestDAO(t.Context(), orders, c), text)
 	}
 	type keyless struct{ Name string }
-	wantError(t, daotest.TestDAO(t.Context(), dao.FromFuncs(dao.Funcs[keyless, int]{}), daotest.Config[keyless]{}), "no key field")
+	assert.Says(t, daotest.TestDAO(t.Context(), dao.FromFuncs(dao.Funcs[keyless, int]{}), daotest.Config[keyless]{}), "no key field")
 }
 
 func TestSkipLeavesOutACheckOrAGroup(t *testing.T) {
 	for _, skip := range []string{"Read/canceled", "Read"} {
 		p := newPets(t)
 		d := broken{pets: p, read: func(ctx context.Context, id int64) (Pet, error) { return p.Read(context.WithoutCancel(ctx), id) }}
-		wantError(t, daotest.TestDAO(t.Context(), d, p.config), "Read/canceled")
+		assert.Says(t, daotest.TestDAO(t.Context(), d, p.config), "Read/canceled")
 		p.config.Skip = []string{skip}
 		if err := daotest.TestDAO(t.Context(), d, p.config); err != nil {
 			t.Errorf("skipping %s: %v", skip, err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/bulk"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
@@ -17,7 +18,7 @@ import (
 const allEntries = "SELECT id, spread, ties, gaps, note FROM entries"
 
 func scanByHand(ctx context.Context, db *sqldao.DB) (sum int64) {
-	rows := must(db.SQL().QueryContext(ctx, allEntries))
+	rows := assert.Must(db.SQL().QueryContext(ctx, allEntries))
 	defer rows.Close()
 	var e bulk.Entry
 	for rows.Next() {
@@ -26,12 +27,12 @@ func scanByHand(ctx context.Context, db *sqldao.DB) (sum int64) {
 		}
 		sum += e.Spread
 	}
-	return must(sum, rows.Err())
+	return assert.Must(sum, rows.Err())
 }
 
 func scanFastLane(ctx context.Context, q *fastlane.Query[bulk.Entry]) (sum int64) {
 	for e, err := range q.Rows(ctx) {
-		sum += must(e, err).Spread
+		sum += assert.Must(e, err).Spread
 	}
 	return sum
 }
@@ -46,7 +47,7 @@ func heapGrowth(ctx context.Context, q *fastlane.Query[bulk.Entry], every int64)
 	}
 	before := live()
 	for s, err := range q.Rows(ctx) {
-		if must(s, err).ID%every == 1 {
+		if assert.Must(s, err).ID%every == 1 {
 			most = max(most, live()-before)
 		}
 	}
@@ -56,7 +57,7 @@ func heapGrowth(ctx context.Context, q *fastlane.Query[bulk.Entry], every int64)
 func TestRowsTakeConstantMemoryAndAllocateAsAHandWrittenScan(t *testing.T) {
 	db := testdb.Open(t, "sqlite")
 	bulk.UnindexedEntries(t, db, 30_000) // over 2 MB as structs
-	q := must(fastlane.New[bulk.Entry](db, allEntries))
+	q := assert.Must(fastlane.New[bulk.Entry](db, allEntries))
 	if grown := heapGrowth(t.Context(), q, 7000); grown > 512<<10 {
 		t.Errorf("the heap grew by %d bytes", grown)
 	}

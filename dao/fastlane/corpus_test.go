@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
@@ -45,7 +46,7 @@ func petStore(t *testing.T) *sqldao.DB {
 		CREATE TABLE item (itemid, productid);
 		CREATE TABLE item_details (itemid, listprice, unitcost, locale, image, descn, attr1, attr2, attr3, attr4, attr5)`)
 	insert := func(table string, values ...any) {
-		must(db.Exec(t.Context(), "INSERT INTO "+table+" VALUES (?"+strings.Repeat(", ?", len(values)-1)+")", values...))
+		assert.Must(db.Exec(t.Context(), "INSERT INTO "+table+" VALUES (?"+strings.Repeat(", ?", len(values)-1)+")", values...))
 	}
 	for _, r := range slices.Concat(file.Categories, file.Products, file.Items) {
 		switch {
@@ -80,7 +81,7 @@ func TestPetStoreStatementsRunUnchanged(t *testing.T) {
 
 	db, ctx := petStore(t), t.Context()
 	for _, database := range []string{"cloudscape", "oracle"} {
-		s := must(fastlane.LoadStatements(os.DirFS(corpus.Path(t, "petstore")), "CatalogDAOSQL.xml", database))
+		s := assert.Must(fastlane.LoadStatements(os.DirFS(corpus.Path(t, "petstore")), "CatalogDAOSQL.xml", database))
 		expect := func(got any, want string) {
 			t.Helper()
 			if fmt.Sprint(got) != want {
@@ -88,7 +89,7 @@ func TestPetStoreStatementsRunUnchanged(t *testing.T) {
 			}
 		}
 		names := func(statement string, args ...any) (all []string, described int) {
-			for _, row := range must(dao.Collect(must(fastlane.Named[named](db, s, statement)).Rows(ctx, args...))) {
+			for _, row := range assert.Must(dao.Collect(assert.Must(fastlane.Named[named](db, s, statement)).Rows(ctx, args...))) {
 				if all = append(all, row.Name); row.Descn.Valid {
 					described++
 				}
@@ -101,19 +102,19 @@ func TestPetStoreStatementsRunUnchanged(t *testing.T) {
 		expect(fmt.Sprint(names("GET_PRODUCT", "zh_CN", "FI-SW-01")), "[天使鱼] 1")
 		expect(fmt.Sprint(names("GET_ITEMS", "en_US", "FI-SW-01")), "[Angelfish Angelfish] 2")
 
-		item := must(fastlane.Named[priced](db, s, "GET_ITEM"))
-		expect(must(item.One(ctx, "ja_JP", "EST-1")), "{エンゼルフィッシュ 1951}")
-		expect(must(item.One(ctx, "en_US", "EST-1")), "{Angelfish 16.50}")
+		item := assert.Must(fastlane.Named[priced](db, s, "GET_ITEM"))
+		expect(assert.Must(item.One(ctx, "ja_JP", "EST-1")), "{エンゼルフィッシュ 1951}")
+		expect(assert.Must(item.One(ctx, "en_US", "EST-1")), "{Angelfish 16.50}")
 		_, err := item.One(ctx, "ja_JP", "EST-15")
 		expect(errors.Is(err, dao.ErrNotFound), "true")
 
-		search := must(fastlane.Named[found](db, s, "SEARCH_ITEMS"))
+		search := assert.Must(fastlane.Named[found](db, s, "SEARCH_ITEMS"))
 		matches := func(words ...string) (ids []string) {
 			args := []any{"en_US"}
 			for _, w := range words {
 				args = append(args, w, w, w)
 			}
-			for _, row := range must(dao.Collect(search.Rows(ctx, args...))) {
+			for _, row := range assert.Must(dao.Collect(search.Rows(ctx, args...))) {
 				ids = append(ids, fmt.Sprintf("%02s", strings.TrimPrefix(row.ItemID, "EST-")))
 			}
 			slices.Sort(ids)

@@ -15,6 +15,7 @@ import (
 	"github.com/bojanz/currency"
 
 	"github.com/tierkit/tierkit/dao/fastlane"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 func rowsOf[T any](rows ...T) iter.Seq2[T, error] {
@@ -39,7 +40,7 @@ func exported[T any](t *testing.T, rows iter.Seq2[T, error], opts ...fastlane.CS
 // cellOf returns the cell that a CSV reader finds for text.
 func cellOf(t *testing.T, text string) string {
 	t.Helper()
-	records := must(csv.NewReader(strings.NewReader(exported(t, rowsOf(struct{ Text string }{text})))).ReadAll())
+	records := assert.Must(csv.NewReader(strings.NewReader(exported(t, rowsOf(struct{ Text string }{text})))).ReadAll())
 	if len(records) != 2 {
 		t.Fatalf("%q became %q", text, records)
 	}
@@ -94,7 +95,7 @@ func TestEveryKindOfFieldHasItsForm(t *testing.T) {
 	}
 	got := exported(t, rowsOf(row{
 		&Stamp{time.Date(2024, 1, 2, 12, 4, 5, 6000, time.FixedZone("", 9*3600))}, -7, math.MaxUint64, new(float32(-0.1)), math.Inf(-1),
-		sql.NullBool{Valid: true}, []byte{0xca, 0xfe}, []string{"a"}, "-16.50", new(must(currency.NewAmount("16.50", "USD"))),
+		sql.NullBool{Valid: true}, []byte{0xca, 0xfe}, []string{"a"}, "-16.50", new(assert.Must(currency.NewAmount("16.50", "USD"))),
 		sql.Null[scanned]{V: scanned{"=x"}, Valid: true}, "secret", "unused",
 	}, row{Decimal: "-1+1"}))
 	want := "\ufeffat,int_column,'=big,ratio,limit,flag,bytes,tags,decimal,money,scanned\n" +

@@ -14,16 +14,10 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/valuelist"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // failsWith checks that err is this package's and mentions each of parts.
 func failsWith(t *testing.T, err error, parts ...string) {
@@ -61,7 +55,7 @@ func TestQueryRefusesToWrite(t *testing.T) {
 				t.Errorf("%s: got %v", text, err)
 			}
 		}
-		words := must(fastlane.New[string](db, "SELECT 'DELETE; ?' /* UPDATE ? */ FROM books WHERE id = ?;"))
+		words := assert.Must(fastlane.New[string](db, "SELECT 'DELETE; ?' /* UPDATE ? */ FROM books WHERE id = ?;"))
 		if got, err := words.One(t.Context(), 1); got != "DELETE; ?" {
 			t.Errorf("got %q, %v", got, err)
 		}
@@ -71,7 +65,7 @@ func TestQueryRefusesToWrite(t *testing.T) {
 func TestQueryCannotWriteThroughAFunction(t *testing.T) {
 	db := withBooks(t, testdb.Open(t, "postgres"))
 	testdb.Exec(t, db, "CREATE FUNCTION purge() RETURNS int LANGUAGE sql AS $$ DELETE FROM books; SELECT 1 $$")
-	if _, err := must(fastlane.New[int](db, "SELECT purge()")).One(t.Context()); !errors.Is(err, dao.ErrReadOnly) {
+	if _, err := assert.Must(fastlane.New[int](db, "SELECT purge()")).One(t.Context()); !errors.Is(err, dao.ErrReadOnly) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -90,7 +84,7 @@ func TestMistakesFailWhenTheQueryIsMade(t *testing.T) {
 
 func TestOneWantsExactlyOneRow(t *testing.T) {
 	db := withBooks(t, testdb.Open(t, "sqlite"))
-	from := must(fastlane.New[book](db, "SELECT id, title FROM books WHERE id >= ?"))
+	from := assert.Must(fastlane.New[book](db, "SELECT id, title FROM books WHERE id >= ?"))
 	if got, err := from.One(t.Context(), 5); got != (book{5, "a"}) {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -99,22 +93,22 @@ func TestOneWantsExactlyOneRow(t *testing.T) {
 	}
 	_, err := from.One(t.Context(), 1)
 	failsWith(t, err, "more than one row")
-	_, err = must(fastlane.New[book](db, "SELECT id FROM shelves")).One(t.Context())
+	_, err = assert.Must(fastlane.New[book](db, "SELECT id FROM shelves")).One(t.Context())
 	failsWith(t, err, `query "SELECT id FROM shelves"`, "no such table")
 }
 
 func TestQueryJoinsTheTransaction(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
-		count := must(fastlane.New[int](withBooks(t, db), "SELECT COUNT(*) FROM books"))
+		count := assert.Must(fastlane.New[int](withBooks(t, db), "SELECT COUNT(*) FROM books"))
 		undo := errors.New("undo")
 		err := db.InTx(t.Context(), func(ctx context.Context) error {
-			must(db.Exec(ctx, "DELETE FROM books WHERE id > 2"))
-			if n := must(count.One(ctx)); n != 2 {
+			assert.Must(db.Exec(ctx, "DELETE FROM books WHERE id > 2"))
+			if n := assert.Must(count.One(ctx)); n != 2 {
 				t.Errorf("the transaction sees %d books", n)
 			}
 			return undo
 		})
-		if n := must(count.One(t.Context())); !errors.Is(err, undo) || n != 5 {
+		if n := assert.Must(count.One(t.Context())); !errors.Is(err, undo) || n != 5 {
 			t.Errorf("afterwards: %d books, %v", n, err)
 		}
 	})
@@ -135,7 +129,7 @@ func TestSourcePagesWithEveryKindOfParameter(t *testing.T) {
 			from + "id > 1 AND title <> ' LIMIT 1' ORDER BY -id -- a note":      nil,
 			from + "id > (SELECT id FROM books ORDER BY id LIMIT 1) ORDER BY 2": nil,
 		} {
-			h := valuelist.NewHandler(must(must(fastlane.New[book](db, text)).Source(args)), valuelist.Request{Count: 3, Total: true})
+			h := valuelist.NewHandler(assert.Must(assert.Must(fastlane.New[book](db, text)).Source(args)), valuelist.Request{Count: 3, Total: true})
 			var got []string
 			for _, step := range []func(context.Context) (valuelist.Page[book], error){h.Next, h.Next, h.Prev} {
 				page, err := step(t.Context())
@@ -158,9 +152,9 @@ func TestSourceSharesOneStatementAndDoesNotSortToCount(t *testing.T) {
 			sent = append(sent, st.SQL)
 		}
 	})))
-	source := must(must(fastlane.New[book](db, "SELECT * FROM books ORDER BY title, id")).Source(nil))
-	must(source.Fetch(t.Context(), valuelist.Request{Count: 1}))
-	must(source.Fetch(t.Context(), valuelist.Request{Count: 1, Start: 2, Total: true}))
+	source := assert.Must(assert.Must(fastlane.New[book](db, "SELECT * FROM books ORDER BY title, id")).Source(nil))
+	assert.Must(source.Fetch(t.Context(), valuelist.Request{Count: 1}))
+	assert.Must(source.Fetch(t.Context(), valuelist.Request{Count: 1, Start: 2, Total: true}))
 	if len(sent) != 3 || sent[0] != sent[1] || strings.Contains(sent[2], "ORDER") {
 		t.Errorf("sent %q", sent)
 	}
@@ -168,14 +162,14 @@ func TestSourceSharesOneStatementAndDoesNotSortToCount(t *testing.T) {
 
 func TestSourcesOfOneQueryMayRepeatAPartAnyNumberOfTimes(t *testing.T) {
 	file := "-- name: some\nSELECT id FROM books WHERE id = 0\n-- repeat\nOR id = ?\n-- end repeat\nORDER BY id"
-	s := must(fastlane.LoadStatements(fstest.MapFS{"a.sql": {Data: []byte(file)}}, "a.sql", ""))
-	some := must(fastlane.Named[int](withBooks(t, testdb.Open(t, "sqlite")), s, "some"))
+	s := assert.Must(fastlane.LoadStatements(fstest.MapFS{"a.sql": {Data: []byte(file)}}, "a.sql", ""))
+	some := assert.Must(fastlane.Named[int](withBooks(t, testdb.Open(t, "sqlite")), s, "some"))
 	for _, n := range []int{2, 3, 0, 2, 100, 3} {
 		var ids []any
 		for id := range n {
 			ids = append(ids, id+1)
 		}
-		page := must(must(some.Source(ids)).Fetch(t.Context(), valuelist.Request{Count: 1, Total: true}))
+		page := assert.Must(assert.Must(some.Source(ids)).Fetch(t.Context(), valuelist.Request{Count: 1, Total: true}))
 		if *page.Total != min(n, 5) {
 			t.Errorf("%d ids found %d books", n, *page.Total)
 		}
@@ -190,10 +184,10 @@ func TestSourceRefusesWhatItCannotPage(t *testing.T) {
 		"SELECT id FROM books ORDER BY id LIMIT 3":                       "has a LIMIT",
 		"SELECT id FROM books WHERE id > ? ORDER BY id":                  "number of arguments",
 	} {
-		_, err := must(fastlane.New[int](db, text)).Source(nil)
+		_, err := assert.Must(fastlane.New[int](db, text)).Source(nil)
 		failsWith(t, err, want)
 	}
-	sortable := must(must(fastlane.New[book](db, "SELECT * FROM books ORDER BY id")).Source(nil, valuelist.WithSortable("Title")))
+	sortable := assert.Must(assert.Must(fastlane.New[book](db, "SELECT * FROM books ORDER BY id")).Source(nil, valuelist.WithSortable("Title")))
 	if _, err := sortable.Fetch(t.Context(), valuelist.Request{Sort: "Title"}); !errors.Is(err, errors.ErrUnsupported) {
 		t.Errorf("got %v", err)
 	}
@@ -202,7 +196,7 @@ func TestSourceRefusesWhatItCannotPage(t *testing.T) {
 func TestSourceCursorsAreTiedToSQLAndArguments(t *testing.T) {
 	db := withBooks(t, testdb.Open(t, "sqlite"))
 	source := func(condition string, args ...any) valuelist.Source[int] {
-		return must(must(fastlane.New[int](db, "SELECT id FROM books WHERE title NOT IN ("+condition+") ORDER BY id")).Source(args))
+		return assert.Must(assert.Must(fastlane.New[int](db, "SELECT id FROM books WHERE title NOT IN ("+condition+") ORDER BY id")).Source(args))
 	}
 	noon := time.Date(2024, 1, 1, 12, 0, 0, 0, time.UTC)
 	groups := [][]valuelist.Source[int]{ // the sources of a group are one list
@@ -218,7 +212,7 @@ func TestSourceCursorsAreTiedToSQLAndArguments(t *testing.T) {
 		{source(":title", book{Title: "q"})},
 	}
 	for i, group := range groups {
-		cursor := must(group[0].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
+		cursor := assert.Must(group[0].Fetch(t.Context(), valuelist.Request{Count: 1})).Next
 		for j, others := range groups {
 			_, err := others[len(others)-1].Fetch(t.Context(), valuelist.Request{Cursor: cursor})
 			if (i == j && err != nil) || (i != j && !errors.Is(err, valuelist.ErrCursor)) {

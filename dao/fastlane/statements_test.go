@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -59,12 +60,12 @@ func TestADatabaseGetsItsOwnStatementOrTheDefault(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
 		withBooks(t, db)
 		for name, text := range map[string]string{"library.sql": librarySQL, "library.XML": libraryXML} {
-			s := must(load(name, text, db.Dialect().Name))
-			which := must(must(fastlane.Named[string](db, s, "which")).One(t.Context()))
+			s := assert.Must(load(name, text, db.Dialect().Name))
+			which := assert.Must(assert.Must(fastlane.Named[string](db, s, "which")).One(t.Context()))
 			if (which == "défaut") != (db.Dialect().Name == "sqlite") {
 				t.Errorf("%s: got %q", name, which)
 			}
-			anyOf := must(fastlane.Named[int](db, s, "any_of"))
+			anyOf := assert.Must(fastlane.Named[int](db, s, "any_of"))
 			for _, c := range []struct {
 				args []any
 				want []int
@@ -82,14 +83,14 @@ func TestADatabaseGetsItsOwnStatementOrTheDefault(t *testing.T) {
 }
 
 func TestSeveralPartsRepeatEquallyOften(t *testing.T) {
-	s := must(load("a.sql", "-- name: both\nSELECT 'a'\n-- repeat\n|| ?\n-- end repeat\n|| '-'\n-- repeat\n|| ?\n-- end repeat", ""))
-	if got, err := must(fastlane.Named[string](testdb.Open(t, "sqlite"), s, "both")).One(t.Context(), 1, 2, 3, 4); got != "a12-34" {
+	s := assert.Must(load("a.sql", "-- name: both\nSELECT 'a'\n-- repeat\n|| ?\n-- end repeat\n|| '-'\n-- repeat\n|| ?\n-- end repeat", ""))
+	if got, err := assert.Must(fastlane.Named[string](testdb.Open(t, "sqlite"), s, "both")).One(t.Context(), 1, 2, 3, 4); got != "a12-34" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
 
 func TestWrongNumberOfArgumentsNamesTheStatement(t *testing.T) {
-	db, s := testdb.Open(t, "sqlite"), must(load("library.sql", librarySQL+"-- name: named\nSELECT :a", "sqlite"))
+	db, s := testdb.Open(t, "sqlite"), assert.Must(load("library.sql", librarySQL+"-- name: named\nSELECT :a", "sqlite"))
 	for _, c := range []struct {
 		name, want string
 		args       []any
@@ -99,7 +100,7 @@ func TestWrongNumberOfArgumentsNamesTheStatement(t *testing.T) {
 		{"any_of", `is 3, and must be 2 plus 2`, []any{1, 2, 3}},
 		{"named", `no argument for the parameter :a`, nil},
 	} {
-		_, err := must(fastlane.Named[string](db, s, c.name)).One(t.Context(), c.args...)
+		_, err := assert.Must(fastlane.Named[string](db, s, c.name)).One(t.Context(), c.args...)
 		failsWith(t, err, `statement "`+c.name+`"`, c.want)
 	}
 }
@@ -124,7 +125,7 @@ func TestMissingOrUnsoundStatementFailsAtStartUp(t *testing.T) {
 		if text[0] == '<' {
 			name = "a.xml"
 		}
-		_, err := fastlane.Named[int](db, must(load(name, text, "sqlite")), "x")
+		_, err := fastlane.Named[int](db, assert.Must(load(name, text, "sqlite")), "x")
 		failsWith(t, err, want)
 	}
 }
@@ -171,8 +172,8 @@ func TestAPatternLoadsManyFiles(t *testing.T) {
 		"sql/b.sql":     {Data: []byte("-- name: which\n-- database: sqlite\nSELECT 'b'")},
 		"sql/again.xml": {Data: []byte(libraryXML)},
 	}
-	s := must(fastlane.LoadStatements(files, "sql/*.sql", "SQLite"))
-	if got, err := must(fastlane.Named[string](testdb.Open(t, "sqlite"), s, "which")).One(t.Context()); got != "b" {
+	s := assert.Must(fastlane.LoadStatements(files, "sql/*.sql", "SQLite"))
+	if got, err := assert.Must(fastlane.Named[string](testdb.Open(t, "sqlite"), s, "which")).One(t.Context()); got != "b" {
 		t.Errorf("got %q, %v", got, err)
 	}
 	_, err := fastlane.LoadStatements(files, "sql/*", "sqlite")
@@ -185,7 +186,7 @@ func TestAPatternLoadsManyFiles(t *testing.T) {
 func TestAFileAsPeopleSaveItReadsAsTheCleanOneDoes(t *testing.T) {
 	db := testdb.Open(t, "sqlite")
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy) string {
-		return must(unicode.UTF16(order, bom).NewEncoder().String(librarySQL))
+		return assert.Must(unicode.UTF16(order, bom).NewEncoder().String(librarySQL))
 	}
 	for name, text := range map[string]string{
 		"byte-order mark":  "\ufeff" + librarySQL,
@@ -201,7 +202,7 @@ func TestAFileAsPeopleSaveItReadsAsTheCleanOneDoes(t *testing.T) {
 		s, err := load("a.sql", text, "sqlite")
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if got, err := must(fastlane.Named[string](db, s, "which")).One(t.Context()); got != "défaut" {
+		} else if got, err := assert.Must(fastlane.Named[string](db, s, "which")).One(t.Context()); got != "défaut" {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}

@@ -14,28 +14,15 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
-func ok(t testing.TB, err error) {
-	if err != nil {
-		t.Helper()
-		t.Fatal(err)
-	}
-}
-
-func wantErr(t *testing.T, err, target error) {
-	t.Helper()
-	if !errors.Is(err, target) {
-		t.Errorf("got %v, want %v", err, target)
-	}
-}
-
 func newTable[T any, ID comparable](t testing.TB, s *memdao.Store, name string, opts ...memdao.TableOption[T]) *memdao.Table[T, ID] {
 	t.Helper()
 	table, err := memdao.NewTable[T, ID](s, name, opts...)
-	ok(t, err)
+	assert.OK(t, err)
 	return table
 }
 
@@ -80,7 +67,7 @@ func TestNewTableNamesMistakes(t *testing.T) {
 func TestUniqueIgnoresNullAndNamesItsColumns(t *testing.T) {
 	ctx := t.Context()
 	cells := newTable[cell, cellKey](t, memdao.New(), "cells", memdao.WithUnique(cellA, cellB))
-	ok(t, cells.CreateAll(ctx, []cell{{X: 1}, {X: 2}, {X: 3, A: new(0)}, {X: 4, A: new(0), B: 1}}))
+	assert.OK(t, cells.CreateAll(ctx, []cell{{X: 1}, {X: 2}, {X: 3, A: new(0)}, {X: 4, A: new(0), B: 1}}))
 	for want, err := range map[string]error{
 		"cells.a, cells.b": cells.Patch(ctx, &cell{X: 4}, cellB),
 		"cells.x, cells.y": create(ctx, cells, cell{X: 1}),
@@ -89,8 +76,8 @@ func TestUniqueIgnoresNullAndNamesItsColumns(t *testing.T) {
 			t.Errorf("got %v, want a duplicate in %s", err, want)
 		}
 	}
-	ok(t, cells.Delete(ctx, cellKey{3, 0}))
-	ok(t, cells.Patch(ctx, &cell{X: 4}, cellB))
+	assert.OK(t, cells.Delete(ctx, cellKey{3, 0}))
+	assert.OK(t, cells.Patch(ctx, &cell{X: 4}, cellB))
 }
 
 func TestReferenceToACompositeKeyOfOtherTypes(t *testing.T) {
@@ -103,25 +90,25 @@ func TestReferenceToACompositeKeyOfOtherTypes(t *testing.T) {
 	s, ctx := memdao.New(), t.Context()
 	cells := newTable[cell, cellKey](t, s, "cells")
 	marks := newTable[mark, int](t, s, "marks", memdao.WithReference("cells", col, row))
-	ok(t, cells.CreateAll(ctx, []cell{{X: 1, Y: 2}, {X: 257, Y: 2}}))
-	ok(t, marks.CreateAll(ctx, []mark{{Col: new(int8(1)), Row: 2}, {Row: 99}}))
-	wantErr(t, create(ctx, marks, mark{Col: new(int8(2)), Row: 1}), dao.ErrReference)
-	wantErr(t, marks.Patch(ctx, &mark{ID: 1, Row: 3}, row), dao.ErrReference)
+	assert.OK(t, cells.CreateAll(ctx, []cell{{X: 1, Y: 2}, {X: 257, Y: 2}}))
+	assert.OK(t, marks.CreateAll(ctx, []mark{{Col: new(int8(1)), Row: 2}, {Row: 99}}))
+	assert.Is(t, create(ctx, marks, mark{Col: new(int8(2)), Row: 1}), dao.ErrReference)
+	assert.Is(t, marks.Patch(ctx, &mark{ID: 1, Row: 3}, row), dao.ErrReference)
 
 	_, err := cells.DeleteWhere(ctx, dao.Cond[cell]{})
-	wantErr(t, err, dao.ErrReference)
-	ok(t, cells.Update(ctx, &cell{X: 1, Y: 2, B: 5}))
-	ok(t, cells.Delete(ctx, cellKey{257, 2})) // still there, and no int8 can refer to it
-	ok(t, marks.Delete(ctx, 1))
-	ok(t, cells.Delete(ctx, cellKey{1, 2}))
+	assert.Is(t, err, dao.ErrReference)
+	assert.OK(t, cells.Update(ctx, &cell{X: 1, Y: 2, B: 5}))
+	assert.OK(t, cells.Delete(ctx, cellKey{257, 2})) // still there, and no int8 can refer to it
+	assert.OK(t, marks.Delete(ctx, 1))
+	assert.OK(t, cells.Delete(ctx, cellKey{1, 2}))
 }
 
 func TestReferencesAreCheckedWhenTheStatementEnds(t *testing.T) {
 	ctx := t.Context()
 	ring := newTable[Order, int64](t, memdao.New(), "ring", memdao.WithReference("ring", customer))
-	ok(t, ring.CreateAll(ctx, []Order{{ID: 1, Customer: 2}, {ID: 2, Customer: 1}, {ID: 3, Customer: 3}}))
-	wantErr(t, ring.Delete(ctx, 1), dao.ErrReference)
-	ok(t, ring.Delete(ctx, 3))
+	assert.OK(t, ring.CreateAll(ctx, []Order{{ID: 1, Customer: 2}, {ID: 2, Customer: 1}, {ID: 3, Customer: 3}}))
+	assert.Is(t, ring.Delete(ctx, 1), dao.ErrReference)
+	assert.OK(t, ring.Delete(ctx, 3))
 	if n, err := ring.DeleteWhere(ctx, dao.Cond[Order]{}); n != 2 || err != nil {
 		t.Errorf("deleted %d, %v", n, err)
 	}
@@ -131,8 +118,8 @@ func TestIntegerKeysAreNeverUsedTwice(t *testing.T) {
 	ctx := t.Context()
 	orders := newTable[Order, int64](t, memdao.New(), "orders")
 	batch := []Order{{}, {ID: 1}, {ID: 10}, {ID: -4}}
-	ok(t, orders.CreateAll(ctx, batch))
-	ok(t, orders.Delete(ctx, batch[0].ID))
+	assert.OK(t, orders.CreateAll(ctx, batch))
+	assert.OK(t, orders.Delete(ctx, batch[0].ID))
 	if next, err := orders.Create(ctx, &Order{}); batch[0].ID != 11 || next != 12 || err != nil {
 		t.Errorf("generated %d and %d, %v; want 11 and 12", batch[0].ID, next, err)
 	}
@@ -147,9 +134,9 @@ func TestKeysAndVersionsDoNotWrapAround(t *testing.T) {
 	tinies, orders := newTable[tiny, int8](t, s, "tinies"), newTable[Order, int64](t, s, "orders")
 	v := tiny{ID: math.MaxInt8}
 	for range math.MaxInt8 {
-		ok(t, tinies.Upsert(ctx, &v))
+		assert.OK(t, tinies.Upsert(ctx, &v))
 	}
-	ok(t, create(ctx, orders, Order{ID: math.MaxInt64}))
+	assert.OK(t, create(ctx, orders, Order{ID: math.MaxInt64}))
 	for i, err := range []error{tinies.Update(ctx, &v), create(ctx, tinies, tiny{}), create(ctx, orders, Order{})} {
 		if err == nil || v.Version != math.MaxInt8 {
 			t.Errorf("write %d gave %v, and the version is %d", i, err, v.Version)
@@ -162,7 +149,7 @@ func TestOtherKeysAreUUIDs(t *testing.T) {
 		ID string `db:"id,key,auto"`
 	}
 	tokens := make([]token, 50)
-	ok(t, newTable[token, string](t, memdao.New(), "tokens").CreateAll(t.Context(), tokens))
+	assert.OK(t, newTable[token, string](t, memdao.New(), "tokens").CreateAll(t.Context(), tokens))
 	uuid := regexp.MustCompile(`^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$`)
 	for _, v := range tokens {
 		if !uuid.MatchString(v.ID) {
@@ -175,34 +162,34 @@ func TestATransactionSpansTablesEvenNewOnes(t *testing.T) {
 	s, ctx := memdao.New(), t.Context()
 	customers := newTable[Customer, int64](t, s, "customers")
 	var orders *memdao.Table[Order, int64]
-	wantErr(t, s.InTx(ctx, func(tx context.Context) error {
-		ok(t, create(tx, customers, Customer{ID: 1}))
+	assert.Is(t, s.InTx(ctx, func(tx context.Context) error {
+		assert.OK(t, create(tx, customers, Customer{ID: 1}))
 		orders = newTable[Order, int64](t, s, "orders", memdao.WithReference("customers", customer))
-		ok(t, create(tx, orders, Order{ID: 1, Customer: 1}))
+		assert.OK(t, create(tx, orders, Order{ID: 1, Customer: 1}))
 		return customers.Delete(tx, 1)
 	}), dao.ErrReference)
 	_, err := customers.Read(ctx, 1)
-	wantErr(t, err, dao.ErrNotFound)
+	assert.Is(t, err, dao.ErrNotFound)
 	_, err = orders.Read(ctx, 1)
-	wantErr(t, err, dao.ErrNotFound)
+	assert.Is(t, err, dao.ErrNotFound)
 }
 
 func TestAWriterWaitsUntilItsDeadlineOrTheLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, ctx := memdao.New(), t.Context()
 		orders := newTable[Order, int64](t, s, "orders")
-		ok(t, s.InTx(ctx, func(context.Context) error {
+		assert.OK(t, s.InTx(ctx, func(context.Context) error {
 			start := time.Now()
 			hasty, cancel := context.WithTimeout(ctx, time.Second)
 			defer cancel()
-			wantErr(t, s.InTx(hasty, func(context.Context) error { return nil }), fault.Timeout)
-			wantErr(t, create(ctx, orders, Order{}), fault.Unavailable) // with the wrong context
+			assert.Is(t, s.InTx(hasty, func(context.Context) error { return nil }), fault.Timeout)
+			assert.Is(t, create(ctx, orders, Order{}), fault.Unavailable) // with the wrong context
 			if waited := time.Since(start); waited != 31*time.Second {
 				t.Errorf("waited %v", waited)
 			}
 			return nil
 		}))
-		ok(t, create(ctx, orders, Order{}))
+		assert.OK(t, create(ctx, orders, Order{}))
 	})
 }
 
@@ -210,11 +197,11 @@ func TestFiftyReadThenWriteTransactionsAllLandHoweverLongTheQueue(t *testing.T) 
 	synctest.Test(t, func(t *testing.T) {
 		s, ctx := memdao.New(), t.Context()
 		orders := newTable[Order, int64](t, s, "orders")
-		ok(t, create(ctx, orders, Order{}))
+		assert.OK(t, create(ctx, orders, Order{}))
 		var wg sync.WaitGroup
 		for range 50 {
 			wg.Go(func() {
-				wantErr(t, s.InTx(ctx, func(tx context.Context) error {
+				assert.Is(t, s.InTx(ctx, func(tx context.Context) error {
 					v, err := orders.Read(tx, 1)
 					time.Sleep(time.Second)
 					return errors.Join(err, orders.Update(tx, &v))
@@ -232,10 +219,10 @@ func TestALoopSeesItsOwnSnapshotAndItsContextsEnd(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	orders := newTable[Order, int64](t, memdao.New(), "orders")
-	ok(t, orders.CreateAll(ctx, make([]Order, 100)))
+	assert.OK(t, orders.CreateAll(ctx, make([]Order, 100)))
 	seen := 0
 	for _, err := range orders.Find(ctx, dao.Query[Order]{}) {
-		if ok(t, errors.Join(err, create(ctx, orders, Order{}))); seen == 100 {
+		if assert.OK(t, errors.Join(err, create(ctx, orders, Order{}))); seen == 100 {
 			t.Fatal("the loop sees the rows that it creates")
 		}
 		seen++
@@ -270,12 +257,12 @@ func TestAValueThatCannotBeStoredHarmsNothing(t *testing.T) {
 	value := attr.Of(func(b *box) *fragile { return &b.Value })
 	s, ctx := memdao.New(), t.Context()
 	boxes := newTable[box, int](t, s, "boxes")
-	ok(t, s.InTx(ctx, func(tx context.Context) error {
-		ok(t, create(tx, boxes, box{Value: 1}))
-		wantErr(t, create(tx, boxes, box{Value: -1}), fault.Invalid)
-		wantErr(t, boxes.CreateAll(tx, []box{{}, {Value: -1}}), fault.Invalid)
-		wantErr(t, boxes.Update(tx, &box{1, -1}), fault.Invalid)
-		wantErr(t, boxes.Patch(tx, &box{1, -1}, value), fault.Invalid)
+	assert.OK(t, s.InTx(ctx, func(tx context.Context) error {
+		assert.OK(t, create(tx, boxes, box{Value: 1}))
+		assert.Is(t, create(tx, boxes, box{Value: -1}), fault.Invalid)
+		assert.Is(t, boxes.CreateAll(tx, []box{{}, {Value: -1}}), fault.Invalid)
+		assert.Is(t, boxes.Update(tx, &box{1, -1}), fault.Invalid)
+		assert.Is(t, boxes.Patch(tx, &box{1, -1}, value), fault.Invalid)
 		return nil
 	}))
 	func() {

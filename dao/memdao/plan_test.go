@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -39,8 +40,8 @@ func TestIndexesChangeNoResult(t *testing.T) {
 		if random.IntN(4) > 0 {
 			c.A = new(random.IntN(4))
 		}
-		if ok(t, table.Upsert(ctx, &c)); random.IntN(6) == 0 {
-			ok(t, table.Delete(ctx, cellKey{c.X, c.Y}))
+		if assert.OK(t, table.Upsert(ctx, &c)); random.IntN(6) == 0 {
+			assert.OK(t, table.Delete(ctx, cellKey{c.X, c.Y}))
 		}
 	}
 
@@ -112,7 +113,7 @@ func TestLookupsDoNotReadTheWholeTable(t *testing.T) {
 	for i := range counted(len(parts)) {
 		parts[i] = part{i, i / 4, -i, i % 2}
 	}
-	ok(t, table.CreateAll(ctx, parts))
+	assert.OK(t, table.CreateAll(ctx, parts))
 
 	for name, q := range map[string]dao.Query[part]{
 		"by reference":          {Where: dao.Eq(parent, 2000)},
@@ -129,8 +130,8 @@ func TestLookupsDoNotReadTheWholeTable(t *testing.T) {
 		}
 	}
 	comparisons = 0
-	ok(t, table.Update(ctx, &parts[9000]))
-	if ok(t, table.Delete(ctx, 9000)); comparisons > 500 {
+	assert.OK(t, table.Update(ctx, &parts[9000]))
+	if assert.OK(t, table.Delete(ctx, 9000)); comparisons > 500 {
 		t.Errorf("an update and a delete took %d comparisons", comparisons)
 	}
 }
@@ -144,7 +145,7 @@ func BenchmarkTable(b *testing.B) {
 			for i := range orders {
 				orders[i].Customer = int64(i / 4)
 			}
-			ok(b, table.CreateAll(ctx, orders))
+			assert.OK(b, table.CreateAll(ctx, orders))
 			return table
 		}
 		table := fill()

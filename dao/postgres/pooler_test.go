@@ -21,6 +21,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -44,12 +45,12 @@ func pooled(t *testing.T) *sqldao.DB {
 		t.Skip("pgbouncer is not on the PATH")
 	}
 	server, err := pgx.ParseConfig(testdb.URL(t, "postgres"))
-	check(t, err)
+	assert.OK(t, err)
 	free, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
-	check(t, free.Close())
+	assert.OK(t, err)
+	assert.OK(t, free.Close())
 	config := filepath.Join(t.TempDir(), "pgbouncer.ini")
-	check(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, server.Host, server.Port, server.Database, server.User,
+	assert.OK(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, server.Host, server.Port, server.Database, server.User,
 		cmp.Or(server.Password, "none"), server.RuntimeParams["search_path"], free.Addr().(*net.TCPAddr).Port), 0o600))
 
 	args := []string{config}
@@ -58,8 +59,8 @@ func pooled(t *testing.T) *sqldao.DB {
 	}
 	cmd := exec.CommandContext(t.Context(), program, args...)
 	stderr, err := cmd.StderrPipe()
-	check(t, err)
-	check(t, cmd.Start())
+	assert.OK(t, err)
+	assert.OK(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // it is killed
 	var log strings.Builder
 	for lines := bufio.NewScanner(stderr); !strings.Contains(log.String(), "process up"); {
@@ -74,13 +75,6 @@ func pooled(t *testing.T) *sqldao.DB {
 	return testdb.Connect(t, u.String()+"?sslmode=disable&default_query_exec_mode=cache_describe")
 }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 type account struct {
 	ID      int64 `db:"id,key,auto"`
 	Version int64 `db:"version,version"`
@@ -92,12 +86,12 @@ func TestTransactionPoolerWorks(t *testing.T) {
 	db, ctx := pooled(t), t.Context()
 	testdb.Exec(t, db, "CREATE TABLE account (id {auto}, version BIGINT NOT NULL, name {text} NOT NULL, cents BIGINT NOT NULL)")
 	accounts := testdb.Table[account, int64](t, db, "account")
-	check(t, accounts.Check(ctx))
+	assert.OK(t, accounts.Check(ctx))
 
 	// Far more callers than server connections, each with a savepoint to undo.
 	const callers = 40
 	id, err := accounts.Create(ctx, &account{})
-	check(t, err)
+	assert.OK(t, err)
 	deposit := func(ctx context.Context) error {
 		found, err := dao.Collect(accounts.Find(ctx, dao.Query[account]{ForUpdate: true}))
 		if err != nil {
@@ -119,12 +113,12 @@ func TestTransactionPoolerWorks(t *testing.T) {
 			})
 		})
 	}
-	check(t, g.Wait())
+	assert.OK(t, g.Wait())
 	if got, err := accounts.Read(ctx, id); err != nil || got.Cents != callers {
 		t.Fatalf("got %v, %v; want %d cents", got, err, callers)
 	}
-	check(t, accounts.Delete(ctx, id))
+	assert.OK(t, accounts.Delete(ctx, id))
 
 	samples := []account{{Name: "a", Cents: 3}, {Name: "b"}, {Name: "B", Cents: -1}, {Name: "", Cents: 3}}
-	check(t, daotest.TestDAO(ctx, accounts, daotest.Config[account]{Samples: samples, Transactor: db}))
+	assert.OK(t, daotest.TestDAO(ctx, accounts, daotest.Config[account]{Samples: samples, Transactor: db}))
 }

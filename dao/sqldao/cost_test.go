@@ -7,6 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
@@ -30,7 +31,7 @@ func TestStatementCounts(t *testing.T) {
 			{"delete", 0, 1, func() error { return orders.Delete(ctx, o.ID) }},
 		} {
 			clear(counts)
-			check(t, job.run())
+			assert.OK(t, job.run())
 			controls := 0
 			if job.writes > 1 {
 				controls = 3 // BEGIN, COMMIT, and at most one question about keys
@@ -54,7 +55,7 @@ func TestAllocationsBeyondPackageSQL(t *testing.T) {
 	for i := range all {
 		all[i] = Order{ID: int64(1000 + i), Group: "pets", Placed: time.Date(2021, 2, 1, 9, 0, i, 0, time.UTC)}
 	}
-	check(t, orders.CreateAll(ctx, all))
+	assert.OK(t, orders.CreateAll(ctx, all))
 	o := &all[0]
 	scan := func(query string, arg any) error {
 		rows, err := pool.QueryContext(ctx, "SELECT id, `group`, note, +placed, version FROM `order` WHERE "+query, arg)
@@ -98,7 +99,7 @@ func TestAllocationsBeyondPackageSQL(t *testing.T) {
 			return orders.CreateAll(ctx, rows)
 		}, func() error { return nil }},
 	} {
-		allocs := func(fn func() error) float64 { return testing.AllocsPerRun(20, func() { check(t, fn()) }) }
+		allocs := func(fn func() error) float64 { return testing.AllocsPerRun(20, func() { assert.OK(t, fn()) }) }
 		if own, plain := allocs(job.own), allocs(job.plain); own > plain+job.extra {
 			t.Errorf("%s allocates %v times, and package sql %v; want at most %v more", job.name, own, plain, job.extra)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -40,9 +41,9 @@ func TestNoEndOfATransactionLeavesAConnectionOrAGoroutine(t *testing.T) {
 					}
 				}()
 				return db.InTx(ctx, func(ctx context.Context) error {
-					check(t, orders.Delete(ctx, 1)) // which fails if an earlier case committed
+					assert.OK(t, orders.Delete(ctx, 1)) // which fails if an earlier case committed
 					for _, err := range orders.Find(ctx, everything) {
-						check(t, err)
+						assert.OK(t, err)
 						return c.end(cancel) // with rows still to come
 					}
 					return errors.New("no rows")
@@ -58,7 +59,7 @@ func TestNoEndOfATransactionLeavesAConnectionOrAGoroutine(t *testing.T) {
 				t.Fatalf("%s: the connection is still in use", c.name)
 			}
 		}
-		equal(t, count(t, orders, dao.Cond[Order]{}), many-1)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), many-1)
 	})
 }
 
@@ -67,34 +68,34 @@ func TestOneDatabaseNeverReceivesAnothersTransaction(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		otherDB := testdb.Open(t, db.Dialect().Name)
 		others := newOrders(t, otherDB)
-		wantErr(t, db.InTx(t.Context(), func(ctx context.Context) error {
-			check(t, others.CreateAll(ctx, make([]Order, 1)))
-			check(t, otherDB.InTx(ctx, func(ctx context.Context) error {
-				check(t, orders.CreateAll(ctx, make([]Order, 5))) // in the outer transaction
+		assert.Is(t, db.InTx(t.Context(), func(ctx context.Context) error {
+			assert.OK(t, others.CreateAll(ctx, make([]Order, 1)))
+			assert.OK(t, otherDB.InTx(ctx, func(ctx context.Context) error {
+				assert.OK(t, orders.CreateAll(ctx, make([]Order, 5))) // in the outer transaction
 				return others.CreateAll(ctx, make([]Order, 2))
 			}))
 			return undo
 		}), undo)
-		equal(t, count(t, orders, dao.Cond[Order]{}), 0)
-		equal(t, count(t, others, dao.Cond[Order]{}), 3)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), 0)
+		assert.Equal(t, count(t, others, dao.Cond[Order]{}), 3)
 	})
 }
 
 func TestAWriteThatWouldWaitForItsOwnCallerIsRefusedOnSQLite(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		want := 1
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			for _, p := range []dao.Propagation{dao.RequiresNew, dao.NotSupported} {
 				err := db.InTx(ctx, func(ctx context.Context) error { return orders.CreateAll(ctx, make([]Order, 1)) }, p)
 				if db.Dialect().Family == sqldao.SQLite {
-					wantErr(t, err, fault.Unsupported, "its own caller")
+					assert.Is(t, err, fault.Unsupported, "its own caller")
 				} else {
-					check(t, err)
+					assert.OK(t, err)
 					want++
 				}
 			}
 			return orders.CreateAll(ctx, make([]Order, 1))
 		}))
-		equal(t, count(t, orders, dao.Cond[Order]{}), want)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), want)
 	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -41,10 +42,10 @@ func TestExecLeavesNoTransactionOpenInThePool(t *testing.T) {
 			"BEGIN; INSERT INTO a VALUES (3); INSERT INTO missing VALUES (4); COMMIT": "missing",
 		} {
 			_, err := db.Exec(t.Context(), text)
-			wantErr(t, err, nil, word)
+			assert.Says(t, err, word)
 			rows, err := dao.Collect(sqldao.Select[int](t.Context(), db, "SELECT n FROM a"))
-			check(t, err)
-			equal(t, rows, []int{1})
+			assert.OK(t, err)
+			assert.Equal(t, rows, []int{1})
 		}
 	})
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
@@ -79,8 +80,6 @@ func (tr *transcript) step(name string, run func() error) {
 	tr.on = false
 }
 
-func errOf[V any](_ V, err error) error { return err }
-
 // TestTheSQLOfEachDialectIsAsRecorded shows every change to the generated SQL
 // as a change to a file in testdata/golden.
 func TestTheSQLOfEachDialectIsAsRecorded(t *testing.T) {
@@ -124,22 +123,22 @@ func recordWrites(tr *transcript, pets dao.DAO[goldenPet, int64], tags dao.DAO[g
 		}
 		return all
 	}
-	tr.step("create", func() error { return errOf(pets.Create(ctx, &pet)) })
-	tr.step("create with a key", func() error { return errOf(pets.Create(ctx, &goldenPet{ID: 50, Born: goldenDay})) })
+	tr.step("create", func() error { return assert.ErrOf(pets.Create(ctx, &pet)) })
+	tr.step("create with a key", func() error { return assert.ErrOf(pets.Create(ctx, &goldenPet{ID: 50, Born: goldenDay})) })
 	tr.step("create 3", func() error { return dao.CreateAll(ctx, pets, litter(3)) })
 	tr.step("create 280", func() error { return dao.CreateAll(ctx, pets, litter(280)) })
-	tr.step("read", func() error { return errOf(pets.Read(ctx, pet.ID)) })
-	tr.step("read all", func() error { return errOf(dao.ReadAll(ctx, pets, []int64{1, 50})) })
+	tr.step("read", func() error { return assert.ErrOf(pets.Read(ctx, pet.ID)) })
+	tr.step("read all", func() error { return assert.ErrOf(dao.ReadAll(ctx, pets, []int64{1, 50})) })
 	tr.step("update", func() error { return pets.Update(ctx, &pet) })
 	tr.step("patch", func() error { return dao.Patch(ctx, pets, &pet, goldenName, goldenAge) })
 	tr.step("upsert", func() error { return dao.Upsert(ctx, pets, &pet) })
 	tr.step("delete", func() error { return pets.Delete(ctx, 50) })
-	tr.step("delete where", func() error { return errOf(dao.DeleteWhere(ctx, pets, dao.Eq(goldenName, "Pup"))) })
+	tr.step("delete where", func() error { return assert.ErrOf(dao.DeleteWhere(ctx, pets, dao.Eq(goldenName, "Pup"))) })
 
 	tag := goldenTag{1, "wet"}
-	tr.step("composite key: create", func() error { return errOf(tags.Create(ctx, &tag)) })
-	tr.step("composite key: read", func() error { return errOf(tags.Read(ctx, tag)) })
-	tr.step("composite key: read all", func() error { return errOf(dao.ReadAll(ctx, tags, []goldenTag{tag, {2, "dry"}})) })
+	tr.step("composite key: create", func() error { return assert.ErrOf(tags.Create(ctx, &tag)) })
+	tr.step("composite key: read", func() error { return assert.ErrOf(tags.Read(ctx, tag)) })
+	tr.step("composite key: read all", func() error { return assert.ErrOf(dao.ReadAll(ctx, tags, []goldenTag{tag, {2, "dry"}})) })
 	tr.step("composite key: update", func() error { return tags.Update(ctx, &tag) })
 	tr.step("composite key: upsert", func() error { return dao.Upsert(ctx, tags, &tag) })
 	tr.step("composite key: delete", func() error { return tags.Delete(ctx, tag) })
@@ -175,7 +174,7 @@ func recordConditions(tr *transcript, pets dao.DAO[goldenPet, int64]) {
 		{"contains", dao.Contains(goldenName, `5%_\`)},
 		{"contains fold", dao.ContainsFold(goldenName, "Ké*.")},
 	} {
-		tr.step("count: "+c.name, func() error { return errOf(dao.Count(tr.t.Context(), pets, c.where)) })
+		tr.step("count: "+c.name, func() error { return assert.ErrOf(dao.Count(tr.t.Context(), pets, c.where)) })
 	}
 }
 
@@ -202,14 +201,14 @@ func recordWindows(tr *transcript, pets dao.DAO[goldenPet, int64]) {
 		{"after a nullable value, descending", query{OrderBy: by(dao.Desc(goldenAge)), After: []any{3, 1}}},
 		{"after, for update", query{OrderBy: by(dao.Desc(goldenAge)), After: []any{3, 1}, Limit: 5, ForUpdate: true}},
 	} {
-		tr.step("find: "+c.name, func() error { return errOf(dao.Collect(pets.Find(tr.t.Context(), c.q))) })
+		tr.step("find: "+c.name, func() error { return assert.ErrOf(dao.Collect(pets.Find(tr.t.Context(), c.q))) })
 	}
 }
 
 func recordHandWritten(tr *transcript, db *sqldao.DB) {
 	ctx := tr.t.Context()
 	list := func(ctx context.Context, query string, args ...any) error {
-		return errOf(dao.Collect(sqldao.Select[int64](ctx, db, query, args...)))
+		return assert.ErrOf(dao.Collect(sqldao.Select[int64](ctx, db, query, args...)))
 	}
 	tr.step("select: lists", func() error {
 		return list(ctx, "SELECT id FROM pets WHERE id IN (?) AND name NOT IN (?) AND age IN (?) LIMIT ?", []int{1, 2}, []string{}, 3, 4)
@@ -223,7 +222,7 @@ func recordHandWritten(tr *transcript, db *sqldao.DB) {
 				if err := list(ctx, "SELECT id FROM pets"); err != nil {
 					return err
 				}
-				return errOf(db.Exec(ctx, "UPDATE pets SET age = $2 WHERE id = $1", 1, 2))
+				return assert.ErrOf(db.Exec(ctx, "UPDATE pets SET age = $2 WHERE id = $1", 1, 2))
 			}, dao.Nested)
 		})
 	})

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -28,8 +29,8 @@ func TestParametersOfHandWrittenSQL(t *testing.T) {
 		newPets(t, db)
 		born := time.Date(2020, 5, 6, 7, 8, 9, 0, time.FixedZone("", -5*3600))
 		n, err := db.Exec(t.Context(), "UPDATE pet SET born = ? WHERE id = ?", born, 3)
-		check(t, err)
-		equal(t, n, 1)
+		assert.OK(t, err)
+		assert.Equal(t, n, 1)
 		for _, c := range []struct {
 			where string
 			args  []any
@@ -48,13 +49,13 @@ func TestParametersOfHandWrittenSQL(t *testing.T) {
 			{"born = ?", []any{born.UTC()}, []int{3}},
 		} {
 			got, err := selectAll[int](t.Context(), db, "SELECT id FROM pet WHERE "+c.where+" ORDER BY id", c.args...)
-			check(t, err)
-			equal(t, got, c.want)
+			assert.OK(t, err)
+			assert.Equal(t, got, c.want)
 		}
 		_, err = selectAll[int](t.Context(), db, "SELECT ? + ?", 1)
-		wantErr(t, err, nil, "takes 2 arguments, and got 1")
+		assert.Says(t, err, "takes 2 arguments, and got 1")
 		_, err = selectAll[int](t.Context(), db, "SELECT :a + :b", sql.Named("a", 1))
-		wantErr(t, err, nil, ":b")
+		assert.Says(t, err, ":b")
 	})
 }
 
@@ -62,8 +63,8 @@ func TestPostgresCastsAndOperators(t *testing.T) {
 	db := testdb.Open(t, "postgres")
 	got, err := selectAll[bool](t.Context(), db, `SELECT :doc::jsonb ?? 'a' AND 2 = ANY(:ids::int[])`,
 		sql.Named("doc", `{"a": 1}`), sql.Named("ids", []int{1, 2}))
-	check(t, err)
-	equal(t, got, []bool{true})
+	assert.OK(t, err)
+	assert.Equal(t, got, []bool{true})
 }
 
 func TestSelectMatchesColumnsByName(t *testing.T) {
@@ -74,17 +75,17 @@ func TestSelectMatchesColumnsByName(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
 		newPets(t, db)
 		got, err := selectAll[pet](t.Context(), db, "SELECT born, name AS NAME, id FROM pet WHERE id = 3")
-		check(t, err)
-		equal(t, got, []pet{{3, "Rex"}})
+		assert.OK(t, err)
+		assert.Equal(t, got, []pet{{3, "Rex"}})
 		_, err = selectAll[pet](t.Context(), db, "SELECT id, name AS title FROM pet")
-		wantErr(t, err, nil, `"title"`, "Name")
+		assert.Says(t, err, `"title"`, "Name")
 		_, err = selectAll[pet](t.Context(), db, "SELECT id, name, name FROM pet")
-		wantErr(t, err, nil, "two columns")
+		assert.Says(t, err, "two columns")
 		_, err = selectAll[int](t.Context(), db, "SELECT id, name FROM pet")
-		wantErr(t, err, nil, "one column")
+		assert.Says(t, err, "one column")
 		sum, err := selectAll[int64](t.Context(), db, "SELECT sum(id) FROM pet")
-		check(t, err)
-		equal(t, sum, []int64{6})
+		assert.OK(t, err)
+		assert.Equal(t, sum, []int64{6})
 	})
 }
 
@@ -101,19 +102,19 @@ func TestSelectRefusesToWrite(t *testing.T) {
 		}
 		for _, query := range queries {
 			_, err := selectAll[int](t.Context(), db, query)
-			wantErr(t, err, dao.ErrReadOnly)
+			assert.Is(t, err, dao.ErrReadOnly)
 			_ = db.InTx(t.Context(), func(ctx context.Context) error { // MySQL undoes the function's work
 				_, err := selectAll[int](ctx, db, query)
 				return err
 			})
 		}
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			for id := 4; id <= 5; id++ { // the transaction can still write, and reads its writes
 				_, err := db.Exec(ctx, "INSERT INTO pet (id, name) VALUES (?, '')", id)
-				check(t, err)
+				assert.OK(t, err)
 				got, err := selectAll[int](ctx, db, "SELECT count(*) FROM pet")
-				check(t, err)
-				equal(t, got, []int{id})
+				assert.OK(t, err)
+				assert.Equal(t, got, []int{id})
 			}
 			return nil
 		}))
@@ -125,38 +126,38 @@ func TestHandleJoinsTheTransaction(t *testing.T) {
 		newPets(t, db)
 		h, undo := db.Handle(), errors.New("undo")
 		pets := func(ctx context.Context) (n int) {
-			check(t, sqlx.GetContext(ctx, h, &n, "SELECT count(*) FROM pet"))
+			assert.OK(t, sqlx.GetContext(ctx, h, &n, "SELECT count(*) FROM pet"))
 			return n
 		}
 		err := db.InTx(t.Context(), func(ctx context.Context) error {
 			_, err := sqlx.NamedExecContext(ctx, h, "INSERT INTO pet (id, name) VALUES (:id, '')", map[string]any{"id": 4})
-			check(t, err)
+			assert.OK(t, err)
 			stmt, err := h.PrepareContext(ctx, h.Rebind("INSERT INTO pet (id, name) VALUES (?, '')"))
-			check(t, err)
+			assert.OK(t, err)
 			_, err = stmt.ExecContext(ctx, 5)
-			check(t, err)
+			assert.OK(t, err)
 			var ids []int
-			check(t, sqlx.SelectContext(ctx, h, &ids, "SELECT id FROM pet ORDER BY id"))
-			equal(t, ids, []int{1, 2, 3, 4, 5})
-			equal(t, pets(ctx), 5)
-			equal(t, pets(t.Context()), 3)
+			assert.OK(t, sqlx.SelectContext(ctx, h, &ids, "SELECT id FROM pet ORDER BY id"))
+			assert.Equal(t, ids, []int{1, 2, 3, 4, 5})
+			assert.Equal(t, pets(ctx), 5)
+			assert.Equal(t, pets(t.Context()), 3)
 			return undo
 		})
-		wantErr(t, err, undo)
-		equal(t, pets(t.Context()), 3)
+		assert.Is(t, err, undo)
+		assert.Equal(t, pets(t.Context()), 3)
 
 		var id int
-		wantErr(t, h.QueryRowContext(t.Context(), "INSERT INTO pet (id, name) VALUES (1, '')").Scan(&id), dao.ErrDuplicate)
-		wantErr(t, h.QueryRowContext(t.Context(), "SELECT id FROM pet WHERE id = 9").Scan(&id), sql.ErrNoRows)
-		wantErr(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.Is(t, h.QueryRowContext(t.Context(), "INSERT INTO pet (id, name) VALUES (1, '')").Scan(&id), dao.ErrDuplicate)
+		assert.Is(t, h.QueryRowContext(t.Context(), "SELECT id FROM pet WHERE id = 9").Scan(&id), sql.ErrNoRows)
+		assert.Is(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			return h.QueryRowxContext(ctx, "DELETE FROM pet").Scan(&id)
 		}, dao.ReadOnly()), dao.ErrReadOnly)
-		wantErr(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.Says(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			_, err := h.QueryContext(ctx, "SELECT id FROM pet")
-			check(t, err)
+			assert.OK(t, err)
 			_, err = db.Exec(ctx, "DELETE FROM pet")
 			return err
-		}), nil, "still open")
-		equal(t, pets(t.Context()), 3)
+		}), "still open")
+		assert.Equal(t, pets(t.Context()), 3)
 	})
 }

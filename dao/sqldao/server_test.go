@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -37,14 +38,14 @@ func TestCommitWhoseOutcomeIsUnknownSaysSo(t *testing.T) {
 			proxy.LoseReplyTo("commit")
 			return err
 		}, dao.Retry(3))
-		wantErr(t, err, dao.ErrCommitUnknown)
-		equal(t, runs, 1)
+		assert.Is(t, err, dao.ErrCommitUnknown)
+		assert.Equal(t, runs, 1)
 
 		fill(t, orders, 1) // PostgreSQL prepares the statement
 		proxy.LoseReplyTo("marker")
 		_, err = orders.Create(t.Context(), &Order{Group: "marker"})
-		wantErr(t, err, dao.ErrCommitUnknown)
-		equal(t, count(t, orders, dao.Cond[Order]{}), 3) // each took effect once
+		assert.Is(t, err, dao.ErrCommitUnknown)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), 3) // each took effect once
 	})
 }
 
@@ -58,12 +59,12 @@ func TestOutageIsUnavailableAndPasses(t *testing.T) {
 		_, readErr := orders.Read(t.Context(), 1)
 		for _, err := range []error{err, readErr, orders.Delete(t.Context(), 1), db.Ping(t.Context()),
 			db.InTx(t.Context(), func(context.Context) error { return nil })} {
-			if wantErr(t, err, fault.Unavailable); errors.Is(err, dao.ErrCommitUnknown) {
+			if assert.Is(t, err, fault.Unavailable); errors.Is(err, dao.ErrCommitUnknown) {
 				t.Errorf("%v: nothing was committed", err)
 			}
 		}
 		proxy.Up()
-		equal(t, count(t, orders, dao.Cond[Order]{}), 1)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), 1)
 	})
 }
 
@@ -84,8 +85,8 @@ func TestSilentServerCannotHoldACaller(t *testing.T) {
 		fill(t, orders, 1)
 		proxy.Silence()
 		_, err := orders.Read(short(), 1)
-		wantErr(t, err, fault.Timeout)
-		wantErr(t, db.InTx(short(), func(context.Context) error { return nil }), fault.Timeout)
+		assert.Is(t, err, fault.Timeout)
+		assert.Is(t, db.InTx(short(), func(context.Context) error { return nil }), fault.Timeout)
 		proxy.Up()
 	})
 }
@@ -119,20 +120,20 @@ func TestRetryResolvesDeadlocksAndConflicts(t *testing.T) {
 		if runs.Load() < 3 {
 			t.Error("neither transaction was repeated")
 		}
-		equal(t, count(t, orders, dao.Eq(group, "after after ")), 1)
+		assert.Equal(t, count(t, orders, dao.Eq(group, "after after ")), 1)
 	})
 }
 
 func TestForUpdateHoldsOtherWriters(t *testing.T) {
 	eachServer(t, func(t *testing.T, db *sqldao.DB, orders *orderTable, _ *testdb.Proxy) {
 		fill(t, orders, 2)
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			q := dao.Query[Order]{OrderBy: []dao.Order[Order]{dao.Desc(note)}, After: []any{"z", 1}, ForUpdate: true}
 			rows, err := dao.Collect(orders.Find(ctx, q))
-			equal(t, len(rows), 2)
+			assert.Equal(t, len(rows), 2)
 			other, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 			defer cancel()
-			wantErr(t, orders.Delete(other, 1), fault.Timeout)
+			assert.Is(t, orders.Delete(other, 1), fault.Timeout)
 			return err
 		}))
 	})

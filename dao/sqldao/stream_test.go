@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -24,28 +25,28 @@ func TestLoopBodyMayUseTheOnlyConnection(t *testing.T) {
 		loop := func(ctx context.Context, rows iter.Seq2[Order, error]) error {
 			want, seen := count(t, orders, dao.Cond[Order]{}), 0
 			for o, err := range rows {
-				check(t, err)
+				assert.OK(t, err)
 				if seen++; o.ID != int64(seen) {
 					t.Fatalf("row %d has key %d", seen, o.ID)
 				}
 				if seen%300 == 1 {
 					_, err := orders.Read(ctx, o.ID)
-					check(t, err)
-					check(t, orders.Update(ctx, &o))
+					assert.OK(t, err)
+					assert.OK(t, orders.Update(ctx, &o))
 				}
 			}
-			equal(t, seen, want)
+			assert.Equal(t, seen, want)
 			return nil
 		}
-		check(t, loop(t.Context(), orders.Find(t.Context(), everything)))
-		check(t, loop(t.Context(), sqldao.Select[Order](t.Context(), db, "SELECT * FROM "+quoted(db, "order")+" ORDER BY id")))
+		assert.OK(t, loop(t.Context(), orders.Find(t.Context(), everything)))
+		assert.OK(t, loop(t.Context(), sqldao.Select[Order](t.Context(), db, "SELECT * FROM "+quoted(db, "order")+" ORDER BY id")))
 	})
 }
 
 func TestLoopInATransactionKeepsItsRows(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		fill(t, orders, many)
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			want := many
 			for _, rows := range []iter.Seq2[Order, error]{
 				orders.Find(ctx, everything),
@@ -53,24 +54,24 @@ func TestLoopInATransactionKeepsItsRows(t *testing.T) {
 			} {
 				seen := 0
 				for _, err := range rows {
-					check(t, err)
+					assert.OK(t, err)
 					if seen++; seen == 1 || seen == 400 {
-						check(t, db.InTx(ctx, func(ctx context.Context) error { return orders.CreateAll(ctx, make([]Order, 1)) }, dao.Nested))
+						assert.OK(t, db.InTx(ctx, func(ctx context.Context) error { return orders.CreateAll(ctx, make([]Order, 1)) }, dao.Nested))
 					}
 				}
-				equal(t, seen, want)
+				assert.Equal(t, seen, want)
 				want += 2
 			}
 			return nil
 		}))
-		equal(t, count(t, orders, dao.Cond[Order]{}), many+4)
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), many+4)
 	})
 }
 
 func TestGoroutinesShareATransaction(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		fill(t, orders, many)
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			var wg sync.WaitGroup
 			for i := range 8 {
 				wg.Go(func() {
@@ -95,24 +96,24 @@ func TestLeavingALoopFreesTheConnection(t *testing.T) {
 		fill(t, orders, many)
 		inUse := func() int { return db.SQL().Stats().InUse }
 		for _, err := range orders.Find(t.Context(), dao.Query[Order]{Limit: 100}) {
-			check(t, err)
-			equal(t, inUse(), 0)
+			assert.OK(t, err)
+			assert.Equal(t, inUse(), 0)
 		}
 		for _, err := range orders.Find(t.Context(), everything) {
-			check(t, err)
-			equal(t, inUse(), 1)
+			assert.OK(t, err)
+			assert.Equal(t, inUse(), 1)
 			break
 		}
-		equal(t, inUse(), 0)
+		assert.Equal(t, inUse(), 0)
 
 		func() {
-			defer func() { equal(t, recover(), "body") }()
+			defer func() { assert.Equal(t, recover(), "body") }()
 			for _, err := range orders.Find(t.Context(), everything) {
-				check(t, err)
+				assert.OK(t, err)
 				panic("body")
 			}
 		}()
-		equal(t, inUse(), 0)
+		assert.Equal(t, inUse(), 0)
 
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
@@ -120,7 +121,7 @@ func TestLeavingALoopFreesTheConnection(t *testing.T) {
 		for _, last = range orders.Find(ctx, everything) {
 			cancel()
 		}
-		wantErr(t, last, fault.Canceled)
+		assert.Is(t, last, fault.Canceled)
 	})
 }
 
@@ -128,7 +129,7 @@ func TestRowsDoNotOutliveTheirTransaction(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		fill(t, orders, many)
 		var next func() (Order, error, bool)
-		check(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
 			next, _ = iter.Pull2(orders.Find(ctx, everything))
 			_, err, _ := next()
 			return err
@@ -137,7 +138,7 @@ func TestRowsDoNotOutliveTheirTransaction(t *testing.T) {
 		for _, err, ok := next(); ok; _, err, ok = next() {
 			last = err
 		}
-		wantErr(t, last, sql.ErrTxDone)
+		assert.Is(t, last, sql.ErrTxDone)
 	})
 }
 
@@ -148,6 +149,6 @@ func (*panicky) Scan(any) error { panic("scan") }
 func TestPanicInAScannerFreesTheConnection(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, _ *orderTable) {
 		_, err := selectAll[panicky](t.Context(), db, "SELECT 1")
-		wantErr(t, err, nil, "panicked: scan")
+		assert.Says(t, err, "panicked: scan")
 	})
 }

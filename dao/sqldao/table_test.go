@@ -11,11 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -60,40 +60,14 @@ func each(t *testing.T, fn func(*testing.T, *sqldao.DB, *orderTable), opts ...sq
 func fill(t testing.TB, orders *orderTable, n int) []Order {
 	t.Helper()
 	all := make([]Order, n)
-	check(t, orders.CreateAll(context.Background(), all))
+	assert.OK(t, orders.CreateAll(context.Background(), all))
 	return all
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantErr(t testing.TB, err, want error, words ...string) {
-	t.Helper()
-	if err == nil || want != nil && !errors.Is(err, want) {
-		t.Fatalf("got error %v, want %v %q", err, want, words)
-	}
-	for _, w := range words {
-		if !strings.Contains(err.Error(), w) {
-			t.Errorf("error %q lacks %q", err, w)
-		}
-	}
-}
-
-func equal[T any](t testing.TB, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
-	}
 }
 
 func count(t testing.TB, orders *orderTable, where dao.Cond[Order]) int {
 	t.Helper()
 	n, err := orders.Count(context.Background(), where)
-	check(t, err)
+	assert.OK(t, err)
 	return n
 }
 
@@ -126,30 +100,30 @@ func TestReservedWordsAsNames(t *testing.T) {
 		ctx := t.Context()
 		o := Order{Group: "a", Placed: time.Date(2021, 2, 1, 9, 0, 0, 1999, time.FixedZone("", 9*3600))}
 		id, err := orders.Create(ctx, &o)
-		check(t, err)
+		assert.OK(t, err)
 		o.Group = "b"
-		check(t, orders.Update(ctx, &o))
+		assert.OK(t, orders.Update(ctx, &o))
 		o.Group, o.Note = "ignored", text("n")
-		check(t, orders.Patch(ctx, &o, note))
+		assert.OK(t, orders.Patch(ctx, &o, note))
 		got, err := orders.Read(ctx, id)
-		check(t, err)
-		equal(t, got, Order{1, "b", text("n"), time.Date(2021, 2, 1, 0, 0, 0, 1000, time.UTC), 3})
-		check(t, orders.Upsert(ctx, &o))
-		equal(t, o.Version, 4)
-		equal(t, count(t, orders, dao.And(dao.Eq(group, "ignored"), dao.Eq(placed, o.Placed))), 1)
-		wantErr(t, orders.Update(ctx, &got), dao.ErrStale)
-		check(t, orders.Delete(ctx, id))
-		wantErr(t, orders.Update(ctx, &got), dao.ErrNotFound, `table "order"`, "update")
-		check(t, orders.Check(ctx))
+		assert.OK(t, err)
+		assert.Equal(t, got, Order{1, "b", text("n"), time.Date(2021, 2, 1, 0, 0, 0, 1000, time.UTC), 3})
+		assert.OK(t, orders.Upsert(ctx, &o))
+		assert.Equal(t, o.Version, 4)
+		assert.Equal(t, count(t, orders, dao.And(dao.Eq(group, "ignored"), dao.Eq(placed, o.Placed))), 1)
+		assert.Is(t, orders.Update(ctx, &got), dao.ErrStale)
+		assert.OK(t, orders.Delete(ctx, id))
+		assert.Is(t, orders.Update(ctx, &got), dao.ErrNotFound, `table "order"`, "update")
+		assert.OK(t, orders.Check(ctx))
 	})
 }
 
 func TestConstraintErrorNamesTheConstraint(t *testing.T) {
 	each(t, func(t *testing.T, db *sqldao.DB, orders *orderTable) {
 		const tricky = "x' for key 'other"
-		check(t, orders.CreateAll(t.Context(), []Order{{Note: text(tricky)}}))
+		assert.OK(t, orders.CreateAll(t.Context(), []Order{{Note: text(tricky)}}))
 		_, err := orders.Create(t.Context(), &Order{Note: text(tricky)})
-		wantErr(t, err, dao.ErrDuplicate)
+		assert.Is(t, err, dao.ErrDuplicate)
 		c, ok := errors.AsType[*dao.ConstraintError](err)
 		want := map[string]string{"sqlite": "order.note", "postgres": "one_note", "mysql": "one_note"}[db.Dialect().Name]
 		if !ok || c.Constraint != want {
@@ -161,35 +135,35 @@ func TestConstraintErrorNamesTheConstraint(t *testing.T) {
 
 		testdb.Exec(t, db, `CREATE TABLE line (id {auto}, order_id BIGINT NOT NULL, n INT CHECK (n > 0),
 			FOREIGN KEY (order_id) REFERENCES "order" (id) ON DELETE RESTRICT)`, `INSERT INTO line (order_id) VALUES (1)`)
-		wantErr(t, orders.Delete(t.Context(), 1), dao.ErrReference)
+		assert.Is(t, orders.Delete(t.Context(), 1), dao.ErrReference)
 		_, err = db.Exec(t.Context(), "INSERT INTO line (order_id) VALUES (9)")
-		wantErr(t, err, dao.ErrReference)
+		assert.Is(t, err, dao.ErrReference)
 		for _, bad := range []string{"(order_id) VALUES (NULL)", "(n) VALUES (1)", "(order_id, n) VALUES (1, 0)"} {
 			_, err = db.Exec(t.Context(), "INSERT INTO line "+bad)
-			wantErr(t, err, fault.Invalid)
+			assert.Is(t, err, fault.Invalid)
 		}
 	})
 }
 
 func TestUpsertLeavesARowThatSharesAnotherUniqueValue(t *testing.T) {
 	each(t, func(t *testing.T, _ *sqldao.DB, orders *orderTable) {
-		check(t, orders.Upsert(t.Context(), &Order{ID: 1, Group: "first", Note: text("n")}))
-		wantErr(t, orders.Upsert(t.Context(), &Order{ID: 2, Group: "second", Note: text("n")}), dao.ErrDuplicate)
+		assert.OK(t, orders.Upsert(t.Context(), &Order{ID: 1, Group: "first", Note: text("n")}))
+		assert.Is(t, orders.Upsert(t.Context(), &Order{ID: 2, Group: "second", Note: text("n")}), dao.ErrDuplicate)
 		got, err := dao.Collect(orders.Find(t.Context(), dao.Query[Order]{}))
-		check(t, err)
-		equal(t, got, []Order{{ID: 1, Group: "first", Note: text("n"), Version: 1}})
+		assert.OK(t, err)
+		assert.Equal(t, got, []Order{{ID: 1, Group: "first", Note: text("n"), Version: 1}})
 	})
 }
 
 func TestGeneratedKeysFollowGivenOnes(t *testing.T) {
 	each(t, func(t *testing.T, _ *sqldao.DB, orders *orderTable) {
-		check(t, orders.CreateAll(t.Context(), []Order{{ID: 1}, {ID: 2}}))
+		assert.OK(t, orders.CreateAll(t.Context(), []Order{{ID: 1}, {ID: 2}}))
 		id, err := orders.Create(t.Context(), &Order{})
-		check(t, err)
-		equal(t, id, 3)
+		assert.OK(t, err)
+		assert.Equal(t, id, 3)
 		mixed := []Order{{Group: "a"}, {ID: 50, Group: "b"}, {Group: "c"}, {Group: "d"}}
-		check(t, orders.CreateAll(t.Context(), mixed))
-		equal(t, []int64{mixed[0].ID, mixed[1].ID, mixed[2].ID, mixed[3].ID}, []int64{4, 50, 51, 52})
+		assert.OK(t, orders.CreateAll(t.Context(), mixed))
+		assert.Equal(t, []int64{mixed[0].ID, mixed[1].ID, mixed[2].ID, mixed[3].ID}, []int64{4, 50, 51, 52})
 	})
 }
 
@@ -201,7 +175,7 @@ func TestNullInAPlainFieldNamesTheColumnAndTheMend(t *testing.T) {
 		}
 		fill(t, orders, 1)
 		_, err := testdb.Table[plain, int64](t, db, "order").Read(t.Context(), 1)
-		wantErr(t, err, nil, `"note"`, "*string", "sql.Null[string]")
+		assert.Says(t, err, `"note"`, "*string", "sql.Null[string]")
 	})
 }
 
@@ -212,12 +186,12 @@ func TestReadsSurviveASchemaChange(t *testing.T) {
 		read := func() {
 			t.Helper()
 			_, err := orders.Read(t.Context(), 1)
-			check(t, err)
+			assert.OK(t, err)
 			_, err = dao.Collect(orders.Find(t.Context(), dao.Query[Order]{}))
-			check(t, err)
+			assert.OK(t, err)
 			rows, err := dao.Collect(sqldao.Select[Order](t.Context(), db, "SELECT * FROM "+quoted(db, "order")))
-			check(t, err)
-			equal(t, rows, want)
+			assert.OK(t, err)
+			assert.Equal(t, rows, want)
 		}
 		read()
 		testdb.Exec(t, db, `ALTER TABLE "order" ADD COLUMN extra INT`)
@@ -248,28 +222,28 @@ func TestListsOfAnyLength(t *testing.T) {
 		odd := []string{`a"b`, `a\b`, "a,b", "NULL", "", " {x} ", "'", "日本", "<&>"}
 		when := time.Date(2020, 1, 2, 3, 4, 5, 6000, time.UTC)
 		for _, s := range odd {
-			check(t, orders.CreateAll(t.Context(), []Order{{Group: s, Placed: when}}))
+			assert.OK(t, orders.CreateAll(t.Context(), []Order{{Group: s, Placed: when}}))
 		}
 		for _, n := range []int{0, 40, 70000} {
-			equal(t, count(t, orders, dao.In(group, append(slices.Repeat([]string{"none"}, n), odd...)...)), len(odd))
-			equal(t, count(t, orders, dao.In(orderID, append(make([]int64, n), 2, math.MaxInt64)...)), 1)
-			equal(t, count(t, orders, dao.In(placed, append(make([]time.Time, n+1), when)...)), len(odd))
+			assert.Equal(t, count(t, orders, dao.In(group, append(slices.Repeat([]string{"none"}, n), odd...)...)), len(odd))
+			assert.Equal(t, count(t, orders, dao.In(orderID, append(make([]int64, n), 2, math.MaxInt64)...)), 1)
+			assert.Equal(t, count(t, orders, dao.In(placed, append(make([]time.Time, n+1), when)...)), len(odd))
 		}
 		wide := make([]dao.Cond[Order], 3000)
 		for i := range wide {
 			wide[i] = dao.Eq(orderID, int64(i+3))
 		}
-		equal(t, count(t, orders, dao.Or(wide...)), len(odd)-2)
+		assert.Equal(t, count(t, orders, dao.Or(wide...)), len(odd)-2)
 	})
 }
 
 func TestLongestSearchText(t *testing.T) {
 	each(t, func(t *testing.T, _ *sqldao.DB, orders *orderTable) {
-		check(t, orders.CreateAll(t.Context(), []Order{{Group: "Kelvin's [Σ] 100%"}}))
-		equal(t, count(t, orders, dao.ContainsFold(group, "KELVIN'S [ς] 100%")), 1)
-		equal(t, count(t, orders, dao.ContainsFold(group, "")), 1)
+		assert.OK(t, orders.CreateAll(t.Context(), []Order{{Group: "Kelvin's [Σ] 100%"}}))
+		assert.Equal(t, count(t, orders, dao.ContainsFold(group, "KELVIN'S [ς] 100%")), 1)
+		assert.Equal(t, count(t, orders, dao.ContainsFold(group, "")), 1)
 		for _, letter := range []string{"k", "a", "*", "σ"} {
-			equal(t, count(t, orders, dao.ContainsFold(group, strings.Repeat(letter, 1024/len(letter)))), 0)
+			assert.Equal(t, count(t, orders, dao.ContainsFold(group, strings.Repeat(letter, 1024/len(letter)))), 0)
 		}
 	})
 }
@@ -281,7 +255,7 @@ func TestKeyBeyondTheColumnsRangeIsNotFound(t *testing.T) {
 		}
 		testdb.Exec(t, db, "CREATE TABLE small (id SMALLINT PRIMARY KEY)")
 		_, err := testdb.Table[row, int64](t, db, "small").Read(t.Context(), 1<<40)
-		wantErr(t, err, dao.ErrNotFound)
+		assert.Is(t, err, dao.ErrNotFound)
 	})
 }
 
@@ -292,11 +266,11 @@ func TestTableOfOnlyAKey(t *testing.T) {
 		}
 		testdb.Exec(t, db, "CREATE TABLE ticket (id {auto})")
 		tickets, all := testdb.Table[ticket, int32](t, db, "ticket"), make([]ticket, 3)
-		check(t, tickets.CreateAll(t.Context(), all))
-		equal(t, all, []ticket{{1}, {2}, {3}})
-		check(t, tickets.Update(t.Context(), &all[0]))
-		check(t, tickets.Upsert(t.Context(), &all[0]))
-		wantErr(t, tickets.Update(t.Context(), &ticket{9}), dao.ErrNotFound)
+		assert.OK(t, tickets.CreateAll(t.Context(), all))
+		assert.Equal(t, all, []ticket{{1}, {2}, {3}})
+		assert.OK(t, tickets.Update(t.Context(), &all[0]))
+		assert.OK(t, tickets.Upsert(t.Context(), &all[0]))
+		assert.Is(t, tickets.Update(t.Context(), &ticket{9}), dao.ErrNotFound)
 	})
 }
 
@@ -307,12 +281,12 @@ func TestObserverSeesEachStatement(t *testing.T) {
 		r.take()
 		err := db.InTx(t.Context(), func(ctx context.Context) error {
 			all, err := dao.Collect(orders.Find(ctx, dao.Query[Order]{}))
-			check(t, err)
-			check(t, orders.Update(ctx, &all[0]))
+			assert.OK(t, err)
+			assert.OK(t, orders.Update(ctx, &all[0]))
 			_, err = db.Exec(ctx, "DELETE FROM nowhere")
 			return err
 		})
-		wantErr(t, err, nil, "nowhere")
+		assert.Says(t, err, "nowhere")
 		type seen struct {
 			Kind   sqldao.StatementKind
 			Verb   string
@@ -326,7 +300,7 @@ func TestObserverSeesEachStatement(t *testing.T) {
 				t.Errorf("%s has no time", st.SQL)
 			}
 		}
-		equal(t, got, []seen{{"control", "BEGIN", 0, false}, {"read", "SELECT", 3, false}, {"write", "UPDATE", 1, false},
+		assert.Equal(t, got, []seen{{"control", "BEGIN", 0, false}, {"read", "SELECT", 3, false}, {"write", "UPDATE", 1, false},
 			{"write", "DELETE", 0, true}, {"control", "ROLLBACK", 0, false}})
 	}, r.option())
 }

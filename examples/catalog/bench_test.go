@@ -8,6 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/bulk"
 	"github.com/tierkit/tierkit/internal/testkit/race"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
@@ -27,8 +28,8 @@ func TestAPageTakesTheSameStatementsAndAllocationsInACatalogOfAnySize(t *testing
 		for _, way := range []string{"facade", "fastlane"} {
 			r := s.readers[way]
 			for name, read := range map[string]func(){
-				"category": func() { must(r.Products(ctx, inUS, "C3", page)) },
-				"search":   func() { must(r.Search(ctx, inUS, "friendly pet", page)) },
+				"category": func() { assert.Must(r.Products(ctx, inUS, "C3", page)) },
+				"search":   func() { assert.Must(r.Search(ctx, inUS, "friendly pet", page)) },
 			} {
 				reads = 0
 				if read(); reads != 2 {
@@ -106,9 +107,9 @@ func BenchmarkPages(b *testing.B) {
 					for b.Loop() {
 						var got int
 						if job.text == "" {
-							got = must(r.Products(ctx, inJapan, "C3", job.page)).Items.Len()
+							got = assert.Must(r.Products(ctx, inJapan, "C3", job.page)).Items.Len()
 						} else {
-							got = must(r.Search(ctx, inJapan, job.text, job.page)).Items.Len()
+							got = assert.Must(r.Search(ctx, inJapan, job.text, job.page)).Items.Len()
 						}
 						if got != job.want {
 							b.Fatalf("got %d entries, want %d", got, job.want)
@@ -118,7 +119,7 @@ func BenchmarkPages(b *testing.B) {
 			}
 			b.Run(way+"/item", func(b *testing.B) {
 				for b.Loop() {
-					must(r.Item(ctx, inJapan, "I777"))
+					assert.Must(r.Item(ctx, inJapan, "I777"))
 				}
 			})
 		}

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -35,7 +36,7 @@ func TestPetStoreDataHasItsNamesAndPricesInEachLocale(t *testing.T) {
 			Details []details `xml:"ItemDetails"`
 		} `xml:"Catalog>Items>Item"`
 	}
-	check(t, xml.Unmarshal(file, &source))
+	assert.OK(t, xml.Unmarshal(file, &source))
 	names := make(map[string]string)
 	for _, p := range source.Products {
 		for _, d := range p.Details {
@@ -91,7 +92,7 @@ func TestEveryStoreAndReaderGivesTheSamePages(t *testing.T) {
 		s.load(t, strings.Replace(pets, "</Products>", products.String()+"</Products>", 1))
 		for way, r := range s.readers {
 			var names []string
-			for p := range must(r.Products(t.Context(), inUS, "BIRDS", all)).Items.Values() {
+			for p := range assert.Must(r.Products(t.Context(), inUS, "BIRDS", all)).Items.Values() {
 				names = append(names, p.Name)
 			}
 			if got, want := strings.Join(names, ","), "Budgerigar,Canary,Zebra,_,a,a,a b,eclair,zebra,éclair,Ａ,😀"; got != want {
@@ -153,11 +154,11 @@ func TestWhatHasNoDetailsInALocaleIsNotOffered(t *testing.T) {
 						t.Errorf("%s: %.20q: %v", way, id, err)
 					}
 				}
-				if got := itemIDs(r.Items(ctx, inJapan, id, all)); got != "" || must(r.Products(ctx, inJapan, id, all)).Items.Len() > 0 {
+				if got := itemIDs(r.Items(ctx, inJapan, id, all)); got != "" || assert.Must(r.Products(ctx, inJapan, id, all)).Items.Len() > 0 {
 					t.Errorf("%s: %.20q has a list: %s", way, id, got)
 				}
 			}
-			if got := itemIDs(r.Items(ctx, inJapan, "CANARY", all)); got != "CANARY-1" || must(r.Categories(ctx, inChina, all)).Items.Len() > 0 {
+			if got := itemIDs(r.Items(ctx, inJapan, "CANARY", all)); got != "CANARY-1" || assert.Must(r.Categories(ctx, inChina, all)).Items.Len() > 0 {
 				t.Errorf("%s: got %q", way, got)
 			}
 		}
@@ -168,7 +169,7 @@ func TestBadQueriesNameTheirParameter(t *testing.T) {
 	s := sqliteShop(t)
 	s.load(t, pets)
 	for way, r := range s.readers {
-		other := must(r.Search(t.Context(), inUS, "canary", valuelist.Request{Count: 1})).Next
+		other := assert.Must(r.Search(t.Context(), inUS, "canary", valuelist.Request{Count: 1})).Next
 		for _, c := range []struct {
 			field, text string
 			locale      language.Tag
@@ -203,17 +204,17 @@ func TestAnyNumberOfItemsArePricedAtOnce(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		s.load(t, pets)
 		for _, items := range []map[string]catalog.Item{
-			must(s.ItemsByID(t.Context(), inUS, ids)),
-			must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, ids)),
+			assert.Must(s.ItemsByID(t.Context(), inUS, ids)),
+			assert.Must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, ids)),
 		} {
 			if degu := items["DEGU-1"]; len(items) != 2 || degu.Price.String() != "0.10 USD" || degu.CategoryID != "RODENTS" {
 				t.Errorf("got %v", items)
 			}
 		}
-		if got := must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, nil)); len(got) != 0 {
+		if got := assert.Must(s.readers["fastlane"].ItemsByID(t.Context(), inUS, nil)); len(got) != 0 {
 			t.Errorf("no ids gave %v", got)
 		}
-		if got := must(s.UnknownItems(t.Context(), ids[:6])); !slices.Equal(got, []string{"\x00", "0", "1"}) {
+		if got := assert.Must(s.UnknownItems(t.Context(), ids[:6])); !slices.Equal(got, []string{"\x00", "0", "1"}) {
 			t.Errorf("the unknown items are %q", got)
 		}
 	})

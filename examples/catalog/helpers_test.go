@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/valuelist"
@@ -24,23 +25,9 @@ var (
 	inJapan = language.MustParse("ja-JP")
 	inChina = language.MustParse("zh-CN")
 
-	pets = string(must(os.ReadFile("testdata/pets.xml")))
+	pets = string(assert.Must(os.ReadFile("testdata/pets.xml")))
 	all  = valuelist.Request{Count: 100}
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // A shop is a catalog with every way to read it.
 type shop struct {
@@ -50,17 +37,17 @@ type shop struct {
 }
 
 func newShop(t testing.TB, db *sqldao.DB) shop {
-	check(t, catalog.Migrate(t.Context(), db))
-	c, f := must(catalog.New(db)), facade.New(facade.WithTransactor(db))
+	assert.OK(t, catalog.Migrate(t.Context(), db))
+	c, f := assert.Must(catalog.New(db)), facade.New(facade.WithTransactor(db))
 	c.Register(f)
 	through := func(caller facade.Caller) *catalog.Reader {
 		find := locator.Func(func(context.Context, string) (any, error) { return caller, nil })
-		return must(catalog.NewReader(delegate.New[facade.Caller](find, "catalog")))
+		return assert.Must(catalog.NewReader(delegate.New[facade.Caller](find, "catalog")))
 	}
 	return shop{c, db, map[string]*catalog.Reader{
 		"facade":   through(f),
 		"encoded":  through(remote.InProcess(f)),
-		"fastlane": must(catalog.NewReader(nil, catalog.WithFastLane(db))),
+		"fastlane": assert.Must(catalog.NewReader(nil, catalog.WithFastLane(db))),
 	}}
 }
 
@@ -71,7 +58,7 @@ func eachShop(t *testing.T, test func(*testing.T, shop)) {
 func (s shop) load(t testing.TB, file string, opts ...catalog.ImportOption) catalog.Counts {
 	t.Helper()
 	counts, err := s.Import(t.Context(), strings.NewReader(file), "pets.xml", opts...)
-	check(t, err)
+	assert.OK(t, err)
 	return counts
 }
 
@@ -89,7 +76,7 @@ func itemIDs(page valuelist.Page[catalog.Item], err error) string {
 // each returns a whole list, read two entries at a time, and notes its cursors.
 func each[T any](w *strings.Builder, fetch func(valuelist.Request) (valuelist.Page[T], error)) (list []T) {
 	for r := (valuelist.Request{Count: 2, Total: true}); ; {
-		page := must(fetch(r))
+		page := assert.Must(fetch(r))
 		fmt.Fprintln(w, page.Start, *page.Total, page.Prev, page.Next, page.Items)
 		if list, r.Cursor = append(list, page.Items.Slice()...), page.Next; r.Cursor == "" {
 			return list
@@ -104,15 +91,15 @@ func dump(ctx context.Context, r *catalog.Reader) string {
 		for _, c := range each(&w, func(q valuelist.Request) (valuelist.Page[catalog.Category], error) {
 			return r.Categories(ctx, locale, q)
 		}) {
-			fmt.Fprintln(&w, must(r.Category(ctx, locale, c.ID)))
+			fmt.Fprintln(&w, assert.Must(r.Category(ctx, locale, c.ID)))
 			for _, p := range each(&w, func(q valuelist.Request) (valuelist.Page[catalog.Product], error) {
 				return r.Products(ctx, locale, c.ID, q)
 			}) {
-				fmt.Fprintln(&w, must(r.Product(ctx, locale, p.ID)))
+				fmt.Fprintln(&w, assert.Must(r.Product(ctx, locale, p.ID)))
 				for _, item := range each(&w, func(q valuelist.Request) (valuelist.Page[catalog.Item], error) {
 					return r.Items(ctx, locale, p.ID, q)
 				}) {
-					fmt.Fprintln(&w, must(r.Item(ctx, locale, item.ID)))
+					fmt.Fprintln(&w, assert.Must(r.Item(ctx, locale, item.ID)))
 				}
 			}
 		}

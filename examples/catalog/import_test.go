@@ -17,6 +17,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/bulk"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -42,11 +43,11 @@ func (s shop) contents(t *testing.T) string { return dump(t.Context(), s.readers
 func TestImportCanBeRepeatedAndReplacesWholeRecords(t *testing.T) {
 	eachShop(t, func(t *testing.T, s shop) {
 		ctx, r := t.Context(), s.readers["facade"]
-		if !must(s.Empty(ctx)) {
+		if !assert.Must(s.Empty(ctx)) {
 			t.Error("a new catalog is not empty")
 		}
 		counts, before := s.load(t, pets), s.contents(t)
-		if again := s.load(t, pets); again != counts || s.contents(t) != before || must(s.Empty(ctx)) {
+		if again := s.load(t, pets); again != counts || s.contents(t) != before || assert.Must(s.Empty(ctx)) {
 			t.Errorf("a second import of %v changed the catalog", again)
 		}
 		counts = s.load(t, `<Populate><Catalog>
@@ -74,7 +75,7 @@ func TestImportIsAllOrNothing(t *testing.T) {
 		if counts, err := s.Import(t.Context(), strings.NewReader(long), "long.xml"); !errors.Is(err, fault.Invalid) || counts != (catalog.Counts{}) {
 			t.Errorf("got %v, %v", counts, err)
 		}
-		if s.contents(t) != before || len(must(s.UnknownItems(t.Context(), []string{"I1"}))) != 1 {
+		if s.contents(t) != before || len(assert.Must(s.UnknownItems(t.Context(), []string{"I1"}))) != 1 {
 			t.Error("the failed import left something behind")
 		}
 	})
@@ -118,7 +119,7 @@ func TestBadFilesNameFileLineAndCause(t *testing.T) {
 			t.Errorf("got  %v\nwant catalog: pets.xml%s", err, want)
 		}
 	}
-	if !must(s.Empty(t.Context())) {
+	if !assert.Must(s.Empty(t.Context())) {
 		t.Error("a bad file left something behind")
 	}
 }
@@ -137,7 +138,7 @@ func TestAPriceIsReadExactlyOrRefused(t *testing.T) {
 			if !errors.Is(err, fault.Invalid) || !strings.Contains(err.Error(), `<ListPrice> "`+text+`"`) {
 				t.Errorf("%q: got %v, want it refused by name", text, err)
 			}
-		} else if got := must(s.ItemsByID(t.Context(), inUS, []string{"CANARY-1"}))["CANARY-1"].Price; err != nil || got.Number() != want {
+		} else if got := assert.Must(s.ItemsByID(t.Context(), inUS, []string{"CANARY-1"}))["CANARY-1"].Price; err != nil || got.Number() != want {
 			t.Errorf("%q: got %v, %v; want %s", text, got, err, want)
 		}
 	}
@@ -157,8 +158,8 @@ func TestAFileAsPeopleSaveItReadsAsTheCleanOneDoes(t *testing.T) {
 	want := read(clean)
 	for name, file := range map[string]string{
 		"byte-order mark": "\ufeff" + clean,
-		"UTF-16":          must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(declared("UTF-16"))),
-		"Shift JIS":       must(japanese.ShiftJIS.NewEncoder().String(declared("Shift_JIS"))),
+		"UTF-16":          assert.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(declared("UTF-16"))),
+		"Shift JIS":       assert.Must(japanese.ShiftJIS.NewEncoder().String(declared("Shift_JIS"))),
 		"CRLF":            strings.ReplaceAll(clean, "\n", "\r\n"),
 		"padded values":   strings.NewReplacer("<Name>", "<Name>\n\t ", "</", " \n</", `id="`, `id=" `, `product="`, `product=" `, `lang="`, `lang=" `).Replace(clean),
 		"a wrapped name":  strings.Replace(clean, "du Chili", "du\n      Chili", 1),
@@ -194,11 +195,11 @@ func TestOtherElementsShareThePassAndTheTransaction(t *testing.T) {
 		_, err := users.Create(ctx, &u)
 		return err
 	})
-	if _, err := s.Import(ctx, strings.NewReader(edited(t, "42.50", "free")), "pets.xml", addUser); err == nil || must(dao.Exists(ctx, users, dao.Cond[user]{})) {
+	if _, err := s.Import(ctx, strings.NewReader(edited(t, "42.50", "free")), "pets.xml", addUser); err == nil || assert.Must(dao.Exists(ctx, users, dao.Cond[user]{})) {
 		t.Errorf("a user outlived the failed import: %v", err)
 	}
 	s.load(t, pets, addUser)
-	if got := must(users.Read(ctx, "guest")); got.Password != "guest" {
+	if got := assert.Must(users.Read(ctx, "guest")); got.Password != "guest" {
 		t.Errorf("got %v", got)
 	}
 	_, err := s.Import(ctx, strings.NewReader(pets), "pets.xml", addUser)
@@ -234,7 +235,7 @@ func TestImportEndsWithItsReaderOrItsContext(t *testing.T) {
 	defer cancel()
 	file := strings.NewReader(bulk.Catalog(3000))
 	_, err := s.Import(ctx, file, "many.xml", catalog.Progress(func(catalog.Counts) { cancel() }))
-	if !errors.Is(err, context.Canceled) || file.Len() == 0 || !must(s.Empty(t.Context())) {
+	if !errors.Is(err, context.Canceled) || file.Len() == 0 || !assert.Must(s.Empty(t.Context())) {
 		t.Errorf("got %v, with %d bytes unread", err, file.Len())
 	}
 }

@@ -8,42 +8,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
-
-func must[T any](v T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return v
-	}
-}
-
-func errOf[T any](_ T, err error) error { return err }
-
-func wantErr(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got error %v, want %v", err, want)
-	}
-}
-
-func wantEqual[T any](t *testing.T, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got, cmp.Transformer("text", customer.Language.String)); diff != "" {
-		t.Fatalf("-want +got:\n%s", diff)
-	}
-}
 
 // A fixture is the customers of one database, and the rows written to it.
 type fixture struct {
@@ -62,9 +36,9 @@ func TestCustomers(t *testing.T) {
 				}
 			}))
 			for range 2 { // the second finds nothing to do
-				wantErr(t, customer.Migrate(t.Context(), db), nil)
+				assert.Is(t, customer.Migrate(t.Context(), db), nil)
 			}
-			f.Customers = must(customer.New(db))(t)
+			f.Customers = assert.Value(customer.New(db))(t)
 
 			t.Run("EditedJSONWritesOnlyTheChangedRowAndTheVersion", f.editedJSON)
 			t.Run("CardComesAndGoes", f.cardComesAndGoes)
@@ -80,38 +54,38 @@ func TestCustomers(t *testing.T) {
 func (f *fixture) update(t *testing.T, c customer.Customer, rows int64) customer.Customer {
 	t.Helper()
 	f.written = 0
-	saved := must(f.Update(t.Context(), c))(t)
-	wantEqual(t, f.written, rows)
-	wantEqual(t, must(f.Get(t.Context(), c.UserID))(t), saved)
+	saved := assert.Value(f.Update(t.Context(), c))(t)
+	assert.Equal(t, f.written, rows)
+	assert.Equal(t, assert.Value(f.Get(t.Context(), c.UserID))(t), saved)
 	return saved
 }
 
 func (f *fixture) editedJSON(t *testing.T) {
 	var c customer.Customer
-	sent := must(json.Marshal(must(f.Create(t.Context(), newCustomer("json")))(t)))(t)
-	wantErr(t, json.Unmarshal(sent, &c), nil)
-	wantEqual(t, f.update(t, c, 0).Version, 1)
+	sent := assert.Value(json.Marshal(assert.Value(f.Create(t.Context(), newCustomer("json")))(t)))(t)
+	assert.Is(t, json.Unmarshal(sent, &c), nil)
+	assert.Equal(t, f.update(t, c, 0).Version, 1)
 
 	c.Account.Contact.Address.City = "Dover"
 	c = f.update(t, c, 2)
 	c.Profile.Language.Tag, c.Profile.ShowBanners = language.MustParse("zh-CN"), false
 	c = f.update(t, c, 2)
-	wantEqual(t, fmt.Sprintln(c.Version, c.Account.Contact.Address.City, c.Profile.Language, c.Profile.ShowBanners), "3 Dover zh-CN false\n")
+	assert.Equal(t, fmt.Sprintln(c.Version, c.Account.Contact.Address.City, c.Profile.Language, c.Profile.ShowBanners), "3 Dover zh-CN false\n")
 }
 
 func (f *fixture) cardComesAndGoes(t *testing.T) {
-	c := must(f.Create(t.Context(), newCustomer("card")))(t)
+	c := assert.Value(f.Create(t.Context(), newCustomer("card")))(t)
 	for _, card := range []*customer.Card{nil, customer.NewCard("Visa", "0001", "01/30"), customer.NewCard("JCB", "0002", "01/30")} {
 		c.Account.Card = card
 		c = f.update(t, c, 2)
 	}
-	wantEqual(t, *c.Account.Card, customer.Card{UserID: "card", Type: "JCB", Expiry: "01/30", LastFour: "0002"})
+	assert.Equal(t, *c.Account.Card, customer.Card{UserID: "card", Type: "JCB", Expiry: "01/30", LastFour: "0002"})
 }
 
 func (f *fixture) refusedEdits(t *testing.T) {
 	ctx := t.Context()
-	stored := must(f.Create(ctx, newCustomer("refused")))(t)
-	other := must(f.Create(ctx, newCustomer("other")))(t)
+	stored := assert.Value(f.Create(ctx, newCustomer("refused")))(t)
+	other := assert.Value(f.Create(ctx, newCustomer("other")))(t)
 	for _, c := range []struct {
 		want error
 		edit func(*customer.Customer)
@@ -121,25 +95,25 @@ func (f *fixture) refusedEdits(t *testing.T) {
 		{fault.Invalid, func(c *customer.Customer) { c.Account.Contact.Address = nil }},
 		{entity.ErrForeignDependent, func(c *customer.Customer) { c.Account.Card = other.Account.Card }},
 	} {
-		v := must(f.Get(ctx, "refused"))(t)
+		v := assert.Value(f.Get(ctx, "refused"))(t)
 		v.Profile.ShowMyList = true
 		c.edit(&v)
-		wantErr(t, errOf(f.Update(ctx, v)), c.want)
+		assert.Is(t, assert.ErrOf(f.Update(ctx, v)), c.want)
 	}
-	wantEqual(t, must(f.Get(ctx, "refused"))(t), stored)
-	wantEqual(t, must(f.Get(ctx, "other"))(t), other)
+	assert.Equal(t, assert.Value(f.Get(ctx, "refused"))(t), stored)
+	assert.Equal(t, assert.Value(f.Get(ctx, "other"))(t), other)
 }
 
 func (f *fixture) exactUserIDs(t *testing.T) {
 	ctx := t.Context()
 	for _, id := range []string{"rene", "Rene", "rené", "'%_--"} {
-		must(f.Create(ctx, newCustomer(id)))(t)
-		wantEqual(t, must(f.Get(ctx, id))(t).Account.Card.UserID, id)
-		wantErr(t, errOf(f.Create(ctx, newCustomer(id))), dao.ErrDuplicate)
+		assert.Value(f.Create(ctx, newCustomer(id)))(t)
+		assert.Equal(t, assert.Value(f.Get(ctx, id))(t).Account.Card.UserID, id)
+		assert.Is(t, assert.ErrOf(f.Create(ctx, newCustomer(id))), dao.ErrDuplicate)
 	}
 	for _, id := range []string{"", "RENE", "rene ", "rene\x00", "\xff", strings.Repeat("r", 1000)} {
-		wantErr(t, errOf(f.Get(ctx, id)), dao.ErrNotFound)
-		wantErr(t, f.Remove(ctx, id), dao.ErrNotFound)
+		assert.Is(t, assert.ErrOf(f.Get(ctx, id)), dao.ErrNotFound)
+		assert.Is(t, f.Remove(ctx, id), dao.ErrNotFound)
 	}
 }
 
@@ -151,17 +125,17 @@ func (f *fixture) longestCustomer(t *testing.T) {
 		GivenName: long(80), FamilyName: long(80), Email: long(242) + "@example.com", Phone: long(40),
 		Address: &customer.Address{Street1: long(120), Street2: long(120), City: long(80), State: long(80), PostalCode: long(20), Country: long(80)},
 	}
-	c = must(f.Create(t.Context(), c))(t)
-	wantEqual(t, must(f.Get(t.Context(), c.UserID))(t), c)
+	c = assert.Value(f.Create(t.Context(), c))(t)
+	assert.Equal(t, assert.Value(f.Get(t.Context(), c.UserID))(t), c)
 }
 
 func (f *fixture) remove(t *testing.T) {
 	ctx := t.Context()
-	must(f.Create(ctx, newCustomer("gone")))(t)
+	assert.Value(f.Create(ctx, newCustomer("gone")))(t)
 	f.written = 0
-	wantErr(t, f.Remove(ctx, "gone"), nil)
-	wantEqual(t, f.written, 6)
-	wantErr(t, errOf(f.Get(ctx, "gone")), dao.ErrNotFound)
+	assert.Is(t, f.Remove(ctx, "gone"), nil)
+	assert.Equal(t, f.written, 6)
+	assert.Is(t, assert.ErrOf(f.Get(ctx, "gone")), dao.ErrNotFound)
 }
 
 func TestValidNamesTheFieldAndTheCause(t *testing.T) {
@@ -193,6 +167,6 @@ func TestNewCardKeepsOnlyTheLastFourDigits(t *testing.T) {
 		"4111-1111 1111-0042": "0042", "0042": "0042",
 		"042": "", "4111x1111": "", strings.Repeat("1", 20): "",
 	} {
-		wantEqual(t, *customer.NewCard("Visa", number, "04/29"), customer.Card{Type: "Visa", Expiry: "04/29", LastFour: want})
+		assert.Equal(t, *customer.NewCard("Visa", number, "04/29"), customer.Card{Type: "Visa", Expiry: "04/29", LastFour: want})
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -22,22 +23,22 @@ import (
 // a Populate file into it.
 func importer(t *testing.T) (*customer.Customers, func([]byte) error) {
 	db := testdb.Open(t, "sqlite")
-	wantErr(t, customer.Migrate(t.Context(), db), nil)
-	wantErr(t, catalog.Migrate(t.Context(), db), nil)
-	customers, pets := must(customer.New(db))(t), must(catalog.New(db))(t)
+	assert.Is(t, customer.Migrate(t.Context(), db), nil)
+	assert.Is(t, catalog.Migrate(t.Context(), db), nil)
+	customers, pets := assert.Value(customer.New(db))(t), assert.Value(catalog.New(db))(t)
 	create := catalog.Element("Customer", func(ctx context.Context, r customer.Record) error {
-		return errOf(customers.Create(ctx, r.Customer))
+		return assert.ErrOf(customers.Create(ctx, r.Customer))
 	})
 	return customers, func(file []byte) error {
-		return errOf(pets.Import(t.Context(), bytes.NewReader(file), "file.xml", create))
+		return assert.ErrOf(pets.Import(t.Context(), bytes.NewReader(file), "file.xml", create))
 	}
 }
 
 func TestRecordReadsEveryField(t *testing.T) {
 	customers, load := importer(t)
-	wantErr(t, load(must(os.ReadFile("testdata/customers.xml"))(t)), nil)
+	assert.Is(t, load(assert.Value(os.ReadFile("testdata/customers.xml"))(t)), nil)
 	const id = "zoe"
-	wantEqual(t, must(customers.Get(t.Context(), id))(t), customer.Customer{
+	assert.Equal(t, assert.Value(customers.Get(t.Context(), id))(t), customer.Customer{
 		UserID: id, Version: 1,
 		Profile: &customer.Profile{UserID: id, Language: customer.Language{Tag: language.AmericanEnglish}, FavoriteCategory: "BIRDS", ShowMyList: true},
 		Account: &customer.Account{
@@ -52,12 +53,12 @@ func TestRecordReadsEveryField(t *testing.T) {
 			Card: &customer.Card{UserID: id, Type: "Visa", Expiry: "04/29", LastFour: "0042"},
 		},
 	})
-	wantEqual(t, must(customers.Get(t.Context(), "ren"))(t).Account.Card, nil)
+	assert.Equal(t, assert.Value(customers.Get(t.Context(), "ren"))(t).Account.Card, nil)
 }
 
 func TestBadRecordNamesItsLineAndCauseAndImportsNothing(t *testing.T) {
 	customers, load := importer(t)
-	good := string(must(os.ReadFile("testdata/customers.xml"))(t))
+	good := string(assert.Value(os.ReadFile("testdata/customers.xml"))(t))
 	for _, c := range []struct{ old, new, line, cause string }{
 		{"ja-JP", "Japanese please", "34", `PreferredLanguage of "ren" is "Japanese please"`},
 		{">true<", ">maybe<", "4", `MyListPreference of "zoe" is "maybe"`},
@@ -66,22 +67,22 @@ func TestBadRecordNamesItsLineAndCauseAndImportsNothing(t *testing.T) {
 		{"1111 0042", "1111 OO42", "4", "account.card.lastFour"},
 	} {
 		err := load([]byte(strings.Replace(good, c.old, c.new, 1)))
-		wantErr(t, err, fault.Invalid)
+		assert.Is(t, err, fault.Invalid)
 		if text := err.Error(); !strings.Contains(text, "file.xml:"+c.line+":") || !strings.Contains(text, c.cause) || strings.Contains(text, "4111") {
 			t.Errorf("got error %q, want line %s, %q and no card number", text, c.line, c.cause)
 		}
-		wantErr(t, errOf(customers.Get(t.Context(), "zoe")), dao.ErrNotFound)
+		assert.Is(t, assert.ErrOf(customers.Get(t.Context(), "zoe")), dao.ErrNotFound)
 	}
 }
 
 func TestCustomersOfTheJavaPetStoreImport(t *testing.T) {
 	customers, load := importer(t)
-	wantErr(t, load(corpus.Read(t, "petstore/Populate-UTF8.xml")), nil)
+	assert.Is(t, load(corpus.Read(t, "petstore/Populate-UTF8.xml")), nil)
 	for id, want := range map[string]string{
 		"shopper": "en-US Palo Alto 6789", "j2ee": "en-US Palo Alto 6789",
 		"j2ee-ja": "ja-JP 東京都 6789", "j2ee-zh": "zh-CN 北京市 6789",
 	} {
-		c := must(customers.Get(t.Context(), id))(t)
-		wantEqual(t, fmt.Sprintf("%v %s %s", c.Profile.Language, c.Account.Contact.Address.City, c.Account.Card.LastFour), want)
+		c := assert.Value(customers.Get(t.Context(), id))(t)
+		assert.Equal(t, fmt.Sprintf("%v %s %s", c.Profile.Language, c.Account.Contact.Address.City, c.Account.Card.LastFour), want)
 	}
 }

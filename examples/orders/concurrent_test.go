@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/valuelist"
 )
 
@@ -83,7 +84,7 @@ func TestNoUnitIsLostOrLeftWaitingUnderContention(t *testing.T) {
 				}
 				i, n := random.IntN(3), 1+random.IntN(6)
 				delivered[i].Add(int64(n))
-				if err = errors.Join(err, errOf(s.admin.Restock(boss, lot(items[i], n)))); err != nil {
+				if err = errors.Join(err, assert.ErrOf(s.admin.Restock(boss, lot(items[i], n)))); err != nil {
 					s.Error(err)
 				}
 			}

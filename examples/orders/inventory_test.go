@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -21,7 +22,7 @@ func TestAnImportChangesOnlyTheFiguresThatAreNew(t *testing.T) {
 				s.Errorf("it skipped %q (%v)", unknown, err)
 			}
 		})
-		s.wantErr(errOf(s.center.Import(s.Context(), orders.Inventory{"KOI": 1, "FRY": -1})), fault.Invalid)
+		s.wantErr(assert.ErrOf(s.center.Import(s.Context(), orders.Inventory{"KOI": 1, "FRY": -1})), fault.Invalid)
 		s.wantStock("KOI", 8, 0)
 		s.wantStock("MACAW", 0, 0)
 		s.wantStock("FRY", 1, 0)

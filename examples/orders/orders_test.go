@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 )
@@ -139,20 +140,18 @@ func TestCustomersSeeTheirOwnOrdersAndNoOthers(t *testing.T) {
 func TestEveryOperationChecksItsCaller(t *testing.T) {
 	eachStore(t, nil, func(s store) {
 		nobody := context.Background()
-		s.wantErr(errOf(s.client.Place(nobody, buy(english, lot("KOI", 1)))), fault.Unauthenticated)
-		s.wantErr(errOf(s.client.Order(nobody, 1)), fault.Unauthenticated)
-		s.wantErr(errOf(s.client.Orders(nobody, valuelist.Request{})), fault.Unauthenticated)
+		s.wantErr(assert.ErrOf(s.client.Place(nobody, buy(english, lot("KOI", 1)))), fault.Unauthenticated)
+		s.wantErr(assert.ErrOf(s.client.Order(nobody, 1)), fault.Unauthenticated)
+		s.wantErr(assert.ErrOf(s.client.Orders(nobody, valuelist.Request{})), fault.Unauthenticated)
 
-		s.wantErr(errOf(s.admin.Order(ada, 1)), fault.Forbidden)
-		s.wantErr(errOf(s.admin.Orders(ada, orders.Pending, valuelist.Request{})), fault.Forbidden)
+		s.wantErr(assert.ErrOf(s.admin.Order(ada, 1)), fault.Forbidden)
+		s.wantErr(assert.ErrOf(s.admin.Orders(ada, orders.Pending, valuelist.Request{})), fault.Forbidden)
 		s.wantErr(s.admin.Decide(ada, decision(1, orders.Approved)), fault.Forbidden)
-		s.wantErr(errOf(s.admin.Restock(ada, lot("KOI", 1))), fault.Forbidden)
-		s.wantErr(errOf(s.admin.Stock(ada, valuelist.Request{})), fault.Forbidden)
-		s.wantErr(errOf(s.admin.Sales(ada, orders.ReportQuery{})), fault.Forbidden)
+		s.wantErr(assert.ErrOf(s.admin.Restock(ada, lot("KOI", 1))), fault.Forbidden)
+		s.wantErr(assert.ErrOf(s.admin.Stock(ada, valuelist.Request{})), fault.Forbidden)
+		s.wantErr(assert.ErrOf(s.admin.Sales(ada, orders.ReportQuery{})), fault.Forbidden)
 	})
 }
-
-func errOf[T any](_ T, err error) error { return err }
 
 func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 	eachStore(t, orders.Inventory{"KOI": 5}, func(s store) {
@@ -178,9 +177,9 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 				s.Errorf("got %v, want an invalid input that says %q", err, say)
 			}
 		}
-		s.wantErr(errOf(s.admin.Restock(boss, lot("DODO", 1))), orders.ErrUnknownItem)
-		s.wantErr(errOf(s.admin.Restock(boss, lot("KOI", -1))), fault.Invalid)
-		s.wantErr(errOf(s.admin.Orders(boss, "LOST", valuelist.Request{})), fault.Invalid)
+		s.wantErr(assert.ErrOf(s.admin.Restock(boss, lot("DODO", 1))), orders.ErrUnknownItem)
+		s.wantErr(assert.ErrOf(s.admin.Restock(boss, lot("KOI", -1))), fault.Invalid)
+		s.wantErr(assert.ErrOf(s.admin.Orders(boss, "LOST", valuelist.Request{})), fault.Invalid)
 		s.wantStock("KOI", 5, 0)
 		if got := ids(must(s.client.Orders(ada, valuelist.Request{}))); got != nil {
 			s.Errorf("orders %v were placed", got)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/examples/orders"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -39,6 +40,6 @@ func TestReportsCountApprovedOrdersOfThePeriodInEachCurrency(t *testing.T) {
 		if got := must(s.admin.Sales(boss, always)).Total.Quantity; got != 1_000_017 {
 			s.Errorf("%d units were ever sold", got)
 		}
-		s.wantErr(errOf(s.admin.Sales(boss, orders.ReportQuery{From: april, Until: march})), fault.Invalid)
+		s.wantErr(assert.ErrOf(s.admin.Sales(boss, orders.ReportQuery{From: april, Until: march})), fault.Invalid)
 	})
 }

@@ -2,7 +2,6 @@ package staffing_test
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -13,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/staffing"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -37,13 +37,6 @@ func inSQL(t *testing.T, db *sqldao.DB) staffing.Tables {
 	})
 }
 
-func wantError(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Errorf("got error %v, want %v", err, want)
-	}
-}
-
 // booked returns how many block-outs and commitments there are.
 func booked(ctx context.Context, t staffing.Tables) int {
 	return must(dao.Count(ctx, t.BlockOuts, dao.Cond[staffing.BlockOut]{})) +
@@ -57,7 +50,7 @@ func TestOfCallersWhoWantTheSameTimeOneGetsIt(t *testing.T) {
 		callers := make([]*staffing.Delegate, 4)
 		for i := range callers {
 			callers[i] = connect(f, "")
-			wantError(t, callers[i].SetResource(ctx, ann), nil)
+			assert.Is(t, callers[i].SetResource(ctx, ann), nil)
 		}
 		const days = 10
 		for day := 1; day <= days; day++ {
@@ -119,11 +112,11 @@ func TestCallsWhoseRepliesAreLostTakeEffectOnce(t *testing.T) {
 		}
 		return err
 	}), "")
-	wantError(t, d.SetResource(ctx, ann), nil)
-	wantError(t, d.SetSkill(ctx, "Go", 3), nil)
-	wantError(t, d.BlockOut(ctx, july(1, 2), ""), nil)
+	assert.Is(t, d.SetResource(ctx, ann), nil)
+	assert.Is(t, d.SetSkill(ctx, "Go", 3), nil)
+	assert.Is(t, d.BlockOut(ctx, july(1, 2), ""), nil)
 	_, err := d.Commit(ctx, apollo, july(2, 3))
-	wantError(t, err, nil)
+	assert.Is(t, err, nil)
 	skills := must(must(d.Resource(ctx, "skills")).Skills.Get(ctx))
 	if n := booked(ctx, tables); n != 2 || len(skills) != 1 {
 		t.Errorf("there are %d bookings and the skills %v", n, skills)
@@ -133,17 +126,17 @@ func TestCallsWhoseRepliesAreLostTakeEffectOnce(t *testing.T) {
 func TestRefusalsKeepTheirIdentityOverTheWire(t *testing.T) {
 	ctx := t.Context()
 	server := remote.InProcess(must(staffing.NewFacade(inMemory(ctx))))
-	wantError(t, connect(server, "unknown").SetSkill(ctx, "Go", 3), facade.ErrNoSession)
+	assert.Is(t, connect(server, "unknown").SetSkill(ctx, "Go", 3), facade.ErrNoSession)
 
 	d := connect(server, "")
-	wantError(t, d.SetResource(ctx, 99), fault.NotFound)
-	wantError(t, d.SetSkill(ctx, "Go", 3), facade.ErrNoSession)
-	wantError(t, d.SetResource(ctx, ann), nil)
-	wantError(t, d.SetSkill(ctx, "Go", 6), fault.Invalid)
-	wantError(t, d.BlockOut(ctx, july(2, 3), ""), nil)
-	wantError(t, d.BlockOut(ctx, july(1, 4), ""), staffing.ErrOverlap)
+	assert.Is(t, d.SetResource(ctx, 99), fault.NotFound)
+	assert.Is(t, d.SetSkill(ctx, "Go", 3), facade.ErrNoSession)
+	assert.Is(t, d.SetResource(ctx, ann), nil)
+	assert.Is(t, d.SetSkill(ctx, "Go", 6), fault.Invalid)
+	assert.Is(t, d.BlockOut(ctx, july(2, 3), ""), nil)
+	assert.Is(t, d.BlockOut(ctx, july(1, 4), ""), staffing.ErrOverlap)
 	_, err := d.Commit(ctx, 99, july(5, 6))
-	wantError(t, err, fault.NotFound)
+	assert.Is(t, err, fault.NotFound)
 	_, err = d.Resource(ctx, "salary")
-	wantError(t, err, fault.Invalid)
+	assert.Is(t, err, fault.Invalid)
 }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -46,9 +47,9 @@ var webXML = `<web-app xmlns="https://jakarta.ee/xml/ns/jakartaee">` +
 	"<servlet-mapping><servlet-name>main</servlet-name><url-pattern>*.do</url-pattern></servlet-mapping></web-app>"
 
 func TestWebXMLOrdersFiltersAsAContainerDoes(t *testing.T) {
-	utf16 := must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(webXML))
+	utf16 := assert.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(webXML))
 	for _, text := range []string{webXML, utf16} {
-		site := serve(t, say("ok"), must(httpfilter.LoadWebXML(file(text), "f.xml", factories)))
+		site := serve(t, say("ok"), assert.Must(httpfilter.LoadWebXML(file(text), "f.xml", factories)))
 		for target, want := range map[string]string{"/": "a", "/account": "b, a", "/cart.do": "a, b, c", "/admin/x.do": "b, a, c"} {
 			site.Get(target).Want(200).WantHeader("X-Ran", want)
 		}

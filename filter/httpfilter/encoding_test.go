@@ -11,18 +11,19 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )
 
 func echo(w http.ResponseWriter, r *http.Request) {
-	body := must(io.ReadAll(r.Body))
+	body := assert.Must(io.ReadAll(r.Body))
 	fmt.Fprintf(w, "[%s|%s|%s|%t]", r.URL.Query().Get("q"), r.Header.Get("Content-Type"), body, r.ContentLength == int64(len(body)))
 }
 
 func TestDeclaredCharsetArrivesAsUTF8(t *testing.T) {
-	site := serve(t, echo, must(httpfilter.Encoding("")))
+	site := serve(t, echo, assert.Must(httpfilter.Encoding("")))
 	for _, tt := range []struct{ mediaType, charset, body, want string }{
 		{httpx.FormType, "Shift_JIS", "n=%94L&%94L=a+b&flag", "n=%E7%8C%AB&%E7%8C%AB=a+b&flag"},
 		{httpx.FormType, "ISO-8859-1", "n=caf\xe9%26", "n=caf%C3%A9%26"},
@@ -36,7 +37,7 @@ func TestDeclaredCharsetArrivesAsUTF8(t *testing.T) {
 }
 
 func TestFallbackCharsetAppliesWhereNoneIsDeclared(t *testing.T) {
-	site := serve(t, echo, must(httpfilter.Encoding("Shift_JIS")))
+	site := serve(t, echo, assert.Must(httpfilter.Encoding("Shift_JIS")))
 	site.Submit("/?q=%94L", "n=%94L").Want(200, "[猫|", "|n=%E7%8C%AB|")
 	for _, untouched := range []string{"application/json", "application/xml", "image/png", "text/plain; charset=UTF-8"} {
 		site.Post("/", untouched, "猫").Want(200, "|"+untouched+"|猫|")
@@ -52,8 +53,8 @@ func TestMultipartTextIsConvertedAndFilesAreNot(t *testing.T) {
 			fmt.Fprint(w, err)
 			return
 		}
-		fmt.Fprint(w, r.PostForm, " ", header.Filename, " ", string(must(io.ReadAll(f))) == upload)
-	}, must(httpfilter.Encoding("")))
+		fmt.Fprint(w, r.PostForm, " ", header.Filename, " ", string(assert.Must(io.ReadAll(f))) == upload)
+	}, assert.Must(httpfilter.Encoding("")))
 	const contentType, part = "multipart/form-data; boundary=b; charset=Shift_JIS", "--b\r\nContent-Disposition: form-data; name="
 	form := part + "\"\x94L\"\r\n\r\n\x94L\r\n" +
 		part + "f; filename=\"\x95\x5c.png\"\r\n\r\n" + upload + "\r\n" +
@@ -66,7 +67,7 @@ func TestMultipartTextIsConvertedAndFilesAreNot(t *testing.T) {
 }
 
 func TestUnreadableTextIsRefusedByName(t *testing.T) {
-	site := serve(t, echo, must(httpfilter.Encoding("")))
+	site := serve(t, echo, assert.Must(httpfilter.Encoding("")))
 	site.Post("/", "text/plain; charset=klingon", "a").Want(415, "klingon")
 	site.Post("/", httpx.FormType+"; charset=Shift_JIS", "a=%FF").Want(400, "not valid shift_jis")
 	site.Post("/", "text/plain; charset=latin1", strings.Repeat("a", 10<<20+1)).Want(413)
@@ -81,7 +82,7 @@ func TestResponsesStateTheirCharset(t *testing.T) {
 		if r.Method == http.MethodGet {
 			fmt.Fprint(w, "x")
 		}
-	}, must(httpfilter.Encoding("")))
+	}, assert.Must(httpfilter.Encoding("")))
 	for set, added := range map[string]string{"text/html": "; charset=utf-8", "image/svg+xml": "; charset=utf-8", "text/csv; Charset=sjis": "", "application/json": "", "image/png": ""} {
 		for _, method := range []string{http.MethodGet, http.MethodHead} {
 			site.Do(method, "/", nil, "Want: "+set).WantHeader("Content-Type", set+added)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -85,13 +86,13 @@ func TestErrorPagesAnswerRefusals(t *testing.T) {
 	pages := httpfilter.ErrorPages(func(w http.ResponseWriter, _ *http.Request, err error) {
 		http.Error(w, "our page: "+string(fault.KindOf(err)), http.StatusTeapot)
 	})
-	site := serve(t, func(http.ResponseWriter, *http.Request) { panic("x") }, pages, httpfilter.Recover(nil), must(httpfilter.CrossOrigin()))
+	site := serve(t, func(http.ResponseWriter, *http.Request) { panic("x") }, pages, httpfilter.Recover(nil), assert.Must(httpfilter.CrossOrigin()))
 	site.Get("/").Want(418, "our page: internal")
 	site.Submit("/", "", "Sec-Fetch-Site: cross-site").Want(418, "our page: forbidden")
 }
 
 func TestWiringMistakesPanic(t *testing.T) {
-	webtest.WantPanic(t, "httpfilter: ",
+	assert.Panics(t, "httpfilter: ",
 		func() { httpfilter.ErrorPages(nil) },
 		func() { httpfilter.Identify(nil) },
 		func() { httpfilter.Timeout(0) },

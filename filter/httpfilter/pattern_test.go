@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 )
@@ -40,7 +41,7 @@ func TestMapMatchesExactPrefixAndExtension(t *testing.T) {
 
 func TestMalformedPatternPanics(t *testing.T) {
 	for _, pattern := range []string{"", "admin", "/admin*", "/a/*/b", "/*.do", "*.", "*", "*.a/b", "/items/{id}", "GET /a", "/a//b", "/a/../b", "//*", "/a?b", "/a%20b"} {
-		webtest.WantPanic(t, "httpfilter: bad URL pattern", func() { httpfilter.Map(mark("x"), pattern) })
+		assert.Panics(t, "httpfilter: bad URL pattern", func() { httpfilter.Map(mark("x"), pattern) })
 	}
 }
 

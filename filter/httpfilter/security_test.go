@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -30,7 +31,7 @@ func TestSecurityHeaders(t *testing.T) {
 }
 
 func TestCrossOriginPostsAreRefused(t *testing.T) {
-	site := serve(t, say("done"), must(httpfilter.CrossOrigin("https://partner.test")))
+	site := serve(t, say("done"), assert.Must(httpfilter.CrossOrigin("https://partner.test")))
 	site.Submit("/", "", "Sec-Fetch-Site: cross-site").Want(403).Without("done")
 	site.Submit("/", "", "Origin: https://other.test").Want(403)
 	site.Submit("/", "", "Sec-Fetch-Site: cross-site", "Origin: https://partner.test").Want(200)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -32,7 +33,7 @@ func greet(w http.ResponseWriter, r *http.Request) {
 
 func signOn(config httpfilter.SignOnConfig, protected ...string) httpfilter.Filter {
 	config.Protected = protected
-	return must(httpfilter.SignOn(config))
+	return assert.Must(httpfilter.SignOn(config))
 }
 
 func TestSignOnRedirectsBrowsersAndChallengesOthers(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 )
@@ -42,7 +43,7 @@ func TestTimeoutAnswersWhileTheHandlerStillRuns(t *testing.T) {
 func TestAfterATimeoutExactlyOneResponseIsSent(t *testing.T) {
 	// The handler and the timer race; either may win.
 	h := httpfilter.Timeout(time.Millisecond)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		time.Sleep(must(time.ParseDuration(r.URL.RawQuery)))
+		time.Sleep(assert.Must(time.ParseDuration(r.URL.RawQuery)))
 		w.Header().Set("Content-Length", "4")
 		w.WriteHeader(http.StatusOK)
 		fmt.Fprint(w, "done")

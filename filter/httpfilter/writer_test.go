@@ -20,6 +20,7 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
@@ -29,13 +30,6 @@ const (
 	acceptGzip = "Accept-Encoding: gzip"
 	acceptJSON = "Accept: application/json"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // serve serves h inside the filters.
 func serve(t *testing.T, h http.HandlerFunc, filters ...httpfilter.Filter) *webtest.Site {
@@ -55,15 +49,15 @@ func forEachFilter(t *testing.T, test func(*testing.T, httpfilter.Filter)) {
 		"AccessLog":       httpfilter.AccessLog(logger),
 		"BodyLimit":       httpfilter.BodyLimit(100),
 		"Compress":        httpfilter.Compress(),
-		"CrossOrigin":     must(httpfilter.CrossOrigin()),
-		"Encoding":        must(httpfilter.Encoding("")),
+		"CrossOrigin":     assert.Must(httpfilter.CrossOrigin()),
+		"Encoding":        assert.Must(httpfilter.Encoding("")),
 		"ErrorPages":      httpfilter.ErrorPages(func(http.ResponseWriter, *http.Request, error) {}),
 		"Locale":          httpfilter.Locale(language.English),
 		"Map":             httpfilter.Map(httpfilter.Recover(nil), "/*"),
 		"Recover":         httpfilter.Recover(logger),
 		"RequestID":       httpfilter.RequestID(),
 		"SecurityHeaders": httpfilter.SecurityHeaders(nil),
-		"SignOn":          filter.New(identify, must(httpfilter.SignOn(httpfilter.SignOnConfig{Protected: []string{"/*"}}))).Then,
+		"SignOn":          filter.New(identify, assert.Must(httpfilter.SignOn(httpfilter.SignOnConfig{Protected: []string{"/*"}}))).Then,
 		"Timeout":         httpfilter.Timeout(time.Hour),
 		"TrustProxies":    httpfilter.TrustProxies(),
 	}
@@ -93,7 +87,7 @@ func TestFlushWorksThroughEveryFilter(t *testing.T) {
 					}
 				}
 			})))
-			resp := must(site.Open(http.MethodGet, "/", nil, acceptGzip))
+			resp := assert.Must(site.Open(http.MethodGet, "/", nil, acceptGzip))
 			body := bufio.NewReader(resp.Body)
 			for _, line := range []string{"one\n", "two\n"} {
 				lines <- line
@@ -118,13 +112,13 @@ func TestHijackWorksThroughEveryFilter(t *testing.T) {
 			}
 			defer conn.Close()
 			fmt.Fprint(conn, "hello\n")
-			fmt.Fprint(conn, "echo "+must(rw.ReadString('\n')))
+			fmt.Fprint(conn, "echo "+assert.Must(rw.ReadString('\n')))
 		}))
 		site := serve(t, func(w http.ResponseWriter, r *http.Request) { h.ServeHTTP(w, r); close(done) })
 		conn, r := site.Send("GET / HTTP/1.1\r\nHost: localhost\r\n" + acceptGzip + "\r\n\r\n")
-		got := must(r.ReadString('\n'))
+		got := assert.Must(r.ReadString('\n'))
 		fmt.Fprint(conn, "ping\n")
-		got += string(must(io.ReadAll(r)))
+		got += string(assert.Must(io.ReadAll(r)))
 		if <-done; got != "hello\necho ping\n" || site.Errors.String() != "" {
 			t.Errorf("got %q; the server logged %q", got, &site.Errors)
 		}
@@ -171,13 +165,13 @@ func TestCompress(t *testing.T) {
 	}, httpfilter.Compress())
 
 	r := site.Get("/a.html", acceptGzip).WantHeader("Content-Encoding", "gzip").WantHeader("Vary", "Accept-Encoding").WantHeader("Etag", `W/"v1"`)
-	if got := must(io.ReadAll(must(gzip.NewReader(strings.NewReader(r.Text))))); string(got) != page {
+	if got := assert.Must(io.ReadAll(assert.Must(gzip.NewReader(strings.NewReader(r.Text))))); string(got) != page {
 		t.Errorf("gzip: got %.50q", got)
 	}
 	r = site.Get("/a.html", "Accept-Encoding: gzip, zstd").WantHeader("Content-Encoding", "zstd")
-	decoder := must(zstd.NewReader(nil))
+	decoder := assert.Must(zstd.NewReader(nil))
 	defer decoder.Close()
-	if got := must(decoder.DecodeAll([]byte(r.Text), nil)); string(got) != page {
+	if got := assert.Must(decoder.DecodeAll([]byte(r.Text), nil)); string(got) != page {
 		t.Errorf("zstd: got %.50q", got)
 	}
 	site.Get("/a.html", acceptGzip, `If-None-Match: W/"v1"`).Want(304)

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/bojanz/currency"
-	"github.com/google/go-cmp/cmp"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer"
 	"github.com/tierkit/tierkit/transfer/attr"
@@ -40,13 +40,6 @@ var (
 	by    = attr.Of(func(c *car) *string { return &c.By })
 )
 
-func same[T any](t *testing.T, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
-	}
-}
-
 // violations returns the paths and codes in err.
 func violations(err error) string {
 	e, ok := errors.AsType[*fault.Error](err)
@@ -62,13 +55,13 @@ func violations(err error) string {
 
 func TestKeyReachesThroughNilEmbeddedPointer(t *testing.T) {
 	var c car
-	same(t, by.Get(&c), "")
+	assert.Equal(t, by.Get(&c), "")
 	by.Set(&c, "me")
-	same(t, by.Value(&c), "me")
+	assert.Equal(t, by.Value(&c), "me")
 }
 
 func TestOfPanicsUnlessItPicksAField(t *testing.T) {
-	defer func() { same(t, recover() != nil, true) }()
+	defer func() { assert.Equal(t, recover() != nil, true) }()
 	attr.Of(func(*car) *int { return new(int) })
 }
 
@@ -80,34 +73,34 @@ func TestNamedTakesGoAndJSONNames(t *testing.T) {
 		}
 	}
 	_, err := attr.Named[car]("-")
-	same(t, fault.KindOf(err), fault.Invalid)
+	assert.Equal(t, fault.KindOf(err), fault.Invalid)
 }
 
 func TestGetReturnsCopiesOfAllOrSome(t *testing.T) {
 	c := car{Model: "Ka", Parts: []part{{1}}, Secret: "s"}
 	all, err := attr.Get(&c)
 	c.Parts[0].Count++
-	same(t, err, nil)
-	same(t, all, map[string]any{"by": "", "model": "Ka", "year": int16(0), "parts": []part{{1}}})
+	assert.Equal(t, err, nil)
+	assert.Equal(t, all, map[string]any{"by": "", "model": "Ka", "year": int16(0), "parts": []part{{1}}})
 	some, _ := attr.Get(&c, "Model", "year")
-	same(t, some, map[string]any{"Model": "Ka", "year": int16(0)})
+	assert.Equal(t, some, map[string]any{"Model": "Ka", "year": int16(0)})
 	_, err = attr.Get(&c, "model", "Secret", "x\n")
-	same(t, violations(err), `Secret unknown_attribute, x\n unknown_attribute`)
+	assert.Equal(t, violations(err), `Secret unknown_attribute, x\n unknown_attribute`)
 	_, err = attr.Get[car](nil)
-	same(t, fault.KindOf(err), fault.Internal)
+	assert.Equal(t, fault.KindOf(err), fault.Internal)
 }
 
 func TestSetIsAllOrNothing(t *testing.T) {
 	var c car
 	err := attr.Set(&c, map[string]any{"by": "me", "Model": "a", "model": "b", "year": 1e6, "Secret": "s",
 		"parts": []any{map[string]any{"count": 1.5}}})
-	same(t, violations(err), "Secret unknown_attribute, model duplicate_attribute, parts[0].count unfit_value, year unfit_value")
-	same(t, c, car{})
+	assert.Equal(t, violations(err), "Secret unknown_attribute, model duplicate_attribute, parts[0].count unfit_value, year unfit_value")
+	assert.Equal(t, c, car{})
 
 	parts := []part{{1}}
-	same(t, attr.Set(&c, map[string]any{"by": "me", "Year": 1999.0, "parts": parts}), nil)
+	assert.Equal(t, attr.Set(&c, map[string]any{"by": "me", "Year": 1999.0, "parts": parts}), nil)
 	parts[0].Count++
-	same(t, c, car{Audit: &Audit{"me"}, Year: 1999, Parts: []part{{1}}})
+	assert.Equal(t, c, car{Audit: &Audit{"me"}, Year: 1999, Parts: []part{{1}}})
 }
 
 func TestJSONNameWinsOverGoName(t *testing.T) {
@@ -115,18 +108,18 @@ func TestJSONNameWinsOverGoName(t *testing.T) {
 		A int `json:"B"`
 		B int `json:"C"`
 	}
-	same(t, attr.Set(&v, map[string]any{"B": 1, "C": 2}), nil)
-	same(t, []int{v.A, v.B}, []int{1, 2})
+	assert.Equal(t, attr.Set(&v, map[string]any{"B": 1, "C": 2}), nil)
+	assert.Equal(t, []int{v.A, v.B}, []int{1, 2})
 }
 
 func TestAllowKeepsAClientFromTheRest(t *testing.T) {
 	var c car
-	same(t, violations(attr.Allow(model).Set(&c, map[string]any{"model": "Ka", "Year": 1})), "year not_allowed")
-	same(t, violations(attr.Allow[car]().Set(&c, map[string]any{"model": "Ka"})), "model not_allowed")
-	same(t, c, car{})
-	same(t, attr.Allow(model).Set(&c, map[string]any{"model": "Ka"}), nil)
+	assert.Equal(t, violations(attr.Allow(model).Set(&c, map[string]any{"model": "Ka", "Year": 1})), "year not_allowed")
+	assert.Equal(t, violations(attr.Allow[car]().Set(&c, map[string]any{"model": "Ka"})), "model not_allowed")
+	assert.Equal(t, c, car{})
+	assert.Equal(t, attr.Allow(model).Set(&c, map[string]any{"model": "Ka"}), nil)
 	all, _ := attr.Allow(model).Get(&c)
-	same(t, all, map[string]any{"model": "Ka"})
+	assert.Equal(t, all, map[string]any{"model": "Ka"})
 }
 
 func converts[V any](t *testing.T, want V, values ...any) {
@@ -210,7 +203,7 @@ func TestDiff(t *testing.T) {
 	a, b := reading{now, math.NaN(), []byte{1}, nil}, reading{now.UTC(), math.NaN(), []byte{2}, []string{}}
 	changes := attr.Diff(&a, &b)
 	b.Raw[0]++
-	same(t, changes, []attr.Change{{"raw", []byte{1}, []byte{2}}, {"Tags", []string(nil), []string{}}})
+	assert.Equal(t, changes, []attr.Change{{"raw", []byte{1}, []byte{2}}, {"Tags", []string(nil), []string{}}})
 }
 
 func TestBagGivesTheSameAccess(t *testing.T) {
@@ -219,36 +212,36 @@ func TestBagGivesTheSameAccess(t *testing.T) {
 	b.Add("note", nil)
 	b.Add("tags", []string{"a"})
 	before := deep.Clone(b)
-	same(t, violations(b.Set(map[string]any{"note": "n", "doors": 2.5, "x": 1})), "doors unfit_value, x unknown_attribute")
-	same(t, violations(b.Allow("note").Set(map[string]any{"doors": 2})), "doors unknown_attribute")
-	same(t, before.Diff(b), nil)
+	assert.Equal(t, violations(b.Set(map[string]any{"note": "n", "doors": 2.5, "x": 1})), "doors unfit_value, x unknown_attribute")
+	assert.Equal(t, violations(b.Allow("note").Set(map[string]any{"doors": 2})), "doors unknown_attribute")
+	assert.Equal(t, before.Diff(b), nil)
 
-	same(t, b.Allow("doors").Set(map[string]any{"doors": "2"}), nil)
+	assert.Equal(t, b.Allow("doors").Set(map[string]any{"doors": "2"}), nil)
 	b.Remove("note")
-	same(t, before.Diff(b), []attr.Change{{"doors", 4, 2}, {"note", nil, nil}})
+	assert.Equal(t, before.Diff(b), []attr.Change{{"doors", 4, 2}, {"note", nil, nil}})
 	_, err := b.Get("note")
-	same(t, violations(err), "note unknown_attribute")
+	assert.Equal(t, violations(err), "note unknown_attribute")
 }
 
 func TestBagJSONFormat(t *testing.T) {
 	const text = `{"doors":2,"serial":9007199254740993}`
 	var b attr.Bag
 	b.Add("doors", 4)
-	same(t, violations(json.Unmarshal([]byte(`{"doors":"many","x":1}`), &b)), "doors unfit_value")
-	same(t, json.Unmarshal([]byte(text), &b), nil)
+	assert.Equal(t, violations(json.Unmarshal([]byte(`{"doors":"many","x":1}`), &b)), "doors unfit_value")
+	assert.Equal(t, json.Unmarshal([]byte(text), &b), nil)
 	all, _ := b.Get()
-	same(t, all, map[string]any{"doors": 2, "serial": json.Number("9007199254740993")})
+	assert.Equal(t, all, map[string]any{"doors": 2, "serial": json.Number("9007199254740993")})
 	data, _ := json.Marshal(b)
-	same(t, string(data), text)
+	assert.Equal(t, string(data), text)
 }
 
 func TestDecodingIntoAViewOfABagSetsOnlyWhatIsAllowed(t *testing.T) {
 	var b attr.Bag
 	b.Add("doors", 4)
 	b.Add("price", 9000)
-	same(t, json.Unmarshal([]byte(`{"doors":2,"price":1}`), b.Allow("doors")), nil)
+	assert.Equal(t, json.Unmarshal([]byte(`{"doors":2,"price":1}`), b.Allow("doors")), nil)
 	all, _ := b.Get()
-	same(t, all, map[string]any{"doors": 2, "price": 9000})
+	assert.Equal(t, all, map[string]any{"doors": 2, "price": 9000})
 }
 
 func FuzzSetIsAllOrNothing(f *testing.F) {
@@ -268,12 +261,12 @@ func FuzzSetIsAllOrNothing(f *testing.F) {
 		}
 		var got, again target
 		if err := attr.Set(&got, values); err != nil {
-			same(t, fault.KindOf(err), fault.Invalid)
-			same(t, got, target{})
+			assert.Equal(t, fault.KindOf(err), fault.Invalid)
+			assert.Equal(t, got, target{})
 			return
 		}
 		all, _ := attr.Get(&got)
-		same(t, attr.Set(&again, all), nil)
-		same(t, attr.Diff(&got, &again), nil)
+		assert.Equal(t, attr.Set(&again, all), nil)
+		assert.Equal(t, attr.Diff(&got, &again), nil)
 	})
 }

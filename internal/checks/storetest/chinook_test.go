@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/dao/filedao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/dao/sqlite"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
@@ -82,7 +83,7 @@ type chinook struct {
 
 func openChinook(t *testing.T) chinook {
 	db, err := sqlite.Open(t.Context(), corpus.Copy(t, "chinook/chinook.sqlite"))
-	ok(t, err)
+	assert.OK(t, err)
 	t.Cleanup(func() { db.Close() })
 	return chinook{
 		checked[Employee, int64](t, db, "Employee"),
@@ -117,7 +118,7 @@ func emptyChinook(t *testing.T, s store) chinook {
 func where[T any, ID comparable](t *testing.T, d dao.DAO[T, ID], c dao.Cond[T]) []T {
 	t.Helper()
 	rows, err := dao.Collect(d.Find(t.Context(), dao.Query[T]{Where: c}))
-	ok(t, err)
+	assert.OK(t, err)
 	return rows
 }
 
@@ -127,9 +128,9 @@ func all[T any, ID comparable](t *testing.T, d dao.DAO[T, ID]) []T { return wher
 func copyTable[T any, ID comparable](ctx context.Context, t *testing.T, to, from dao.DAO[T, ID]) {
 	t.Helper()
 	rows := all(t, from)
-	ok(t, dao.CreateAll(ctx, to, rows))
+	assert.OK(t, dao.CreateAll(ctx, to, rows))
 	copied, err := dao.Collect(to.Find(ctx, dao.Query[T]{}))
-	if ok(t, err); !reflect.DeepEqual(copied, all(t, from)) {
+	if assert.OK(t, err); !reflect.DeepEqual(copied, all(t, from)) {
 		t.Errorf("the copy of %T differs", rows)
 	}
 }
@@ -148,7 +149,7 @@ func (c chinook) checkAnswers(t *testing.T) {
 	}
 	entries := all(t, c.playlists)
 	byKey, err := dao.ReadAll(t.Context(), c.playlists, append(entries[:500:500], PlaylistTrack{1, -1}))
-	ok(t, err)
+	assert.OK(t, err)
 	year := time.Date(2022, 1, 1, 0, 0, 0, 0, time.UTC)
 
 	for _, a := range []struct {
@@ -204,7 +205,7 @@ func TestChinookCopiedIntoEachStore(t *testing.T) {
 	from := openChinook(t)
 	eachStore(t, func(t *testing.T, s store) {
 		to := emptyChinook(t, s)
-		ok(t, s.InTx(t.Context(), func(ctx context.Context) error {
+		assert.OK(t, s.InTx(t.Context(), func(ctx context.Context) error {
 			copyTable(ctx, t, to.employees, from.employees)
 			copyTable(ctx, t, to.customers, from.customers)
 			copyTable(ctx, t, to.tracks, from.tracks)
@@ -220,9 +221,9 @@ func TestChinookCopiedIntoEachStore(t *testing.T) {
 
 func asFile[T any, ID comparable](t *testing.T, d dao.DAO[T, ID]) dao.DAO[T, ID] {
 	data, err := json.Marshal(all(t, d))
-	ok(t, err)
+	assert.OK(t, err)
 	table, err := filedao.LoadJSON[T, ID](fstest.MapFS{"rows.json": {Data: data}}, "rows.json", "")
-	ok(t, err)
+	assert.OK(t, err)
 	return table
 }
 

@@ -7,11 +7,12 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 func conforms[T any, ID comparable](t *testing.T, name string, d dao.DAO[T, ID], c daotest.Config[T]) {
-	t.Run(name, func(t *testing.T) { ok(t, daotest.TestDAO(t.Context(), d, c)) })
+	t.Run(name, func(t *testing.T) { assert.OK(t, daotest.TestDAO(t.Context(), d, c)) })
 }
 
 func TestEveryStoreKeepsTheContract(t *testing.T) {
@@ -41,14 +42,14 @@ func TestEveryStoreKeepsTheContract(t *testing.T) {
 func TestTheSuitePassesBeforeInnoDBHasPurged(t *testing.T) {
 	db := testdb.Connect(t, testdb.URL(t, "mysql")+"?innodb_lock_wait_timeout=2")
 	orders, ctx := makeOrders(t, store{Transactor: db, db: db}), t.Context()
-	ok(t, db.InTx(ctx, func(snapshot context.Context) error {
+	assert.OK(t, db.InTx(ctx, func(snapshot context.Context) error {
 		if _, err := dao.Count(snapshot, orders, dao.Cond[Order]{}); err != nil {
 			return err
 		}
 		first := orderSamples[0]
 		id, err := orders.Create(ctx, &first)
-		ok(t, err)
-		ok(t, orders.Delete(ctx, id))
+		assert.OK(t, err)
+		assert.OK(t, orders.Delete(ctx, id))
 		return daotest.TestDAO(ctx, orders, daotest.Config[Order]{Samples: orderSamples, Transactor: db, Skip: []string{
 			"Create", "CreateAll", "Read", "ReadAll", "Update", "Upsert", "Patch", "Delete", "DeleteWhere", "Write", "Find", "Count", "InTx",
 			"Propagation/Nested", // these would leave other rows in the gap
@@ -67,7 +68,7 @@ func TestSeventyThousandRowsGoThroughCreateAllAndReadAll(t *testing.T) {
 		d := makeTable[line, int64](t, s, "line", `id {auto}, item {text} NOT NULL`)
 		first := line{Item: "first"}
 		_, err := d.Create(ctx, &first)
-		ok(t, err)
+		assert.OK(t, err)
 
 		lines := make([]line, 70_000)
 		for i := range lines {
@@ -79,13 +80,13 @@ func TestSeventyThousandRowsGoThroughCreateAllAndReadAll(t *testing.T) {
 		}
 
 		lines[len(lines)-1].ID = 0
-		ok(t, dao.CreateAll(ctx, d, lines))
+		assert.OK(t, dao.CreateAll(ctx, d, lines))
 		ids := make([]int64, len(lines))
 		for i, l := range lines {
 			ids[i] = l.ID
 		}
 		found, err := dao.ReadAll(ctx, d, ids)
-		ok(t, err)
+		assert.OK(t, err)
 		for i, id := range ids {
 			if found[id].Item != strconv.Itoa(i) {
 				t.Fatalf("row %d was given the key %d, which reads as %v", i, id, found[id])
@@ -97,6 +98,6 @@ func TestSeventyThousandRowsGoThroughCreateAllAndReadAll(t *testing.T) {
 func count[T any, ID comparable](t *testing.T, d dao.DAO[T, ID], where dao.Cond[T]) int {
 	t.Helper()
 	n, err := dao.Count(t.Context(), d, where)
-	ok(t, err)
+	assert.OK(t, err)
 	return n
 }

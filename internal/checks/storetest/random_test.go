@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -43,11 +44,11 @@ func TestRandomQueriesGiveTheSameRowsOnEveryStore(t *testing.T) {
 			rows[i].ID, rows[i].Code = int64(i*37%101+1), maybe(g, g.text()+"#"+strconv.Itoa(i))
 		}
 		d, reference := makeOrders(t, s), makeOrders(t, newStore(t, "memory"))
-		ok(t, dao.CreateAll(ctx, d, slices.Clone(rows)))
-		ok(t, dao.CreateAll(ctx, reference, rows))
+		assert.OK(t, dao.CreateAll(ctx, d, slices.Clone(rows)))
+		assert.OK(t, dao.CreateAll(ctx, reference, rows))
 		expected := func(q dao.Query[Order]) []Order {
 			want, err := dao.Collect(q.Apply(reference.Find(ctx, dao.Query[Order]{})))
-			ok(t, err)
+			assert.OK(t, err)
 			return want
 		}
 

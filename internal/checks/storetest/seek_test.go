@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/bulk"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
@@ -32,7 +33,7 @@ func TestSeekingDeepAmongTiesKeepsToTheIndex(t *testing.T) {
 		} {
 			q.Limit = limit
 			found, err := dao.Collect(entries.Find(t.Context(), q))
-			if ok(t, err); len(found) != limit {
+			if assert.OK(t, err); len(found) != limit {
 				t.Fatalf("%s: found %d rows", name, len(found))
 			}
 			if db.Dialect().Family == sqldao.SQLite {
@@ -91,7 +92,7 @@ func rowsRead(t *testing.T, db *sqldao.DB, st sqldao.Statement) (most int, plan 
 	}
 	explain(t, db, "SET plan_cache_mode = force_generic_plan")
 	_, err := db.SQL().ExecContext(t.Context(), "PREPARE seek AS "+st.SQL)
-	ok(t, err)
+	assert.OK(t, err)
 	defer explain(t, db, "DEALLOCATE seek")
 	plan = explain(t, db, "EXPLAIN (ANALYZE, COSTS OFF) EXECUTE seek("+strings.Join(args, ", ")+")")
 	return slices.Max(numbers(`(?:rows=|Filter: )(\d+)`, plan)), plan
@@ -101,17 +102,17 @@ func rowsRead(t *testing.T, db *sqldao.DB, st sqldao.Statement) (most int, plan 
 func explain(t *testing.T, db *sqldao.DB, statement string, args ...any) string {
 	t.Helper()
 	rows, err := db.SQL().QueryContext(t.Context(), statement, args...)
-	ok(t, err)
+	assert.OK(t, err)
 	defer rows.Close()
 	columns, err := rows.Columns()
-	ok(t, err)
+	assert.OK(t, err)
 	var text strings.Builder
 	for rows.Next() {
 		var cell sql.NullString // the last is the one that matters
-		ok(t, rows.Scan(slices.Repeat([]any{&cell}, len(columns))...))
+		assert.OK(t, rows.Scan(slices.Repeat([]any{&cell}, len(columns))...))
 		text.WriteString(cell.String + "\n")
 	}
-	ok(t, rows.Err())
+	assert.OK(t, rows.Err())
 	return text.String()
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/memdao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -41,7 +42,7 @@ func makeTable[T any, ID comparable](t testing.TB, s store, name, columns string
 	t.Helper()
 	if s.db == nil {
 		table, err := memdao.NewTable[T, ID](s.mem, name, opts...)
-		ok(t, err)
+		assert.OK(t, err)
 		return table
 	}
 	testdb.Exec(t, s.db, `CREATE TABLE "`+name+`" (`+columns+`)`)
@@ -51,25 +52,18 @@ func makeTable[T any, ID comparable](t testing.TB, s store, name, columns string
 func checked[T any, ID comparable](t testing.TB, db *sqldao.DB, name string) dao.DAO[T, ID] {
 	t.Helper()
 	table := testdb.Table[T, ID](t, db, name)
-	ok(t, table.Check(t.Context()))
+	assert.OK(t, table.Check(t.Context()))
 	return table
 }
 
 func cached[T any, ID comparable](t testing.TB, d dao.DAO[T, ID]) dao.DAO[T, ID] {
 	t.Helper()
 	c, err := dao.NewCache(d, 100, time.Hour)
-	ok(t, err)
+	assert.OK(t, err)
 	return c
 }
 
 // plain hides the faster ways of d.
 func plain[T any, ID comparable](d dao.DAO[T, ID]) dao.DAO[T, ID] {
 	return struct{ dao.DAO[T, ID] }{d}
-}
-
-func ok(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -197,19 +197,3 @@ func (l *Log) String() string {
 
 // Logger returns a logger that writes text to l.
 func (l *Log) Logger() *slog.Logger { return slog.New(slog.NewTextHandler(l, nil)) }
-
-// WantPanic fails the test unless each function panics with a message that
-// starts with prefix.
-func WantPanic(t testing.TB, prefix string, fns ...func()) {
-	t.Helper()
-	for i, fn := range fns {
-		func() {
-			defer func() {
-				if message, _ := recover().(string); !strings.HasPrefix(message, prefix) {
-					t.Errorf("function %d: panic %q, want one that starts with %q", i, message, prefix)
-				}
-			}()
-			fn()
-		}()
-	}
-}

@@ -15,6 +15,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 )
@@ -38,9 +39,9 @@ func start(t *testing.T, dialect string) fixture {
 	address := testdb.URL(t, dialect)
 	f := fixture{Store: storetest.Start(t, app.Config{DB: address, AdminPassword: password}), address: address, db: testdb.Connect(t, address)}
 	cat, err := catalog.New(f.db)
-	check(t, err)
+	assert.OK(t, err)
 	center, err := orders.New(f.db, cat)
-	check(t, err)
+	assert.OK(t, err)
 	ops := facade.New(facade.WithTransactor(f.db), facade.WithDeduplication(testdb.Table[facade.DedupRow, string](t, f.db, "facade_dedup"), time.Hour))
 	center.Register(ops)
 	services := locator.NewRegistry()
@@ -53,16 +54,16 @@ func start(t *testing.T, dialect string) fixture {
 func (f fixture) place(t *testing.T, user, locale, when, item string, quantity int) {
 	t.Helper()
 	placed, err := time.Parse(time.DateTime, when)
-	check(t, err)
+	assert.OK(t, err)
 	o, err := f.client.Place(facade.ContextWithPrincipal(t.Context(), facade.Principal{ID: user}), orders.Purchase{
 		Reference: rand.Text(),
 		Locale:    language.MustParse(locale),
 		ShipTo:    orders.Address{Name: user, Street1: markup, City: "Springfield", Country: "US"},
 		Lots:      []orders.Lot{{ItemID: item, Quantity: quantity}},
 	})
-	check(t, err)
+	assert.OK(t, err)
 	_, err = f.db.Exec(t.Context(), "UPDATE orders_orders SET placed_at = ? WHERE id = ?", placed, o.ID)
-	check(t, err)
+	assert.OK(t, err)
 }
 
 // placePending makes n orders of $520 that wait for approval.
@@ -90,7 +91,7 @@ func (f fixture) admin(t *testing.T) storetest.Browser {
 	t.Helper()
 	b := f.Browser()
 	p := b.Submit(t, b.Get(t, "/admin"), "/signon", "user", "admin", "password", password)
-	equal(t, "the page after sign-on", p.Path, "/admin/orders")
+	assert.Equal(t, p.Path, "/admin/orders", "the page after sign-on")
 	return b
 }
 
@@ -104,20 +105,6 @@ func (f fixture) shopper(t *testing.T) storetest.Browser {
 		"account.contact.address.street1": {"1 High Street"}, "account.contact.address.city": {"Springfield"},
 		"account.contact.address.country": {"US"},
 	})
-	equal(t, "the page after sign-up", p.Path, "/")
+	assert.Equal(t, p.Path, "/", "the page after sign-up")
 	return b
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func equal[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s:\n got %v\nwant %v", what, got, want)
-	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -49,14 +50,14 @@ func TestOneOfTheFirstStartsPrintsThePassword(t *testing.T) {
 			}
 			starts.Wait()
 			first := printed[0] + printed[1] + printed[2] // which is no password if two were printed
-			equal(t, "printed by a later start", startAndStop(t, db, ""), "")
+			assert.Equal(t, startAndStop(t, db, ""), "", "printed by a later start")
 
 			f := fixture{Store: storetest.Start(t, app.Config{DB: db})}
-			equal(t, "with the printed password", f.post(t, "admin", first, getOrders("PENDING")).status, http.StatusOK)
+			assert.Equal(t, f.post(t, "admin", first, getOrders("PENDING")).status, http.StatusOK, "with the printed password")
 
-			equal(t, "printed when one is given", startAndStop(t, db, password), "")
-			equal(t, "with the one given", f.ask(t, getOrders("PENDING")).status, http.StatusOK)
-			equal(t, "with the one replaced", f.post(t, "admin", first, getOrders("PENDING")).status, http.StatusUnauthorized)
+			assert.Equal(t, startAndStop(t, db, password), "", "printed when one is given")
+			assert.Equal(t, f.ask(t, getOrders("PENDING")).status, http.StatusOK, "with the one given")
+			assert.Equal(t, f.post(t, "admin", first, getOrders("PENDING")).status, http.StatusUnauthorized, "with the one replaced")
 		})
 	}
 }

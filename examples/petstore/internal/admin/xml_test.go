@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -30,7 +31,7 @@ type reply struct {
 func (f fixture) post(t *testing.T, user, password, document string, header ...string) (r reply) {
 	t.Helper()
 	req, err := http.NewRequestWithContext(t.Context(), http.MethodPost, string(f.Store)+"/admin/xml", strings.NewReader(document))
-	check(t, err)
+	assert.OK(t, err)
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	for i := 0; i < len(header); i += 2 {
 		req.Header.Set(header[i], header[i+1])
@@ -39,10 +40,10 @@ func (f fixture) post(t *testing.T, user, password, document string, header ...s
 		req.SetBasicAuth(user, password)
 	}
 	resp, err := http.DefaultClient.Do(req)
-	check(t, err)
+	assert.OK(t, err)
 	defer resp.Body.Close()
 	body, err := io.ReadAll(resp.Body)
-	check(t, err)
+	assert.OK(t, err)
 	if err := xml.Unmarshal(body, &r); err != nil {
 		t.Fatalf("%v in %s", err, body)
 	}
@@ -89,10 +90,10 @@ func TestXMLListsOrders(t *testing.T) {
 	f := start(t, "sqlite")
 	f.place(t, "<b>&", "en-US", "2026-01-02 23:59:00", "PET-109", 1)
 	f.place(t, "yui", "ja-JP", "2026-11-12 00:00:00", "PET-101", 11)
-	equal(t, "pending", f.ask(t, getOrders("PENDING")).Content, `<Type>GETORDERS</Type><Status>PENDING</Status><TotalCount>2</TotalCount>`+
+	assert.Equal(t, f.ask(t, getOrders("PENDING")).Content, `<Type>GETORDERS</Type><Status>PENDING</Status><TotalCount>2</TotalCount>`+
 		`<Order><OrderId>1</OrderId><UserId>&lt;b&gt;&amp;</UserId><OrderDate>1/2/2026</OrderDate><OrderAmount currency="USD">520.00</OrderAmount><OrderStatus>PENDING</OrderStatus></Order>`+
-		`<Order><OrderId>2</OrderId><UserId>yui</UserId><OrderDate>11/12/2026</OrderDate><OrderAmount currency="JPY">52800</OrderAmount><OrderStatus>PENDING</OrderStatus></Order>`)
-	equal(t, "none", f.ask(t, getOrders("approved")).Content, `<Type>GETORDERS</Type><Status>APPROVED</Status><TotalCount>0</TotalCount>`)
+		`<Order><OrderId>2</OrderId><UserId>yui</UserId><OrderDate>11/12/2026</OrderDate><OrderAmount currency="JPY">52800</OrderAmount><OrderStatus>PENDING</OrderStatus></Order>`, "pending")
+	assert.Equal(t, f.ask(t, getOrders("approved")).Content, `<Type>GETORDERS</Type><Status>APPROVED</Status><TotalCount>0</TotalCount>`, "none")
 }
 
 func TestExportsHaveMoreOrdersThanAPage(t *testing.T) {
@@ -103,7 +104,7 @@ func TestExportsHaveMoreOrdersThanAPage(t *testing.T) {
 	if !strings.Contains(all, "<TotalCount>1001<") || strings.Count(all, "<OrderId>1001<") != 1 {
 		t.Errorf("the response has %d orders: %.100s", strings.Count(all, "<Order>"), all)
 	}
-	equal(t, "lines of CSV", strings.Count(f.admin(t).Get(t, "/admin/orders.csv").Body, "\n"), 1002)
+	assert.Equal(t, strings.Count(f.admin(t).Get(t, "/admin/orders.csv").Body, "\n"), 1002, "lines of CSV")
 }
 
 func TestXMLUpdatesAllOrdersOrNone(t *testing.T) {
@@ -112,12 +113,12 @@ func TestXMLUpdatesAllOrdersOrNone(t *testing.T) {
 		t.Run(dialect, func(t *testing.T) {
 			f := start(t, dialect)
 			f.placePending(t, 4)
-			equal(t, "reply", f.ask(t, update("4", "DENIED", " 03\n", " approved ")).Content, "<Type>UPDATESTATUS</Type><Status>SUCCESS</Status>")
+			assert.Equal(t, f.ask(t, update("4", "DENIED", " 03\n", " approved ")).Content, "<Type>UPDATESTATUS</Type><Status>SUCCESS</Status>", "reply")
 			f.ask(t, update("1", "APPROVED", "99", "APPROVED")).refuses(t, http.StatusNotFound, "99")
 			f.ask(t, update("1", "APPROVED", "4", "APPROVED")).refuses(t, http.StatusConflict, "order 4 is DENIED")
 			f.ask(t, update("1", "APPROVED", "2", "COMPLETED")).refuses(t, http.StatusBadRequest, "order 2")
 			f.ask(t, update("1", "APPROVED", "1", "DENIED")).refuses(t, http.StatusBadRequest, "twice")
-			equal(t, "pending, denied and completed", [3]int{f.count(t, "PENDING"), f.count(t, "DENIED"), f.count(t, "COMPLETED")}, [3]int{2, 1, 1})
+			assert.Equal(t, [3]int{f.count(t, "PENDING"), f.count(t, "DENIED"), f.count(t, "COMPLETED")}, [3]int{2, 1, 1}, "pending, denied and completed")
 		})
 	}
 }
@@ -137,7 +138,7 @@ func TestXMLReportsBothDaysAndOneCurrency(t *testing.T) {
 				{"ORDERS", "1/1/1900", "12/31/9999", "<ReqCategory>BIRDS</ReqCategory>", `<ReqCategory>BIRDS</ReqCategory><TotalSales>11</TotalSales><Item name="PET-101">10</Item><Item name="PET-102">1</Item>`},
 			} {
 				request := report(c.kind, c.start, c.end, c.more)
-				equal(t, request, f.ask(t, request).Content, fmt.Sprintf("<Type>%s</Type><Start>%s</Start><End>%s</End>%s", c.kind, c.start, c.end, c.want))
+				assert.Equal(t, f.ask(t, request).Content, fmt.Sprintf("<Type>%s</Type><Start>%s</Start><End>%s</End>%s", c.kind, c.start, c.end, c.want), request)
 			}
 		})
 	}
@@ -149,7 +150,7 @@ func TestXMLIsReadAsPeopleSaveIt(t *testing.T) {
 	clean := report("ORDERS", "1/2/2026", "1/4/2026", "<ReqCategory>金魚</ReqCategory>")
 	encode := func(e encoding.Encoding, s string) string {
 		s, err := e.NewEncoder().String(s)
-		check(t, err)
+		assert.OK(t, err)
 		return s
 	}
 	const want = "<Type>ORDERS</Type><Start>1/2/2026</Start><End>1/4/2026</End><ReqCategory>金魚</ReqCategory><TotalSales>0</TotalSales>"
@@ -161,7 +162,7 @@ func TestXMLIsReadAsPeopleSaveIt(t *testing.T) {
 		"in headers": {encode(japanese.EUCJP, clean), "application/xml; charset=EUC-JP"},
 		"no type":    {clean, ""},
 	} {
-		equal(t, name, f.post(t, "admin", password, c.document, "Content-Type", c.contentType).Content, want)
+		assert.Equal(t, f.post(t, "admin", password, c.document, "Content-Type", c.contentType).Content, want, name)
 	}
 }
 
@@ -215,12 +216,12 @@ func TestXMLIsOnlyForTheAdministrator(t *testing.T) {
 	f.post(t, "sam", password, deny).refuses(t, http.StatusForbidden, "administrator")
 	f.post(t, "admin", password, deny, "Sec-Fetch-Site", "cross-site").refuses(t, http.StatusForbidden, "another site")
 	f.post(t, "admin", password, deny, "Origin", "https://other.example").refuses(t, http.StatusForbidden, "another site")
-	equal(t, "pending", f.count(t, "PENDING"), 1)
+	assert.Equal(t, f.count(t, "PENDING"), 1, "pending")
 
 	for range 10 {
 		f.post(t, "admin", "a guess", deny).refuses(t, http.StatusUnauthorized, "wrong")
 	}
 	f.ask(t, deny).refuses(t, http.StatusTooManyRequests, "Too many")
 	b := f.Browser()
-	equal(t, "the form shares the limit", b.Submit(t, b.Get(t, "/signon"), "/signon", "user", "admin", "password", password).Status, http.StatusTooManyRequests)
+	assert.Equal(t, b.Submit(t, b.Get(t, "/signon"), "/signon", "user", "admin", "password", password).Status, http.StatusTooManyRequests, "the form shares the limit")
 }

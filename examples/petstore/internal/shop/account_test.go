@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 const city = "account.contact.address.city"
@@ -18,15 +19,15 @@ func staleEditIsAConflict(t *testing.T, s site) {
 	b := s.customer(t, "editor")
 	first, second := b.Get(t, "/account"), b.Get(t, "/account")
 	first = b.Submit(t, first, "/account", city, "")
-	equal(t, "errors", first.Errors(), map[string]string{city: "is required"})
+	assert.Equal(t, first.Errors(), map[string]string{city: "is required"}, "errors")
 	want(t, b.Submit(t, first, "/account", city, "Akron"), 200, ".notice", "Your account has been saved.")
 
 	for range 2 { // sending it again does not force it through
 		second = s.elsewhere(b).Submit(t, second, "/account", city, "Toledo")
 		want(t, second, 409, ".notice", "Your account was changed elsewhere, so this was not saved. Load the latest version")
-		equal(t, "what was typed", field(second, city), "Toledo")
+		assert.Equal(t, field(second, city), "Toledo", "what was typed")
 	}
-	equal(t, "what is stored", field(b.Get(t, second.Attrs(".notice a", "href")[0]), city), "Akron")
+	assert.Equal(t, field(b.Get(t, second.Attrs(".notice a", "href")[0]), city), "Akron", "what is stored")
 }
 
 func editReachesOnlyOwnAccount(t *testing.T, s site) {
@@ -35,8 +36,8 @@ func editReachesOnlyOwnAccount(t *testing.T, s site) {
 	form.Set(city, "Nowhere")
 	form.Set("userId", "victim")
 	form.Set("account.userId", "victim")
-	equal(t, "the sender's city", field(b.Post(t, "/account", form), city), "Nowhere")
-	equal(t, "the other's city", field(victim.Get(t, "/account"), city), "Dayton")
+	assert.Equal(t, field(b.Post(t, "/account", form), city), "Nowhere", "the sender's city")
+	assert.Equal(t, field(victim.Get(t, "/account"), city), "Dayton", "the other's city")
 
 	form.Set("version", "0")
 	want(t, b.Post(t, "/account", form), 409)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 func cartIsPricedInTheLocale(t *testing.T, s site) {
@@ -35,7 +36,7 @@ func badChangesLeaveTheCartAlone(t *testing.T, s site) {
 		page := b.Submit(t, cart, "/cart/set", "quantity", quantity)
 		want(t, page, 400, ".notice", "The quantity must be a whole number from 0 to 999.")
 		_, typed := page.Form("/cart/set")
-		equal(t, "the field", typed.Get("quantity"), quantity)
+		assert.Equal(t, typed.Get("quantity"), quantity, "the field")
 		want(t, b.Get(t, page.Attrs(".links a", "href")[0]), 200, "h1", "Your cart")
 	}
 	want(t, add(t, b, "both", "2"), 409, ".notice", "A cart holds at most 100 different pets, and 999 of each.")
@@ -60,7 +61,7 @@ func TestAFullCartCanBeOrdered(t *testing.T) {
 func concurrentAdditionsAllCount(t *testing.T, s site) {
 	b := s.Browser()
 	add(t, b, "both", "1")
-	equal(t, "statuses", together(s, 8, b, func(b storetest.Browser) int { return add(t, b, "both", "1").Status }), map[int]int{200: 8})
+	assert.Equal(t, together(s, 8, b, func(b storetest.Browser) int { return add(t, b, "both", "1").Status }), map[int]int{200: 8}, "statuses")
 	want(t, b.Get(t, "/cart"), 200, ".count", "9")
 }
 
@@ -81,6 +82,6 @@ func restartLosesNothing(t *testing.T, s site) {
 	b.Store = storetest.Start(t, s.config)
 	want(t, b.Get(t, "/cart"), 200, ".total .price", "￥3,902")
 	want(t, b.Get(t, "/checkout"), 200, "address", "佐藤 花 1-2-3 函館 日本 hana@example.com", ".facts p", "JCB（下4桁 0000）")
-	equal(t, "the city", field(b.Get(t, "/account"), city), "函館")
+	assert.Equal(t, field(b.Get(t, "/account"), city), "函館", "the city")
 	want(t, signOn(t, b, "homeless", "neko"), 200)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -25,7 +26,7 @@ func checkingOutTwiceMakesOneOrder(t *testing.T, s site) {
 	add(t, b, "both", "2")
 	order := b.Submit(t, form, "/checkout")
 	want(t, order, 200, ".notice", "Thank you. We have your order.", ".lead .badge", "Awaiting stock", ".count", "2")
-	equal(t, "where the submits led", paths, map[string]int{order.Path: 6})
+	assert.Equal(t, paths, map[string]int{order.Path: 6}, "where the submits led")
 	totals(t, b, "$33.00")
 
 	// The same items in a new cart are a new order, and do not revive the old form.
@@ -60,7 +61,7 @@ func crashMakesOneOrder(t *testing.T, s site) {
 	want(t, b.Get(t, "/cart"), 200, ".count", "2")
 	order := s.elsewhere(b).Submit(t, form, "/checkout")
 	want(t, order, 200, ".notice", "Thank you. We have your order.", ".count", "")
-	equal(t, "the order", order.Path, path)
+	assert.Equal(t, order.Path, path, "the order")
 
 	// This time the customer goes on shopping before trying again.
 	add(t, b, "both", "1")
@@ -68,7 +69,7 @@ func crashMakesOneOrder(t *testing.T, s site) {
 	add(t, b, "both", "3")
 	order = b.Submit(t, b.Get(t, "/checkout"), "/checkout")
 	want(t, order, 200, ".notice", "You had already placed this order. Anything that is not in it is still in your cart.", ".count", "3")
-	equal(t, "the order", order.Path, path)
+	assert.Equal(t, order.Path, path, "the order")
 	want(t, b.Submit(t, b.Get(t, "/checkout"), "/checkout"), 200, ".count", "")
 	totals(t, b, "$49.50|$16.50|$33.00")
 }
@@ -120,5 +121,5 @@ func ordersArePrivate(t *testing.T, s site) {
 	}
 	want(t, s.Browser().Get(t, path), 200, "h1", "Sign on")
 	want(t, s.Get(t, path), 401)
-	equal(t, "the links", s.elsewhere(owner).Get(t, "/orders").Attrs("tbody a", "href"), []string{path})
+	assert.Equal(t, s.elsewhere(owner).Get(t, "/orders").Attrs("tbody a", "href"), []string{path}, "the links")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -42,7 +43,7 @@ func TestABadUserIsNamedAndNothingIsImported(t *testing.T) {
 			t.Errorf("got %v, want %s", err, tt.want)
 		}
 	}
-	equal(t, "users", value[int](t, site{db: testdb.Connect(t, db)}, "SELECT COUNT(*) FROM shop_users"), 0)
+	assert.Equal(t, value[int](t, site{db: testdb.Connect(t, db)}, "SELECT COUNT(*) FROM shop_users"), 0, "users")
 
 	var report strings.Builder
 	const counts = `2 users and 1 customer (skipped "Admin", which is the administrator's name)`

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
@@ -117,13 +115,6 @@ func want(t *testing.T, p storetest.Page, status int, texts ...string) {
 		if got := p.Text(texts[i]); got != texts[i+1] {
 			t.Errorf("%s: %s is %q, want %q", p.Path, texts[i], got, texts[i+1])
 		}
-	}
-}
-
-func equal[T any](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -23,8 +24,8 @@ func browsingStoresNothing(t *testing.T, s site) {
 	want(t, add(t, b, "yeti", "1"), 404)
 	want(t, signOn(t, b, "nobody", "wrong"), 401)
 	want(t, b.Post(t, "/signoff", nil), 200)
-	equal(t, "cookie", b.Session(), "")
-	equal(t, "sessions", value[int](t, s, "SELECT COUNT(*) FROM shop_sessions"), before)
+	assert.Equal(t, b.Session(), "", "cookie")
+	assert.Equal(t, value[int](t, s, "SELECT COUNT(*) FROM shop_sessions"), before, "sessions")
 }
 
 func signOnChangesTheSession(t *testing.T, s site) {
@@ -37,7 +38,7 @@ func signOnChangesTheSession(t *testing.T, s site) {
 	form = b.Submit(t, form, "/signon", "user", " ann ", "password", "not this one")
 	want(t, form, 401, ".notice", "The user name or the password is wrong.")
 	_, typed := form.Form("/signon")
-	equal(t, "the form", typed, url.Values{"user": {" ann "}, "password": {""}})
+	assert.Equal(t, typed, url.Values{"user": {" ann "}, "password": {""}}, "the form")
 	want(t, b.Submit(t, form, "/signon", "password", password), 200, "h1", "Check your order", ".total .price", "$33.00")
 
 	after := b.Session()
@@ -65,15 +66,15 @@ func signingOnTwiceKeepsTheCart(t *testing.T, s site) {
 		return b
 	}
 	sizes := together(s, 4, b, func(b storetest.Browser) string { return again(b.Store, password).Get(t, "/").Text(".count") })
-	equal(t, "the sizes of the carts", sizes, map[string]int{"2": 4})
-	equal(t, "the session for a wrong password", again(s.Store, "guess").Session(), "")
+	assert.Equal(t, sizes, map[string]int{"2": 4}, "the sizes of the carts")
+	assert.Equal(t, again(s.Store, "guess").Session(), "", "the session for a wrong password")
 }
 
 func signOnReturnsOnlyToThisSite(t *testing.T, s site) {
 	b := s.Browser()
 	for next, path := range map[string]string{"/item/both": "/item/both", string(s.second) + "/cart": "/", string(s.second)[len("http:"):] + "/cart": "/"} {
 		page := b.Submit(t, b.Get(t, "/signon?next="+url.QueryEscape(next)), "/signon", "user", "homeless", "password", "neko")
-		equal(t, "the page after "+next, page.Path, path)
+		assert.Equal(t, page.Path, path, "the page after "+next)
 	}
 	want(t, b.Post(t, "/signoff", nil, "Sec-Fetch-Site", "cross-site"), 403)
 }
@@ -83,25 +84,25 @@ func refusedSignUp(t *testing.T, s site) {
 	page := signUp(t, b, "two words", "password", "short", "account.contact.email", "ann", "account.contact.address.city", " ",
 		"account.card.type", "Visa", "account.card.expiry", "13/30", "cardNumber", "4111-1111-1111-111x")
 	want(t, page, 400, ".notice", "Please correct the marked fields.")
-	equal(t, "errors", page.Errors(), map[string]string{
+	assert.Equal(t, page.Errors(), map[string]string{
 		"userId":                       "must not contain spaces",
 		"password":                     "must have at least 8 characters",
 		"account.contact.email":        "must be an email address, such as name@example.com",
 		"account.contact.address.city": "is required",
 		"account.card.expiry":          "must be a month and a year, such as 04/29",
 		"cardNumber":                   "must be the digits on the card",
-	})
+	}, "errors")
 	_, v := page.Form("/signup")
-	equal(t, "values", []string{v.Get("userId"), v.Get("account.contact.givenName"), v.Get("password"), v.Get("cardNumber")}, []string{"two words", "Ann", "", ""})
+	assert.Equal(t, []string{v.Get("userId"), v.Get("account.contact.givenName"), v.Get("password"), v.Get("cardNumber")}, []string{"two words", "Ann", "", ""}, "values")
 	want(t, b.Post(t, "/signup", nil), 400)
-	equal(t, "cookie", b.Session(), "")
+	assert.Equal(t, b.Session(), "", "cookie")
 }
 
 func nameIsTakenOnce(t *testing.T, s site) {
 	statuses := together(s, 4, s.Browser(), func(b storetest.Browser) int { return signUp(t, b.Store.Browser(), "twin").Status })
-	equal(t, "statuses", statuses, map[int]int{200: 1, 409: 3})
+	assert.Equal(t, statuses, map[int]int{200: 1, 409: 3}, "statuses")
 	for _, user := range []string{"hana", "homeless", "admin", "ADMIN"} {
-		equal(t, user, signUp(t, s.Browser(), user).Errors(), map[string]string{"userId": "is taken"})
+		assert.Equal(t, signUp(t, s.Browser(), user).Errors(), map[string]string{"userId": "is taken"}, user)
 	}
 	for _, user := range []string{"admin", "Hana", "hana\u200b", strings.Repeat("x", 65), ""} {
 		want(t, signOn(t, s.Browser(), user, "imported"), 401)
@@ -119,11 +120,11 @@ func noSecretIsStored(t *testing.T, s site) {
 	const lastFour = "SELECT COALESCE(MAX(last_four), '') FROM customer_cards WHERE user_id = 'card'"
 	page := b.Submit(t, b.Get(t, "/account"), "/account", "account.card.expiry", "05/32")
 	want(t, page, 200)
-	equal(t, "the card after an edit", value[string](t, s, lastFour), "4321")
+	assert.Equal(t, value[string](t, s, lastFour), "4321", "the card after an edit")
 	page = b.Submit(t, page, "/account", "cardNumber", "5555555555554444")
-	equal(t, "the new card", value[string](t, s, lastFour), "4444")
+	assert.Equal(t, value[string](t, s, lastFour), "4444", "the new card")
 	want(t, b.Submit(t, page, "/account", "account.card.type", "", "account.card.expiry", ""), 200)
-	equal(t, "the removed card", value[string](t, s, lastFour), "")
+	assert.Equal(t, value[string](t, s, lastFour), "", "the removed card")
 }
 
 func wrongPasswordsAreLimited(t *testing.T, s site) {
@@ -135,11 +136,11 @@ func wrongPasswordsAreLimited(t *testing.T, s site) {
 		for heard <= 10 && guess(b) == 401 { // those that came together may have refused each other
 			heard++
 		}
-		equal(t, "guesses that were heard", heard, 10)
+		assert.Equal(t, heard, 10, "guesses that were heard")
 	}
 	page := signOn(t, s.elsewhere(b), "target", password)
 	want(t, page, 429, ".notice", "Too many wrong passwords. Please try again in 15 minutes.")
-	equal(t, "Retry-After", page.Header.Get("Retry-After"), "900")
+	assert.Equal(t, page.Header.Get("Retry-After"), "900", "Retry-After")
 	want(t, signOn(t, b, "homeless", "neko"), 200)
 
 	if _, err := s.db.Exec(t.Context(), "UPDATE shop_attempts SET expires_at = ?", time.Now().Add(-time.Second)); err != nil {
@@ -205,7 +206,7 @@ func TestSweepDeletesOnlyWhatHasExpired(t *testing.T) {
 			check(db.Exec(t.Context(), "INSERT INTO shop_attempts (user_id, client, expires_at) VALUES (?, '', ?)", id, expiry))
 		}
 		check(nil, newShop(t, db).Sweep(t.Context()))
-		equal(t, "the session left", value[string](t, site{db: db}, "SELECT MAX(id) FROM shop_sessions"), "live")
-		equal(t, "the attempt left", value[string](t, site{db: db}, "SELECT MAX(user_id) FROM shop_attempts"), "live")
+		assert.Equal(t, value[string](t, site{db: db}, "SELECT MAX(id) FROM shop_sessions"), "live", "the session left")
+		assert.Equal(t, value[string](t, site{db: db}, "SELECT MAX(user_id) FROM shop_attempts"), "live", "the attempt left")
 	})
 }

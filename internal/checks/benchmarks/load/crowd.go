@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tierkit/tierkit/internal/checks/benchmarks/bench"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 // A pet is a way through the sample catalog. Some cost enough to need approval.
@@ -76,7 +77,7 @@ func (all crowd) shop(tb testing.TB, d time.Duration) time.Duration {
 			return err
 		})
 	}
-	check(tb, group.Wait())
+	assert.OK(tb, group.Wait())
 	return time.Since(start)
 }
 

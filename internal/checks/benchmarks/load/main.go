@@ -29,6 +29,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/internal/checks/benchmarks/bench"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -74,7 +75,7 @@ func run() (err error) {
 				r := p.hold(tb, start(tb, program, testdb.URL(tb, dialect)))
 				fmt.Println(r.row(dialect))
 				if p.profile == "" { // a profile grows in the server's memory
-					check(tb, r.growth())
+					assert.OK(tb, r.growth())
 				}
 			}))
 		}

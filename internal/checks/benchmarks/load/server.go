@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/internal/checks/benchmarks/bench"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/storeproc"
 )
 
@@ -20,7 +21,7 @@ import (
 func build(tb testing.TB) string {
 	dir, source := tb.TempDir(), bench.Must(storeproc.Source(tb.Context()))
 	overlay := filepath.Join(dir, "overlay.json")
-	check(tb, os.WriteFile(overlay, bench.Must(json.Marshal(map[string]map[string]string{"Replace": {
+	assert.OK(tb, os.WriteFile(overlay, bench.Must(json.Marshal(map[string]map[string]string{"Replace": {
 		filepath.Join(source, "probe.go"): filepath.Join(source, "../../internal/checks/benchmarks/load/testdata/probe.go"),
 	}})), 0o600))
 	return bench.Must(storeproc.Build(tb.Context(), dir, "-overlay", overlay))
@@ -35,16 +36,16 @@ type server struct {
 
 func start(tb testing.TB, program, database string) *server {
 	replies, w, err := os.Pipe()
-	check(tb, err)
-	tb.Cleanup(func() { check(tb, replies.Close()) })
+	assert.OK(tb, err)
+	tb.Cleanup(func() { assert.OK(tb, replies.Close()) })
 	s := &server{adminPassword: rand.Text(), replies: bufio.NewReader(replies)}
 	cmd := exec.Command(program, "-db", database)
 	cmd.Env = append(os.Environ(), "PETSTORE_ADMIN_PASSWORD="+s.adminPassword)
 	cmd.Stderr, cmd.ExtraFiles = os.Stderr, []*os.File{w}
 	s.commands = bench.Must(cmd.StdinPipe())
 	store, err := storeproc.Start(cmd)
-	check(tb, errors.Join(err, w.Close()))
-	tb.Cleanup(func() { check(tb, store.Stop()) })
+	assert.OK(tb, errors.Join(err, w.Close()))
+	tb.Cleanup(func() { assert.OK(tb, store.Stop()) })
 	s.url = store.URL
 	return s
 }
@@ -62,11 +63,4 @@ func (s *server) ask(tb testing.TB, command string) (now sample) {
 		tb.Fatalf("asking the server for a %s: %v", command, err)
 	}
 	return now
-}
-
-func check(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
 }
