@@ -27,14 +27,48 @@ func CreateAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], vs []T) 
 	if c, ok := d.(BatchCreator[T]); ok {
 		return c.CreateAll(ctx, vs)
 	}
-	created := append([]T(nil), vs...)
+	created := drafts(vs)
 	for i := range created {
 		if _, err := d.Create(ctx, &created[i]); err != nil {
 			return err
 		}
 	}
-	copy(vs, created)
+	m, err := mapping.Of(reflect.TypeFor[T]())
+	if err != nil || m.Filled == nil {
+		copy(vs, created)
+		return nil //nolint:nilerr // A DAO need not be mapped.
+	}
+	fill(ctx, m, vs, created, m.Columns)
 	return nil
+}
+
+func structOf[T any](v *T) reflect.Value { return reflect.ValueOf(v).Elem() }
+
+// drafts returns copies of vs that a write can fill in without changing vs.
+func drafts[T any](vs []T) []T {
+	vs = slices.Clone(vs)
+	if m, err := mapping.Of(reflect.TypeFor[T]()); err == nil {
+		for i := range vs {
+			m.Own(structOf(&vs[i]))
+		}
+	}
+	return vs
+}
+
+// fill gives each of vs, the arguments of a write, what the row that was written
+// for it has in cols.
+func fill[T any](ctx context.Context, m *mapping.Row, vs, written []T, cols []*mapping.Column) {
+	undo := m.NewUndo()
+	for i := range vs {
+		m.Fill(structOf(&vs[i]), structOf(&written[i]), cols, undo)
+	}
+	undoOnRollback(ctx, undo)
+}
+
+func undoOnRollback(ctx context.Context, undo *mapping.Undo) {
+	if undo != nil {
+		AfterRollback(ctx, func(context.Context) { undo.Run() })
+	}
 }
 
 // An Upserter is a DAO with a faster way to [Upsert].
@@ -63,7 +97,8 @@ func Upsert[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T) error
 	} else if err != nil {
 		return err
 	}
-	return updateFrom(ctx, d, m, &stored, v, func(c *mapping.Column) bool { return !c.Version })
+	u := m.Upsert(m.Keys, nil)
+	return updateFrom(ctx, d, m, &stored, v, u.Set, u.Back)
 }
 
 // A Patcher is a DAO with a faster way to [Patch].
@@ -72,8 +107,9 @@ type Patcher[T any] interface {
 }
 
 // Patch is like [DAO.Update], but writes only the given attributes of v. They
-// may not include a key or the version. With none, it only checks and raises
-// the version.
+// may not include a key, the version, or one that is readonly or createonly. A
+// prefixed struct stands for its fields. With no attributes, Patch only checks
+// and raises the version.
 //
 // Unless d is a [Patcher], Patch reads the row and updates it whole.
 func Patch[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T, fields ...attr.Field[T]) error {
@@ -92,24 +128,22 @@ func Patch[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T, fields
 	if err != nil {
 		return err
 	}
-	return updateFrom(ctx, d, m, &stored, v, func(c *mapping.Column) bool { return c.Version || slices.Contains(cols, c) })
+	if m.Version != nil {
+		m.Version.Assign(structOf(&stored), structOf(v))
+	}
+	return updateFrom(ctx, d, m, &stored, v, cols, m.Updated)
 }
 
-// updateFrom updates stored with the chosen columns of v, and gives v the new
-// version.
-func updateFrom[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], stored, v *T, take func(*mapping.Column) bool) error {
-	dst, src := reflect.ValueOf(stored).Elem(), reflect.ValueOf(v).Elem()
-	for _, c := range m.Columns {
-		if take(c) {
-			c.Settable(dst).Set(c.Get(src))
-		}
-	}
+// updateFrom updates stored with the columns set of v, and then gives v the
+// columns back.
+func updateFrom[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], stored, v *T, set, back []*mapping.Column) error {
+	m.Assign(structOf(stored), structOf(v), set)
 	if err := d.Update(ctx, stored); err != nil {
 		return err
 	}
-	if m.Version != nil {
-		m.Version.Settable(src).Set(m.Version.Get(dst))
-	}
+	undo := m.NewUndo()
+	m.Fill(structOf(v), structOf(stored), back, undo)
+	undoOnRollback(ctx, undo)
 	return nil
 }
 

@@ -104,7 +104,7 @@ func newCSVWriter(w io.Writer, t reflect.Type, opts []CSVOption) (*csvWriter, er
 		if name == "-" {
 			continue
 		}
-		if name == "" {
+		if name == "" || c.Outer != nil {
 			name = c.Column
 		}
 		out.columns, out.cells = append(out.columns, c), append(out.cells, out.text(name))

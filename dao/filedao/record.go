@@ -35,7 +35,7 @@ func (t *Table[T, ID]) decode(rec record) (T, error) {
 		case c.Key && c.Get(row).IsZero() && !sets[T](filled, c):
 			return v, errorAt(t.name, rec.line, "the record has no value for the key field %s", c.Name)
 		case !isUnknown[T](rec, c):
-		case c.Nullable:
+		case !c.Strict():
 			c.Settable(row).SetZero()
 		default:
 			return v, errorAt(t.name, rec.line, "%s is null or blank; give it a value, or make the field a *%s", c.Name, c.Type)
@@ -47,7 +47,7 @@ func (t *Table[T, ID]) decode(rec record) (T, error) {
 	}
 	for _, c := range t.mapping.Columns {
 		if c.Class != mapping.JSON { // whose round trip would lose what only XML fills
-			c.Settable(row).Set(c.Get(reflect.ValueOf(&stored).Elem()))
+			c.Assign(row, reflect.ValueOf(&stored).Elem())
 		}
 	}
 	return v, nil

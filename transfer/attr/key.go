@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/tierkit/tierkit/internal/value/fields"
 )
@@ -35,19 +36,21 @@ type Key[T, V any] struct {
 //	var status = attr.Of(func(o *Order) *Status { return &o.Status })
 //
 // Of panics unless pick returns the address of an exported field of T, or of a
-// struct embedded in T.
+// struct that is embedded in T or has the db option prefix. A field of the last
+// sort is named by its path, such as "Ship.City".
 func Of[T, V any](pick func(*T) *V) Key[T, V] {
 	probe := reflect.New(reflect.TypeFor[T]())
 	if probe.Elem().Kind() != reflect.Struct {
 		panic(fmt.Sprintf("attr: %s is not a struct", probe.Elem().Type()))
 	}
 	plan := fields.Of(probe.Elem().Type())
-	addrs := make([]any, len(plan.Fields))
-	for i, f := range plan.Fields {
+	all := slices.Concat(plan.Fields, plan.Nested)
+	addrs := make([]any, len(all))
+	for i, f := range all {
 		addrs[i] = f.Settable(probe.Elem()).Addr().Interface()
 	}
 	picked := any(pick(probe.Interface().(*T)))
-	for i, f := range plan.Fields {
+	for i, f := range all {
 		if addrs[i] == picked {
 			return Key[T, V]{named[T]{f}, pick}
 		}
@@ -56,7 +59,7 @@ func Of[T, V any](pick func(*T) *V) Key[T, V] {
 }
 
 // Get returns the attribute's value in v, without a deep copy. Behind a nil
-// embedded pointer that is the zero value.
+// pointer to a struct that is the zero value.
 func (k Key[T, V]) Get(v *T) V {
 	if len(k.f.Index) > 1 {
 		x, _ := reflect.TypeAssert[V](k.f.Get(reflect.ValueOf(v).Elem()))
@@ -65,7 +68,7 @@ func (k Key[T, V]) Get(v *T) V {
 	return *k.pick(v)
 }
 
-// Set assigns value to the attribute in v, and allocates any nil embedded
+// Set assigns value to the attribute in v, and allocates any nil
 // pointer on the way.
 func (k Key[T, V]) Set(v *T, value V) {
 	if len(k.f.Index) > 1 {

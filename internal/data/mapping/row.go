@@ -3,8 +3,10 @@
 package mapping
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 
@@ -17,6 +19,15 @@ type Column struct {
 	Codec
 	Column             string // its name in the database
 	Key, Auto, Version bool
+
+	Default    bool // Create leaves a zero field to the database
+	ReadOnly   bool // never written, and read back after each write
+	CreateOnly bool // written by Create alone
+
+	// See [group].
+	group  *group // the innermost, or nil
+	strict bool
+	absent reflect.Value
 }
 
 // A Row describes the stored fields of a struct type. It must not be changed.
@@ -27,7 +38,16 @@ type Row struct {
 	Auto    *Column // or nil
 	Version *Column // or nil
 
-	byField map[string]*Column
+	Data   []*Column // those that are Updatable
+	Filled []*Column // those that are Default or ReadOnly
+
+	// An update puts the Updated columns in its argument: the version, and those
+	// that are ReadOnly. Create may put any of the Generated there.
+	Updated, Generated []*Column
+
+	byField  map[string]*Column
+	pointers [][]int  // the index of each pointer on the way to a column
+	groups   []*group // outer ones before inner
 }
 
 var rows sync.Map // reflect.Type → *Row
@@ -44,8 +64,39 @@ func Of(t reflect.Type) (*Row, error) {
 	plan := fields.Of(t)
 	r := &Row{Type: t, byField: make(map[string]*Column)}
 	taken := make(map[string]string)
-	for _, f := range plan.Fields {
+	if err := r.addFields(plan.Fields, taken); err != nil {
+		return nil, err
+	}
+	for _, f := range slices.Concat(plan.Hidden, plan.HiddenNested) {
+		_, overridden := taken[strings.ToLower(columnName(f))]
+		if f.TagName("db") != "-" && !overridden {
+			return nil, fmt.Errorf(`%s has two fields named %s; rename one, or tag the embedded one db:"-"`, t.Name(), f.Name)
+		}
+	}
+	if err := checkExported(t); err != nil {
+		return nil, err
+	}
+	if len(r.Columns) == 0 {
+		return nil, fmt.Errorf("%s has no exported field to store", t)
+	}
+	if len(r.Keys) == 1 && r.Keys[0].Default && r.Keys[0].Class != Time {
+		r.Auto, r.Keys[0].Auto = r.Keys[0], true // which means the same
+	}
+	r.findGroups()
+	actual, _ := rows.LoadOrStore(t, r)
+	return actual.(*Row), nil
+}
+
+// addFields adds the columns of fs, and of the prefixed structs among them.
+func (r *Row) addFields(fs []*fields.Field, taken map[string]string) error {
+	for _, f := range fs {
 		if f.TagName("db") == "-" {
+			continue
+		}
+		if f.Inner != nil {
+			if err := cmp.Or(checkExported(fields.Deref(f.Type)), r.addFields(f.Inner, taken)); err != nil {
+				return err
+			}
 			continue
 		}
 		c, err := newColumn(f)
@@ -53,73 +104,19 @@ func Of(t reflect.Type) (*Row, error) {
 			err = r.add(c, taken)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s.%s %w", t.Name(), f.Name, err)
+			return fmt.Errorf("%s.%s %w", r.Type.Name(), f.Name, err)
 		}
 	}
-	for _, f := range plan.Hidden {
-		_, overridden := taken[strings.ToLower(columnName(f))]
-		if f.TagName("db") != "-" && !overridden {
-			return nil, fmt.Errorf(`%s has two fields named %s; rename one, or tag the embedded one db:"-"`, t.Name(), f.Name)
-		}
-	}
+	return nil
+}
+
+func checkExported(t reflect.Type) error {
 	for f := range t.Fields() {
 		if tag := f.Tag.Get("db"); !f.IsExported() && !f.Anonymous && tag != "" && tag != "-" {
-			return nil, fmt.Errorf("%s.%s has a db tag but is not exported", t.Name(), f.Name)
+			return fmt.Errorf("%s.%s has a db tag but is not exported", t.Name(), f.Name)
 		}
 	}
-	if len(r.Columns) == 0 {
-		return nil, fmt.Errorf("%s has no exported field to store", t)
-	}
-	if r.Auto != nil && len(r.Keys) > 1 {
-		return nil, fmt.Errorf("%s.%s is auto, but a generated key must be the only key field", t.Name(), r.Auto.Name)
-	}
-	actual, _ := rows.LoadOrStore(t, r)
-	return actual.(*Row), nil
-}
-
-func columnName(f *fields.Field) string {
-	if name := f.TagName("db"); name != "" {
-		return name
-	}
-	return strings.ToLower(f.Name)
-}
-
-func newColumn(f *fields.Field) (*Column, error) {
-	c := &Column{Field: f, Column: columnName(f)}
-	asJSON := false
-	for _, opt := range strings.Split(f.Tag.Get("db"), ",")[1:] {
-		switch strings.TrimSpace(opt) {
-		case "key":
-			c.Key = true
-		case "auto":
-			c.Auto = true
-		case "version":
-			c.Version = true
-		case "json":
-			asJSON = true
-		case "":
-		default:
-			return nil, fmt.Errorf("has the unknown db option %q; the options are key, auto, version and json", opt)
-		}
-	}
-	var err error
-	if c.Codec, err = newCodec(f.Type, asJSON); err != nil {
-		return nil, err
-	}
-	switch {
-	case c.Auto && !c.Key:
-		return nil, fmt.Errorf(`is auto but not a key; tag it db:"%s,key,auto"`, c.Column)
-	case c.Version && (c.Key || c.Class != Int || c.Nullable):
-		return nil, fmt.Errorf("is a version, so it must be a plain integer and not a key")
-	case c.Key && (c.Class == JSON || c.Class == Float || c.wrapped || !f.Type.Comparable()):
-		return nil, fmt.Errorf("cannot be a key, being of type %s; use an integer, a string or another comparable value that is never NULL", f.Type)
-	case c.Auto && c.Class != Int && c.Class != String && c.Class != Custom:
-		return nil, fmt.Errorf("is auto, but no database generates a %s", f.Type)
-	}
-	if c.Key {
-		c.Nullable = false
-	}
-	return c, nil
+	return nil
 }
 
 func (r *Row) add(c *Column, taken map[string]string) error {
@@ -135,7 +132,22 @@ func (r *Row) add(c *Column, taken map[string]string) error {
 		r.Version = c
 	}
 	if c.Auto {
+		if r.Auto != nil {
+			return fmt.Errorf("and %s are both tagged auto; tag one of them default instead", r.Auto.Name)
+		}
 		r.Auto = c
+	}
+	if c.Updatable() {
+		r.Data = append(r.Data, c)
+	}
+	if c.Default || c.ReadOnly {
+		r.Filled = append(r.Filled, c)
+	}
+	if c.Version || c.ReadOnly {
+		r.Updated = append(r.Updated, c)
+	}
+	if c.Version || c.ReadOnly || c.Auto || c.Default {
+		r.Generated = append(r.Generated, c)
 	}
 	if c.Key {
 		r.Keys = append(r.Keys, c)
@@ -153,20 +165,40 @@ func (r *Row) Named(field string) (*Column, error) {
 	return nil, Invalidf("%s is not a stored field of %s", field, r.Type.Name())
 }
 
+// Updatable reports whether an update may write the column from a struct.
+func (c *Column) Updatable() bool { return !c.Key && !c.Version && !c.ReadOnly && !c.CreateOnly }
+
+// Omitted reports whether creating the struct v leaves the column to the store.
+func (c *Column) Omitted(v reflect.Value) bool {
+	return c.ReadOnly || (c.Auto || c.Default) && c.Get(v).IsZero()
+}
+
 // Value returns the column's value in the struct v as a driver value.
 func (c *Column) Value(v reflect.Value) (any, error) {
-	x, err := c.Encode(c.Get(v))
+	if x := c.Get(v); !c.isAbsent(x) {
+		return c.ValueOf(x)
+	}
+	return nil, nil
+}
+
+// ValueOf returns x, a value of the field's type, as a driver value.
+func (c *Column) ValueOf(x reflect.Value) (any, error) {
+	encoded, err := c.Encode(x)
 	if err != nil {
 		return nil, invalidValue(c, err)
 	}
-	return x, nil
+	return encoded, nil
 }
 
 // Copy sets the column in the struct dst to what a database would give back
 // after storing that of src. The two share no memory afterwards.
 func (c *Column) Copy(dst, src reflect.Value) error {
-	if c.plain {
-		c.Settable(dst).Set(c.Get(src))
+	if c.plain && c.group == nil {
+		c.Settable(dst).Set(c.Field.Get(src))
+		return nil
+	}
+	if c.Absent(src) || c.Encode == nil {
+		c.Assign(dst, src)
 		return nil
 	}
 	x, err := c.Value(src)
@@ -181,18 +213,27 @@ func (c *Column) Copy(dst, src reflect.Value) error {
 	return nil
 }
 
-// Copy copies every column from the struct src to the struct dst.
+// Copy copies every column from the struct src to dst, a struct that is zero.
 func (r *Row) Copy(dst, src reflect.Value) error {
 	for _, c := range r.Columns {
 		if err := c.Copy(dst, src); err != nil {
 			return err
 		}
 	}
+	r.prune(dst)
 	return nil
 }
 
-// Int returns the integer column's value in the struct v.
-func (c *Column) Int(v reflect.Value) int64 { return IntOf(c.Get(v)) }
+// Int returns the integer column's value in the struct v, or 0 for NULL.
+func (c *Column) Int(v reflect.Value) int64 {
+	x := c.Get(v)
+	if !c.wrapped {
+		return IntOf(x)
+	}
+	encoded, _ := c.Encode(x)
+	n, _ := encoded.(int64)
+	return n
+}
 
 // IntOf returns the value of an integer of any type.
 func IntOf(f reflect.Value) int64 {
@@ -204,7 +245,16 @@ func IntOf(f reflect.Value) int64 {
 
 // SetInt sets the integer column in the struct v, unless n does not fit.
 func (c *Column) SetInt(v reflect.Value, n int64) error {
-	if err := SetInt(c.Settable(v), n); err != nil {
+	var err error
+	if c.wrapped {
+		x := reflect.New(c.Type).Elem()
+		if err = c.Decode(x, n); err == nil {
+			c.Settable(v).Set(x)
+		}
+	} else {
+		err = SetInt(c.Settable(v), n)
+	}
+	if err != nil {
 		return fmt.Errorf("%s: %w", c.Name, err)
 	}
 	return nil

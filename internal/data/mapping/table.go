@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/tierkit/tierkit/internal/value/fields"
 )
@@ -22,7 +23,7 @@ func For[T any, ID comparable]() (*Table[T, ID], error) {
 	}
 	name, id := r.Type.Name(), reflect.TypeFor[ID]()
 	for _, c := range r.Columns {
-		if c.Encode == nil {
+		if c.Encode == nil && !c.ReadOnly {
 			return nil, fmt.Errorf("%s.%s can be scanned but not written; give %s a Value method", name, c.Name, fields.Deref(c.Type))
 		}
 	}
@@ -102,21 +103,55 @@ func (t *Table[T, ID]) Clone(v *T) (T, error) {
 	return c, err
 }
 
-// Patchable returns the columns of the named fields, each once, and refuses a
-// key or the version.
+// Patchable returns the columns of the named fields, each once, and refuses one
+// that is not [Column.Updatable]. A prefixed struct stands for those of its
+// columns that are.
 func Patchable[F interface{ Name() string }](r *Row, fs []F) ([]*Column, error) {
 	cols := make([]*Column, 0, len(fs))
 	for _, f := range fs {
-		c, err := r.Named(f.Name())
+		if any(f) == nil {
+			return nil, Invalidf("an attribute to write is nil")
+		}
+		named, err := r.Written(f.Name())
 		if err != nil {
 			return nil, err
 		}
-		if c.Key || c.Version {
-			return nil, Invalidf("%s is a key or the version, and cannot be patched", c.Name)
-		}
-		if !slices.Contains(cols, c) {
-			cols = append(cols, c)
+		for _, c := range named {
+			if !slices.Contains(cols, c) {
+				cols = append(cols, c)
+			}
 		}
 	}
 	return cols, nil
+}
+
+// Written returns the columns that an update of the named field writes. The
+// caller must not change the slice.
+func (r *Row) Written(field string) ([]*Column, error) {
+	c := r.byField[field]
+	if i := slices.Index(r.Data, c); i >= 0 {
+		return r.Data[i : i+1], nil
+	}
+	switch {
+	case c == nil:
+	case c.Key || c.Version:
+		return nil, Invalidf("%s is a key or the version, and cannot be patched", c.Name)
+	default:
+		return nil, Invalidf("%s is readonly or createonly, and cannot be patched", c.Name)
+	}
+	inner := slices.DeleteFunc(slices.Clone(r.Data), func(c *Column) bool { return !strings.HasPrefix(c.Name, field+".") })
+	if len(inner) == 0 {
+		_, err := r.Named(field)
+		return nil, err
+	}
+	return inner, nil
+}
+
+// Names lists the Go names of cols, for an error.
+func Names(cols []*Column) string {
+	names := make([]string, len(cols))
+	for i, c := range cols {
+		names[i] = c.Name
+	}
+	return "(" + strings.Join(names, ", ") + ")"
 }

@@ -21,6 +21,12 @@ type Field struct {
 
 	// Via holds the tags of the embedded structs on the way to the field.
 	Via []reflect.StructTag
+
+	// A struct field with the db option prefix is the Outer of its Inner
+	// fields. Their names are paths, such as "Ship.City". Their Index starts
+	// at the top, and their Via at the Outer.
+	Outer *Field
+	Inner []*Field
 }
 
 // A Plan describes a struct type. It must not be changed.
@@ -30,6 +36,10 @@ type Plan struct {
 	// Hidden lists the fields of embedded structs that Go does not promote,
 	// because another field has the same name.
 	Hidden []*Field
+
+	// Nested lists the Inner fields at every depth, and HiddenNested what
+	// would be Hidden among them.
+	Nested, HiddenNested []*Field
 
 	byName map[string]*Field
 }
@@ -47,15 +57,21 @@ func Of(t reflect.Type) *Plan {
 	all := collect(t, nil, nil, []reflect.Type{t})
 	p := &Plan{byName: make(map[string]*Field, len(all))}
 	for _, f := range all {
-		if visible, ok := t.FieldByName(f.Name); ok && slices.Equal(visible.Index, f.Index) {
+		if isPromoted(t, f) {
 			p.Fields = append(p.Fields, f)
 			p.byName[f.Name] = f
+			p.nest(f, []reflect.Type{t})
 		} else {
 			p.Hidden = append(p.Hidden, f)
 		}
 	}
 	actual, _ := plans.LoadOrStore(t, p)
 	return actual.(*Plan)
+}
+
+func isPromoted(t reflect.Type, f *Field) bool {
+	visible, ok := t.FieldByName(f.Name)
+	return ok && slices.Equal(visible.Index, f.Index)
 }
 
 func collect(t reflect.Type, index []int, via []reflect.StructTag, open []reflect.Type) []*Field {
@@ -92,7 +108,7 @@ func Deref(t reflect.Type) reflect.Type {
 	return t
 }
 
-// Named returns the field with the given Go name, or nil.
+// Named returns the field, perhaps a nested one, with the given Go name, or nil.
 func (p *Plan) Named(name string) *Field { return p.byName[name] }
 
 // Get returns the field of the struct v. Behind a nil embedded pointer it
@@ -124,8 +140,11 @@ func (f *Field) Settable(v reflect.Value) reflect.Value {
 }
 
 // TagName returns the part of the field's tag under key that precedes the
-// first comma. It is "-" if an embedded struct on the way is tagged "-".
+// first comma. It is "-" if a struct on the way is tagged "-".
 func (f *Field) TagName(key string) string {
+	if f.Outer != nil && f.Outer.TagName(key) == "-" {
+		return "-"
+	}
 	for _, tag := range f.Via {
 		if tag.Get(key) == "-" {
 			return "-"
@@ -136,24 +155,34 @@ func (f *Field) TagName(key string) string {
 }
 
 // JSONName returns the name by which clients know the field: the one in its
-// json tag, or else its Go name.
+// json tag, or else its Go name. That of a nested field is its JSONPath.
 func (f *Field) JSONName() string {
+	if f.Outer != nil {
+		return f.JSONPath()
+	}
+	return f.ownJSONName()
+}
+
+func (f *Field) ownJSONName() string {
 	if name := f.TagName("json"); name != "" && name != "-" {
 		return name
 	}
-	return f.Name
+	return f.OwnName()
 }
 
 // JSONPath is like JSONName, but starts with the names of any embedded structs on
 // the way that a json tag makes objects of their own.
 func (f *Field) JSONPath() string {
 	var path strings.Builder
+	if f.Outer != nil {
+		path.WriteString(f.Outer.JSONPath() + ".")
+	}
 	for _, tag := range f.Via {
 		if name := objectName(tag); name != "" {
 			path.WriteString(name + ".")
 		}
 	}
-	return path.String() + f.JSONName()
+	return path.String() + f.ownJSONName()
 }
 
 // JSONMember returns the member of the JSON object for the struct t that holds
