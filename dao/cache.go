@@ -11,6 +11,7 @@ import (
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
+	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // A Cache is a [DAO] that remembers the rows it reads by key from another.
@@ -18,7 +19,8 @@ import (
 // passed on, and takes the other DAO's faster way if it has one. A Cache is safe
 // for concurrent use, starts no goroutine, and gives each caller its own copy.
 //
-// Concurrent reads of one key share one load. Errors, [ErrNotFound] included,
+// Concurrent reads of one key share one load, but a caller that keeps a
+// transaction open never waits for another's. Errors, [ErrNotFound] included,
 // are not remembered.
 //
 // A read inside a transaction, of any store, neither uses the cache nor fills
@@ -26,6 +28,10 @@ import (
 // cache from there, read under [NotSupported]. A write drops the rows that it
 // touches, and drops them again as its transaction ends, before any
 // [AfterCommit] hook runs.
+//
+// A server may carry out a write after its caller has given up or lost contact.
+// So after such a failure the rows that the write touches are read from the
+// other DAO each time, for two minutes.
 //
 // # Writers that bypass the cache
 //
@@ -143,70 +149,112 @@ func (c *Cache[T, ID]) Count(ctx context.Context, where Cond[T]) (int, error) {
 	return Count(ctx, c.source, where)
 }
 
-// wrote calls drop now, and as each transaction in ctx ends, for until then
-// others can load the old rows again. It is called after a failed write too,
-// which may have taken effect or have shown that a row is stale.
-func wrote(ctx context.Context, drop func()) {
-	afterEnd(ctx, drop) // first, in case a transaction ends between the two
-	drop()
+// doubtTime is how long a write whose outcome is unknown is taken to be under way.
+// It is over twice the time for which MySQL lets a statement wait for a lock.
+const doubtTime = 2 * time.Minute
+
+// write calls do, and drops the rows whose keys touched then returns, or every row
+// if touched is nil. It drops them again as each transaction in ctx ends, for until
+// then others can load the old rows. It does so after a failed write too, which may
+// have taken effect or have shown that a row is stale.
+func (c *Cache[T, ID]) write(ctx context.Context, touched func() []ID, do func() error) (err error) {
+	live := ctx.Err() == nil
+	defer func() {
+		drop := c.dropAll
+		if touched != nil {
+			ids := touched()
+			drop = func(inDoubt bool) { c.drop(ids, inDoubt) }
+		}
+		afterEnd(ctx, func(o outcome) { drop(o == unknown) }) // first, in case a transaction ends between the two
+		drop(live && mayYetCommit(ctx, err))
+	}()
+	return do()
 }
 
-func (c *Cache[T, ID]) wroteKey(ctx context.Context, id ID) {
-	wrote(ctx, func() { c.Invalidate(id) })
+// mayYetCommit reports whether the store may still carry out a write that has
+// failed with err.
+func mayYetCommit(ctx context.Context, err error) bool {
+	if kind := fault.KindOf(err); kind != fault.Timeout && kind != fault.Canceled && !errors.Is(err, ErrCommitUnknown) {
+		return false
+	}
+	for u := range units(ctx) {
+		if cause := u.failure(); cause != nil && errors.Is(err, cause) {
+			return false // it has ruined its transaction
+		}
+	}
+	return true
 }
 
-// wroteRow takes v's key when it runs, so a deferred call sees a generated one.
-func (c *Cache[T, ID]) wroteRow(ctx context.Context, v *T) { c.wroteKey(ctx, c.mapping.ID(v)) }
+func (c *Cache[T, ID]) drop(ids []ID, inDoubt bool) {
+	for _, id := range ids {
+		if inDoubt {
+			c.rows.Suspend(c.key(id), doubtTime)
+		} else {
+			c.Invalidate(id)
+		}
+	}
+}
+
+func (c *Cache[T, ID]) dropAll(inDoubt bool) {
+	if inDoubt {
+		c.rows.SuspendAll(doubtTime)
+	} else {
+		c.Clear()
+	}
+}
+
+// writeRow takes v's key after the write, and so sees a generated one.
+func (c *Cache[T, ID]) writeRow(ctx context.Context, v *T, do func() error) error {
+	return c.write(ctx, func() []ID { return []ID{c.mapping.ID(v)} }, do)
+}
 
 // Create implements [DAO].
-func (c *Cache[T, ID]) Create(ctx context.Context, v *T) (ID, error) {
-	defer c.wroteRow(ctx, v) // a load under way may be about to report it missing
-	return c.source.Create(ctx, v)
+func (c *Cache[T, ID]) Create(ctx context.Context, v *T) (id ID, err error) {
+	// A load under way may be about to report the row missing.
+	err = c.writeRow(ctx, v, func() (err error) {
+		id, err = c.source.Create(ctx, v)
+		return err
+	})
+	return id, err
 }
 
 // CreateAll implements [BatchCreator]. It is as atomic as [CreateAll] is on the
 // other DAO.
 func (c *Cache[T, ID]) CreateAll(ctx context.Context, vs []T) error {
-	defer func() {
+	return c.write(ctx, func() []ID {
 		ids := make([]ID, len(vs))
 		for i := range vs {
 			ids[i] = c.mapping.ID(&vs[i])
 		}
-		wrote(ctx, func() {
-			for _, id := range ids {
-				c.Invalidate(id)
-			}
-		})
-	}()
-	return CreateAll(ctx, c.source, vs)
+		return ids
+	}, func() error { return CreateAll(ctx, c.source, vs) })
 }
 
 // Update implements [DAO].
 func (c *Cache[T, ID]) Update(ctx context.Context, v *T) error {
-	defer c.wroteRow(ctx, v)
-	return c.source.Update(ctx, v)
+	return c.writeRow(ctx, v, func() error { return c.source.Update(ctx, v) })
 }
 
 // Upsert implements [Upserter].
 func (c *Cache[T, ID]) Upsert(ctx context.Context, v *T) error {
-	defer c.wroteRow(ctx, v)
-	return Upsert(ctx, c.source, v)
+	return c.writeRow(ctx, v, func() error { return Upsert(ctx, c.source, v) })
 }
 
 // Patch implements [Patcher].
 func (c *Cache[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error {
-	defer c.wroteRow(ctx, v)
-	return Patch(ctx, c.source, v, fields...)
+	return c.writeRow(ctx, v, func() error { return Patch(ctx, c.source, v, fields...) })
 }
 
 // Delete implements [DAO].
 func (c *Cache[T, ID]) Delete(ctx context.Context, id ID) error {
-	defer c.wroteKey(ctx, id)
-	return c.source.Delete(ctx, id)
+	return c.write(ctx, func() []ID { return []ID{id} }, func() error { return c.source.Delete(ctx, id) })
 }
 
 // DeleteWhere implements [BatchDeleter]. It clears the cache.
-func (c *Cache[T, ID]) DeleteWhere(ctx context.Context, where Cond[T]) (int, error) {
-	defer wrote(ctx, c.Clear)
-	return DeleteWhere(ctx, c.source, where)
+func (c *Cache[T, ID]) DeleteWhere(ctx context.Context, where Cond[T]) (n int, err error) {
+	err = c.write(ctx, nil, func() (err error) {
+		n, err = DeleteWhere(ctx, c.source, where)
+		return err
+	})
+	return n, err
 }

@@ -323,3 +323,56 @@ func BenchmarkCacheHit(b *testing.B) {
 		b.Fatal(err)
 	}
 }
+
+func TestCacheSeesAWriteThatLandsAfterItsCallerGaveUp(t *testing.T) {
+	for _, lost := range []error{context.DeadlineExceeded, context.Canceled, dao.ErrCommitUnknown} {
+		synctest.Test(t, func(t *testing.T) {
+			r, ctx := newCacheRig(t, 9), t.Context()
+			var err error
+			r.Cache, err = dao.NewCache(dao.FromFuncs(dao.Funcs[tariff, string]{
+				Update: func(context.Context, *tariff) error { return lost },
+				Read: func(ctx context.Context, code string) (tariff, error) {
+					r.reads.Add(1)
+					return r.table.Read(ctx, code)
+				},
+			}), 9, time.Hour)
+			r.ok(err)
+			if err := r.Update(ctx, &tariff{Code: "a", Cents: 2}); !errors.Is(err, lost) {
+				t.Fatalf("got %v, want %v", err, lost)
+			}
+			r.want(ctx, "a", 1, 1)
+			r.want(ctx, "b", 1, 1)
+			time.Sleep(time.Minute)
+			r.ok(r.table.Upsert(ctx, &tariff{Code: "a", Cents: 2}))
+			r.want(ctx, "a", 2, 1)
+			r.want(ctx, "b", 1, 0)
+			time.Sleep(time.Minute)
+			r.want(ctx, "a", 2, 1)
+			r.want(ctx, "a", 2, 0)
+		})
+	}
+}
+
+func TestCacheMakesNoOpenTransactionWaitForAnothersLoad(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, ctx := newCacheRig(t, 9), t.Context()
+		ended := make(chan struct{})
+		r.onRead = func(context.Context) error {
+			if r.reads.Load() == 1 {
+				<-ended // as if for the transaction's connection
+			}
+			return nil
+		}
+		go r.Read(ctx, "a") //nolint:errcheck // only its load matters
+		synctest.Wait()
+		r.ok(r.store.InTx(ctx, func(ctx context.Context) error {
+			return r.store.InTx(ctx, func(ctx context.Context) error {
+				_, err := r.Read(ctx, "a")
+				return err
+			}, dao.NotSupported)
+		}))
+		close(ended)
+		synctest.Wait()
+		r.want(ctx, "a", 1, 0)
+	})
+}

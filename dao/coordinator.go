@@ -132,13 +132,8 @@ func (c *Coordinator[X]) Join(ctx context.Context, write bool, fn func(X) error)
 // around it.
 func (c *Coordinator[X]) waitsForCaller(s *scope) bool {
 	for s = s.of(c); c.SingleWriter && s != nil; s = s.outer.of(c) {
-		if u := s.unit; u != nil && !u.opts.ReadOnly {
-			u.mu.Lock()
-			live := u.outcome == open
-			u.mu.Unlock()
-			if live {
-				return true
-			}
+		if u := s.unit; u != nil && !u.opts.ReadOnly && u.isOpen() {
+			return true
 		}
 	}
 	return false

@@ -8,6 +8,8 @@ import (
 	"iter"
 	"slices"
 	"sync"
+
+	"github.com/tierkit/tierkit/internal/data/held"
 )
 
 // A scope is the context of one call of InTx.
@@ -19,17 +21,26 @@ type scope struct {
 	readOnly bool
 }
 
-type scopeKey struct{}
-
 func (s *scope) Value(key any) any {
-	if key == (scopeKey{}) {
+	if key == (held.Key{}) {
 		return s
 	}
 	return s.Context.Value(key)
 }
 
+// Held implements [held.Scope].
+func (s *scope) Held() (tx any, outer held.Scope) {
+	if u := s.unit; u != nil && u.isOpen() {
+		tx = u.tx
+	}
+	if s.outer != nil {
+		outer = s.outer
+	}
+	return tx, outer
+}
+
 func scopeOf(ctx context.Context) *scope {
-	s, _ := ctx.Value(scopeKey{}).(*scope)
+	s, _ := ctx.Value(held.Key{}).(*scope)
 	return s
 }
 
@@ -62,7 +73,7 @@ func innermost(ctx context.Context) *unit {
 
 // afterEnd calls fn when each transaction in ctx ends, however it ends, and
 // before any other hook.
-func afterEnd(ctx context.Context, fn func()) {
+func afterEnd(ctx context.Context, fn func(outcome)) {
 	for u := range units(ctx) {
 		u.mu.Lock()
 		u.onEnd = append(u.onEnd, fn)
@@ -78,7 +89,7 @@ type transaction struct {
 	active *unit      // the one that may use it; guarded by turn
 
 	mu    sync.Mutex // guards onEnd, and the mutable fields of its units
-	onEnd []func()
+	onEnd []func(outcome)
 }
 
 type outcome uint8
@@ -113,6 +124,12 @@ var (
 	errTxDone   = fmt.Errorf("dao: the context's transaction has ended: %w", sql.ErrTxDone)
 	errTxNested = errors.New("dao: the transaction is in use by a Nested call; use that call's context, or wait until it returns")
 )
+
+func (u *unit) isOpen() bool {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	return u.outcome == open
+}
 
 // usable returns the reason, if any, that u cannot run a statement.
 // The caller holds u.turn.
@@ -166,7 +183,7 @@ func (u *unit) settle(o outcome) {
 	u.mu.Lock()
 	u.outcome = o
 	hooks := u.hooks
-	var onEnd []func()
+	var onEnd []func(outcome)
 	if u.parent == nil {
 		onEnd = u.onEnd
 	} else if o == released {
@@ -175,7 +192,7 @@ func (u *unit) settle(o outcome) {
 	u.mu.Unlock()
 
 	for _, fn := range onEnd {
-		fn()
+		fn(o)
 	}
 	if o == rolledBack {
 		slices.Reverse(hooks)

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/held"
 )
 
 const (
@@ -38,12 +39,13 @@ func WithDeduplication(rows dao.DAO[DedupRow, string], maxAge time.Duration) Opt
 	if rows == nil || maxAge <= 0 {
 		panic("facade: WithDeduplication needs a DAO and a positive maxAge")
 	}
-	return Option{func(f *Facade) { f.dedup = &dedup{rows, maxAge} }}
+	return Option{func(f *Facade) { f.dedup = &dedup{rows: rows, maxAge: maxAge} }}
 }
 
 type dedup struct {
 	rows   dao.DAO[DedupRow, string]
 	maxAge time.Duration
+	turns  turns
 }
 
 func validKey(key string) bool {
@@ -67,10 +69,21 @@ func (d *dedup) run(call *callContext, tx dao.Transactor, o *operation, in, out 
 	// again, a call takes that for granted and saves three statements.
 	joined := dao.InTransaction(call)
 	assumeNew := !joined
+	id := digest("dedup/1", p.ID, o.name, call.key)
+	// Only the database can tell whether the first call waits for a transaction
+	// that this one keeps open.
+	if !held.Any(call) {
+		repeat, done, err := d.turns.take(call, id)
+		if err != nil {
+			return fail("waiting for the first call with its idempotency key", err)
+		}
+		defer done()
+		assumeNew = assumeNew && !repeat
+	}
 	attempt := func(ctx context.Context) error {
 		claimed = false
 		row := DedupRow{
-			ID:        digest("dedup/1", p.ID, o.name, call.key),
+			ID:        id,
 			Format:    rowFormat,
 			Operation: o.name,
 			InputHash: digest("input/1", call.key, string(input)),

@@ -14,6 +14,7 @@ import (
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
+	"github.com/tierkit/tierkit/internal/data/held"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -31,7 +32,8 @@ type Cache[K comparable, V any] struct {
 	entries *simplelru.LRU[K, entry[V]]
 	// flights holds the loads whose results are still wanted. Invalidation
 	// removes a load from here, which keeps its result out of entries.
-	flights map[K]*flight[V]
+	flights   map[K]*flight[V]
+	suspended suspensions[K]
 }
 
 type entry[V any] struct {
@@ -56,7 +58,7 @@ func New[K comparable, V any](size int, maxAge time.Duration) (*Cache[K, V], err
 		return nil, fault.New(fault.Invalid, "invalid_cache_bounds",
 			fmt.Sprintf("a cache needs a positive size and maximum age, not %d and %v", size, maxAge))
 	}
-	return &Cache[K, V]{maxAge: maxAge, epoch: time.Now(), entries: entries, flights: map[K]*flight[V]{}}, nil
+	return &Cache[K, V]{maxAge: maxAge, epoch: time.Now(), entries: entries, flights: map[K]*flight[V]{}, suspended: suspensions[K]{limit: size}}, nil
 }
 
 // Cached returns the value of key if the cache holds a fresh one.
@@ -84,7 +86,8 @@ func (c *Cache[K, V]) fresh(key K, now time.Duration) (value V, ok bool) {
 //
 // A load may call Get, on any cache, with the context it was given. Where
 // waiting would then deadlock, the inner Get calls its own load and caches
-// nothing; it is for that load to notice endless recursion.
+// nothing; it is for that load to notice endless recursion. So does a caller
+// that keeps a transaction open, whose connection or locks the other load may need.
 func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context) (V, error)) (V, error) {
 	if v, ok := c.Cached(key); ok {
 		return v, nil
@@ -98,6 +101,9 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 		v, f := c.claim(key, t)
 		if f == nil {
 			return v, nil
+		}
+		if f.Task != t && held.Any(ctx) {
+			f = &flight[V]{Task: t}
 		}
 		if f.Task != t {
 			err := f.Wait(ctx)
@@ -201,7 +207,7 @@ func (c *Cache[K, V]) claim(key K, t *Task) (V, *flight[V]) {
 	f := c.flights[key]
 	if f == nil {
 		f = &flight[V]{Task: t}
-		if key == key { // a key that holds a NaN could never be removed
+		if key == key && !c.suspended.covers(key, t.started) { // a key that holds a NaN could never be removed
 			c.flights[key] = f
 		}
 	}

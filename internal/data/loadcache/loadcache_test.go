@@ -215,3 +215,27 @@ func TestHitDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations, %d loads", n, loads)
 	}
 }
+
+func TestSuspendingMoreKeysThanFitSuspendsAll(t *testing.T) {
+	bubble(t, func(t *testing.T, c *Cache[string, int]) {
+		kept := func(key string) bool {
+			if _, err := c.Get(t.Context(), key, slowly(1)); err != nil {
+				t.Fatal(err)
+			}
+			_, ok := c.Cached(key)
+			return ok
+		}
+		for _, key := range []string{"a", "b", "c"} {
+			c.Suspend(key, time.Minute)
+		}
+		if kept("a") || !kept("x") {
+			t.Error("three suspensions did not cover just their keys")
+		}
+		if c.Suspend("d", time.Minute); kept("a") || kept("d") || kept("y") {
+			t.Error("a load was cached after one suspension too many")
+		}
+		if time.Sleep(time.Minute); !kept("a") || !kept("d") {
+			t.Error("a suspension outlasted its time")
+		}
+	})
+}
