@@ -239,3 +239,23 @@ func TestAnEmbeddedStructWithAJSONNameIsNestedInFormsAndViolations(t *testing.T)
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestFieldsThatOnlyJSONTellsApartAreBound(t *testing.T) {
+	type (
+		buyer struct {
+			Name string `json:"a"`
+		}
+		seller struct {
+			Name string `json:"b"`
+		}
+		input struct {
+			buyer
+			seller
+		}
+	)
+	for contentType, body := range map[string]string{httpx.FormType: "a=x&b=y&name=z", "application/json": `{"a":"x","b":"y","name":"z"}`} {
+		if got, err := bind[input](contentType, body); err != nil || got != (input{buyer{"x"}, seller{"y"}}) {
+			t.Errorf("%s: got %+v, %v", contentType, got, err)
+		}
+	}
+}

@@ -2,12 +2,12 @@ package frontcontroller
 
 import (
 	"reflect"
-	"slices"
 	"strings"
 	"sync"
 
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/scalar"
 )
 
 // A shape is what the binder needs to know of a type, worked out once.
@@ -76,7 +76,7 @@ func (known shaper) of(t reflect.Type) *shape {
 	switch k := t.Kind(); {
 	case boxed && content.Kind() == reflect.Slice:
 		s.boxed, s.elem = true, known.of(content)
-	case isScalar(t):
+	case scalar.Is(t):
 		s.scalar, s.plain = true, reflect.PointerTo(t).NumMethod() == 0
 		if k == reflect.Struct && !fields.Opaque(t) && len(fields.Of(t).Fields) > 0 {
 			s.record = &shape{typ: t, fields: known.fieldsOf(t)}
@@ -93,12 +93,7 @@ func (known shaper) of(t reflect.Type) *shape {
 
 func (known shaper) fieldsOf(t reflect.Type) map[string]*shapedField {
 	byName := make(map[string]*shapedField)
-	plan := fields.Of(t)
-	for i, field := range slices.Concat(plan.Fields, plan.Hidden) {
-		f := field.JSONMember(t)
-		if f.TagName("json") == "-" || f == field && i >= len(plan.Fields) {
-			continue
-		}
+	for _, f := range fields.ForClients(t, true) {
 		shaped := &shapedField{f, known.of(f.Type)}
 		byName[f.JSONName()] = shaped
 		if folded := strings.ToLower(f.JSONName()); byName[folded] == nil {

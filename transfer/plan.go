@@ -7,7 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/internal/value/nullable"
-	"github.com/tierkit/tierkit/transfer/internal/scalar"
+	"github.com/tierkit/tierkit/internal/value/scalar"
 )
 
 // An op maps src into dst. Both are addressable. In Map, dst is zero. In Apply it

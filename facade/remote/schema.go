@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding"
 	"encoding/json"
-	"maps"
 	"reflect"
 	"regexp"
 	"slices"
@@ -125,20 +124,18 @@ func (s *schemas) structure(t reflect.Type) object {
 		return nullable(object{"type": "object", "additionalProperties": s.of(t.Elem())})
 	case k == reflect.Struct:
 		properties := object{}
-		members := jsonMembers(t)
-		for _, name := range slices.Sorted(maps.Keys(members)) { // so that names are given out alike each time
-			properties[name] = s.member(members[name])
+		for _, m := range fields.Members(t) {
+			properties[m.Key] = s.member(m)
 		}
 		return object{"type": "object", "properties": properties}
 	}
 	return object{}
 }
 
-func (s *schemas) member(f reflect.StructField) object {
-	_, options, _ := strings.Cut(f.Tag.Get("json"), ",")
+func (s *schemas) member(f fields.Member) object {
 	t := fields.Deref(f.Type)
 	scalar := reflect.Bool <= t.Kind() && t.Kind() <= reflect.Float64 || t.Kind() == reflect.String
-	if !scalar || marshals(t) || !slices.Contains(strings.Split(options, ","), "string") {
+	if !scalar || marshals(t) || !f.HasOption("string") {
 		return s.of(f.Type)
 	}
 	if t != f.Type {
@@ -154,43 +151,4 @@ func nullable(schema object) object {
 		return object{"anyOf": []object{schema, {"type": "null"}}}
 	}
 	return schema
-}
-
-// jsonMembers returns the fields of a struct by their names in JSON. The rules
-// are not those of Go, which package fields follows: a tag keeps an embedded
-// struct from being flattened, and names clash only if they do in JSON.
-func jsonMembers(t reflect.Type) map[string]reflect.StructField {
-	members := map[string]reflect.StructField{}
-	taken := map[string]bool{}
-	visited := map[reflect.Type]bool{}
-	for level := []reflect.Type{t}; len(level) > 0; {
-		var next []reflect.Type
-		tagged, plain := map[string][]reflect.StructField{}, map[string][]reflect.StructField{}
-		for _, t := range level {
-			visited[t] = true
-			for f := range t.Fields() {
-				name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-				embedded := f.Anonymous && fields.Deref(f.Type).Kind() == reflect.Struct
-				switch {
-				case f.Tag.Get("json") == "-" || !f.IsExported() && !embedded:
-				case name != "":
-					tagged[name] = append(tagged[name], f)
-				case embedded:
-					next = append(next, fields.Deref(f.Type))
-				default:
-					plain[f.Name] = append(plain[f.Name], f)
-				}
-			}
-		}
-		// The shallowest field wins, then the tagged one; a tie hides them all.
-		maps.Copy(plain, tagged)
-		for name, rivals := range plain {
-			if !taken[name] && len(rivals) == 1 {
-				members[name] = rivals[0]
-			}
-			taken[name] = true
-		}
-		level = slices.DeleteFunc(next, func(t reflect.Type) bool { return visited[t] })
-	}
-	return members
 }

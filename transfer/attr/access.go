@@ -163,22 +163,15 @@ func attributesOf(t reflect.Type) *attributes {
 	if a, ok := attributesByType.Load(t); ok {
 		return a.(*attributes)
 	}
-	a := &attributes{byName: map[string]*fields.Field{}}
+	a := &attributes{list: fields.ForClients(t, false), byName: map[string]*fields.Field{}}
 	for _, f := range fields.Of(t).Fields {
 		if f.TagName("json") != "-" {
-			a.list = append(a.list, f)
 			a.byName[f.Name] = f
 		}
 	}
-	// A JSON name wins over a Go name and, as in JSON, an outer field over an
-	// embedded one.
-	for _, f := range a.list {
-		name := f.JSONName()
-		if other := a.byName[name]; other == nil || other.JSONName() != name || len(f.Index) < len(other.Index) {
-			a.byName[name] = f
-		}
+	for _, f := range a.list { // a JSON name wins over a Go name
+		a.byName[f.JSONName()] = f
 	}
-	a.list = slices.DeleteFunc(a.list, func(f *fields.Field) bool { return a.byName[f.JSONName()] != f })
 	attributesByType.Store(t, a)
 	return a
 }

@@ -11,14 +11,13 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/internal/value/fields"
 	"github.com/tierkit/tierkit/internal/value/nullable"
+	"github.com/tierkit/tierkit/internal/value/scalar"
 	"github.com/tierkit/tierkit/transfer/internal/clip"
-	"github.com/tierkit/tierkit/transfer/internal/scalar"
 )
 
 const maxDepth = 100
@@ -182,55 +181,24 @@ func convertNil(dst reflect.Value) *unfit {
 
 // decode leaves the conversion to the methods of dst, so that its checks hold.
 func decode(dst reflect.Value, value any) bool {
-	text, isText := value.(string)
-	target := dst.Addr().Interface()
-	if t, ok := target.(*time.Time); ok && len(text) == len(time.DateOnly) {
-		var err error
-		*t, err = time.Parse(time.DateOnly, text)
-		return err == nil
-	}
-	if u, ok := target.(encoding.TextUnmarshaler); ok && isText {
-		return u.UnmarshalText([]byte(text)) == nil
+	if text, ok := value.(string); ok {
+		return scalar.Exact.Parse(dst, text) == nil
 	}
 	if x, ok := value.(float64); ok && math.Abs(x) >= 1<<53 {
 		return false
 	}
 	data, err := json.Marshal(value)
-	if err != nil {
-		return false
-	}
-	if json.Unmarshal(data, target) == nil {
-		return true
-	}
-	// A form sends numbers and booleans as text.
-	dst.SetZero()
-	literal := text == "true" || text == "false" || text != "" && strings.Trim(text, "+-.0123456789eE") == ""
-	return literal && json.Unmarshal([]byte(text), target) == nil
+	return err == nil && json.Unmarshal(data, dst.Addr().Interface()) == nil
 }
 
 // parse stores what text says in dst.
 func parse(dst reflect.Value, text string) bool {
-	t := dst.Type()
-	switch trimmed := strings.TrimSpace(text); {
-	case t.Kind() == reflect.String:
-		dst.SetString(text)
-		return true
-	case t == reflect.TypeFor[time.Duration]():
-		d, err := time.ParseDuration(trimmed)
-		dst.SetInt(int64(d))
-		return err == nil
-	case scalar.IsNumber(t):
-		return scalar.Parse(dst, trimmed)
-	case t.Kind() == reflect.Bool:
-		b, err := strconv.ParseBool(trimmed)
-		dst.SetBool(b || trimmed == "on")
-		return err == nil || trimmed == "on" || trimmed == "off"
-	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
+	if t := dst.Type(); t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 {
 		b, err := base64.StdEncoding.DecodeString(text)
 		dst.SetBytes(b)
 		return err == nil
 	}
-	return false
+	return scalar.Exact.Parse(dst, text) == nil
 }
 
 func convertList(dst, src reflect.Value, depth int) *unfit {

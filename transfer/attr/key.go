@@ -84,7 +84,9 @@ func (k Key[T, V]) Set(v *T, value V) {
 // comes from a client against the ones that the client may use.
 func Named[T any](name string) (Field[T], error) {
 	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct {
-		if f := cmp.Or(fields.Of(t).Named(name), attributesOf(t).byName[name]); f != nil {
+		// A Field goes by its Go name, so that name must lead back to it.
+		plan := fields.Of(t)
+		if f := cmp.Or(plan.Named(name), attributesOf(t).byName[name]); f != nil && plan.Named(f.Name) == f {
 			return named[T]{f}, nil
 		}
 	}

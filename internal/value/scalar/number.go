@@ -1,4 +1,3 @@
-// Package scalar moves numbers between types without loss.
 package scalar
 
 import (
