@@ -77,7 +77,7 @@ var body = attr.Of(func(p *page) *string { return &p.Body })
 
 func TestTextOutsideAColumnsCharacterSetIsInvalid(t *testing.T) {
 	for _, params := range []string{"", "?interpolateParams=false"} {
-		db, ctx := testdb.Connect(t, testdb.URL(t, "mysql")+params), t.Context()
+		db, ctx := testdb.Connect(t, testdb.With(testdb.URL(t, "mysql"), params)), t.Context()
 		testdb.Exec(t, db, `CREATE TABLE page (id {auto}, body VARCHAR(8) CHARACTER SET utf8mb3 NOT NULL,
 			a VARCHAR(8) COLLATE utf8mb4_general_ci, b VARCHAR(8) COLLATE utf8mb4_unicode_ci)`, "INSERT INTO page (body) VALUES ('z')")
 		pages := testdb.Table[page, int64](t, db, "page")

@@ -40,7 +40,7 @@ func TestEveryStoreKeepsTheContract(t *testing.T) {
 // until it gets round to it. Inserting that row's unique value again then locks
 // the gap after it, which must not make the suite wait for itself.
 func TestTheSuitePassesBeforeInnoDBHasPurged(t *testing.T) {
-	db := testdb.Connect(t, testdb.URL(t, "mysql")+"?innodb_lock_wait_timeout=2")
+	db := testdb.Connect(t, testdb.With(testdb.URL(t, "mysql"), "innodb_lock_wait_timeout=2"))
 	orders, ctx := makeOrders(t, store{Transactor: db, db: db}), t.Context()
 	assert.OK(t, db.InTx(ctx, func(snapshot context.Context) error {
 		if _, err := dao.Count(snapshot, orders, dao.Cond[Order]{}); err != nil {

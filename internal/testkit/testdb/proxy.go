@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"io"
 	"net"
-	"net/url"
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 // A Proxy stands on loopback between a test and its database server, to play
@@ -15,7 +16,7 @@ import (
 type Proxy struct {
 	URL string // of the database, through the proxy
 
-	target  string
+	dial    func() (net.Conn, error)
 	down    atomic.Bool
 	silent  atomic.Bool
 	trigger atomic.Pointer[[]byte]
@@ -29,21 +30,23 @@ type Proxy struct {
 // [URL] returned.
 func NewProxy(t testing.TB, address string) *Proxy {
 	t.Helper()
-	u, err := url.Parse(address)
-	if err != nil {
-		t.Fatal(err)
-	}
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := &Proxy{target: u.Host, conns: make(map[net.Conn]bool)}
-	if query := u.Query(); u.Scheme == "postgres" {
-		query.Set("sslmode", "disable") // LoseReplyTo reads the traffic
-		u.RawQuery = query.Encode()
-	}
-	u.Host = l.Addr().String()
+	dial, u := route(t, address)
+	p, host := listen(t, dial)
+	u.Host = host
 	p.URL = u.String()
+	return p
+}
+
+// listen returns a proxy on a free port of the loopback address.
+func listen(t testing.TB, dial func() (net.Conn, error)) (p *Proxy, host string) {
+	t.Helper()
+	l := assert.Value(net.Listen("tcp", "127.0.0.1:0"))(t)
+	return relay(t, l, dial), l.Addr().String()
+}
+
+// relay joins each connection to l with one from dial, until the test ends.
+func relay(t testing.TB, l net.Listener, dial func() (net.Conn, error)) *Proxy {
+	p := &Proxy{dial: dial, conns: make(map[net.Conn]bool)}
 	p.wg.Go(func() {
 		for {
 			c, err := l.Accept()
@@ -103,7 +106,7 @@ func (p *Proxy) serve(client net.Conn) {
 	if !p.track(client) {
 		return
 	}
-	server, err := net.Dial("tcp", p.target)
+	server, err := p.dial()
 	if err != nil {
 		return
 	}

@@ -1,22 +1,16 @@
 // Package testdb gives each test a database of its own, and drops it afterwards.
-// The servers are those named by TIERKIT_POSTGRES and TIERKIT_MYSQL. A test
-// that needs one is skipped if its variable is unset, and fails if the server
-// cannot be reached.
+// The servers are those named by TIERKIT_POSTGRES and TIERKIT_MYSQL, in any
+// form that their drivers take. A test that needs one is skipped if its variable
+// is unset, and fails if the server cannot be reached.
 package testdb
 
 import (
 	"context"
 	"crypto/rand"
-	"net"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
-
-	driver "github.com/go-sql-driver/mysql"
-	"github.com/jackc/pgx/v5"
 
 	"github.com/tierkit/tierkit/dao/mysql"
 	"github.com/tierkit/tierkit/dao/postgres"
@@ -63,7 +57,7 @@ func Connect(t testing.TB, address string, opts ...sqldao.Option) *sqldao.DB {
 
 // URL makes an empty database, and returns its postgres:// or mysql:// URL, or
 // for SQLite its path. On PostgreSQL it is a schema, which is far quicker to
-// make, and the URL sets the search path to it.
+// make, and the URL sets the search path to it. Add parameters with [With].
 func URL(t testing.TB, dialect string) string {
 	t.Helper()
 	if dialect == "sqlite" {
@@ -76,51 +70,22 @@ func URL(t testing.TB, dialect string) string {
 	}
 	name := "tierkit_" + strings.ToLower(rand.Text()[:16])
 	if dialect == "postgres" {
-		u := postgresURL(t, dsn)
-		admin(t, u.String(), "CREATE SCHEMA "+name)
-		base := u.String()
-		t.Cleanup(func() { admin(t, base, "DROP SCHEMA "+name+" CASCADE") })
-		query := u.Query()
-		query.Set("search_path", name)
-		u.RawQuery = query.Encode()
-		return u.String()
+		base := postgresURL(t, dsn)
+		admin(t, dialect, base, "CREATE SCHEMA "+name)
+		t.Cleanup(func() { admin(t, dialect, base, "DROP SCHEMA "+name+" CASCADE") })
+		return With(base, "search_path="+name)
 	}
+	admin(t, dialect, dsn, "CREATE DATABASE "+name+" CHARACTER SET utf8mb4")
+	t.Cleanup(func() { admin(t, dialect, dsn, "DROP DATABASE "+name) })
 	u := mysqlURL(t, dsn)
-	base := u.String()
-	admin(t, base, "CREATE DATABASE "+name+" CHARACTER SET utf8mb4")
-	t.Cleanup(func() { admin(t, base, "DROP DATABASE "+name) })
 	u.Path = "/" + name
 	return u.String()
 }
 
-func postgresURL(t testing.TB, dsn string) *url.URL {
-	if u, err := url.Parse(dsn); err == nil && strings.HasPrefix(u.Scheme, "postgres") {
-		u.Scheme = "postgres"
-		return u
-	}
-	cfg, err := pgx.ParseConfig(dsn)
-	if err != nil {
-		t.Fatal(err)
-	}
-	host := net.JoinHostPort(cfg.Host, strconv.Itoa(int(cfg.Port)))
-	return &url.URL{Scheme: "postgres", User: url.UserPassword(cfg.User, cfg.Password), Host: host, Path: "/" + cfg.Database}
-}
-
-func mysqlURL(t testing.TB, dsn string) *url.URL {
-	if u, err := url.Parse(dsn); err == nil && u.Scheme == "mysql" {
-		return u
-	}
-	cfg, err := driver.ParseDSN(dsn)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &url.URL{Scheme: "mysql", User: url.UserPassword(cfg.User, cfg.Passwd), Host: cfg.Addr, Path: "/" + cfg.DBName}
-}
-
-func admin(t testing.TB, address, statement string) {
+func admin(t testing.TB, dialect, address, statement string) {
 	t.Helper()
 	open := postgres.Open
-	if strings.HasPrefix(address, "mysql:") {
+	if dialect == "mysql" {
 		open = mysql.Open
 	}
 	db, err := open(context.Background(), address)
