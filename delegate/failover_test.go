@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/proc"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -56,8 +57,8 @@ func TestSessionOutlivesKilledServerAndEachCallTakesEffectOnce(t *testing.T) {
 			schema, err := facade.Schema(dialect)
 			assert.OK(t, err)
 			testdb.Exec(t, testdb.Connect(t, address), schema...)
-			victim := startProcess(t, "stored carts", dialect, address, "item 020")
-			urls := []string{victim.line(t), startProcess(t, "stored carts", dialect, address, "").line(t)}
+			victim := proc.Self(t, "stored carts", dialect, address, "item 020")
+			urls := []string{victim.Line(t), proc.Self(t, "stored carts", dialect, address, "").Line(t)}
 			cart := delegate.NewSession(remoteShop(t, func(context.Context) ([]string, error) { return urls, nil }), "")
 			ctx, add := within(t, patience), delegate.Op(cart, addToCart)
 
@@ -77,8 +78,8 @@ func TestSessionOutlivesKilledServerAndEachCallTakesEffectOnce(t *testing.T) {
 					}
 				})
 			}
-			victim.line(t)
-			assert.OK(t, victim.Process.Kill())
+			victim.Line(t)
+			victim.Kill()
 			wg.Wait()
 
 			got, err := delegate.Op(cart, checkOut)(ctx, struct{}{})

@@ -1,15 +1,12 @@
 package delegate_test
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,18 +19,16 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/proc"
 	"github.com/tierkit/tierkit/locator"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
-// roleVariable makes the test binary a server or a client of one.
-const roleVariable = "TIERKIT_DELEGATE_TEST_ROLE"
-
-// patience bounds the life of a process, in case a test goes wrong.
+// patience bounds the calls of a test, in case it goes wrong.
 const patience = time.Minute
 
 func TestMain(m *testing.M) {
-	switch os.Getenv(roleVariable) {
+	switch proc.Role() {
 	case "squares":
 		serve(newSquareFacade())
 	case "carts":
@@ -72,10 +67,10 @@ func newSquareFacade() *facade.Facade {
 	return f
 }
 
-// serve prints its URL, and serves until its input ends.
+// serve prints its URL, and serves until the test ends.
 func serve(f *facade.Facade) {
 	fmt.Println(httptest.NewServer(remote.NewHandler(f)).URL)
-	_, _ = io.Copy(io.Discard, os.Stdin)
+	proc.AwaitParent()
 }
 
 // runClient adds to the cart of a session that it knows only by its ID.
@@ -87,35 +82,6 @@ func runClient(url, id string) {
 		log.Fatal(err)
 	}
 	fmt.Println(items)
-}
-
-// A process is this binary, running in a role.
-type process struct {
-	*exec.Cmd
-	lines *bufio.Scanner
-}
-
-func startProcess(t *testing.T, role string, args ...string) process {
-	t.Helper()
-	binary, err := os.Executable()
-	assert.OK(t, err)
-	cmd := exec.CommandContext(within(t, patience), binary, args...)
-	cmd.Env, cmd.Stderr = append(os.Environ(), roleVariable+"="+role), os.Stderr
-	_, err = cmd.StdinPipe() // so that a server ends even if the test crashes
-	assert.OK(t, err)
-	out, err := cmd.StdoutPipe()
-	assert.OK(t, err)
-	assert.OK(t, cmd.Start())
-	t.Cleanup(func() { _ = cmd.Wait() }) // the end of the context has killed it
-	return process{cmd, bufio.NewScanner(out)}
-}
-
-func (p process) line(t *testing.T) string {
-	t.Helper()
-	if !p.lines.Scan() {
-		t.Fatal("the process has ended")
-	}
-	return p.lines.Text()
 }
 
 func remoteShop(t *testing.T, source locator.Source, opts ...delegate.Option) *delegate.Proxy[facade.Caller] {
@@ -131,8 +97,8 @@ func remoteShop(t *testing.T, source locator.Source, opts ...delegate.Option) *d
 
 func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 	const callers, callsEach = 16, 100 // both before the kill and after it
-	victim, survivor := startProcess(t, "squares"), startProcess(t, "squares")
-	urls := map[process]string{victim: victim.line(t), survivor: survivor.line(t)}
+	victim, survivor := proc.Self(t, "squares"), proc.Self(t, "squares")
+	urls := map[*proc.Process]string{victim: victim.Line(t), survivor: survivor.Line(t)}
 	var retries atomic.Int32
 	shop := remoteShop(t, locator.Fixed(urls[victim], urls[survivor]), delegate.WithObserver(delegate.Observer{
 		Attempt: func(_ context.Context, a delegate.Attempt) {
@@ -145,7 +111,7 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 
 	first, err := square(ctx, job{})
 	assert.OK(t, err)
-	if first.Process != victim.Process.Pid {
+	if first.Process != victim.Pid {
 		victim, survivor = survivor, victim
 	}
 
@@ -161,7 +127,7 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 			for n, left := 0, callsEach; left > 0 && n < 100*callsEach; n++ {
 				late := killed.Load()
 				got, err := square(ctx, job{N: n})
-				if calls.Add(1); err != nil || got.Square != n*n || late && got.Process != survivor.Process.Pid {
+				if calls.Add(1); err != nil || got.Square != n*n || late && got.Process != survivor.Pid {
 					t.Errorf("call %d: got %+v, %v", n, got, err)
 					return
 				}
@@ -176,7 +142,7 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 	}
 	// These two are sure to be inside the server when it dies.
 	running.Go(func() {
-		if got, err := square(ctx, job{3, first.Process}); err != nil || got != (answer{9, survivor.Process.Pid}) {
+		if got, err := square(ctx, job{3, first.Process}); err != nil || got != (answer{9, survivor.Pid}) {
 			t.Errorf("the repeatable call in flight got %+v, %v", got, err)
 		}
 	})
@@ -184,13 +150,13 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 		_, err := unsafe(ctx, job{3, first.Process})
 		assert.Kind(t, err, fault.Unavailable, facade.ErrOutcomeUnknown)
 	})
-	victim.line(t)
-	victim.line(t)
+	victim.Line(t)
+	victim.Line(t)
 	warm.Wait()
 
-	assert.OK(t, victim.Process.Kill()) // SIGKILL
-	if err := victim.Wait(); err == nil || victim.ProcessState.Success() {
-		t.Errorf("the server ended with %v", err)
+	victim.Kill() // SIGKILL
+	if state := victim.Wait(); state.Exited() {
+		t.Errorf("the victim ended with %v, not by the signal", state)
 	}
 	killed.Store(true)
 	running.Wait()
@@ -200,14 +166,14 @@ func TestTwoServersAndOneKilledUnderLoad(t *testing.T) {
 
 	// A dead server refuses connections, so even an unsafe call moves on from it.
 	inOrder := func(context.Context) ([]string, error) { return []string{urls[victim], urls[survivor]}, nil }
-	if got, err := delegate.Op(remoteShop(t, inOrder), unsafeOp)(ctx, job{N: 3}); err != nil || got != (answer{9, survivor.Process.Pid}) {
+	if got, err := delegate.Op(remoteShop(t, inOrder), unsafeOp)(ctx, job{N: 3}); err != nil || got != (answer{9, survivor.Pid}) {
 		t.Errorf("a new delegate got %+v, %v", got, err)
 	}
-	t.Logf("%d calls and %d retries; the server's end: %v", calls.Load(), retries.Load(), victim.ProcessState)
+	t.Logf("%d calls and %d retries; the server's end: %v", calls.Load(), retries.Load(), victim.Wait())
 }
 
 func TestIDReconnectsDelegateInAnotherProcess(t *testing.T) {
-	url := startProcess(t, "carts").line(t)
+	url := proc.Self(t, "carts").Line(t)
 	shop := remoteShop(t, locator.Fixed(url))
 	mine, other := delegate.NewSession(shop, ""), delegate.NewSession(shop, "")
 	add := func(s *delegate.Session[facade.Caller], item, want string) {
@@ -218,7 +184,7 @@ func TestIDReconnectsDelegateInAnotherProcess(t *testing.T) {
 	}
 	add(mine, "finch", "finch")
 	add(other, "manx", "manx")
-	if got := startProcess(t, "client", url, mine.ID()).line(t); got != "[finch iguana]" {
+	if got := proc.Self(t, "client", url, mine.ID()).Line(t); got != "[finch iguana]" {
 		t.Errorf("the other process got %s", got)
 	}
 	add(mine, "koi", "finch iguana koi")

@@ -1,12 +1,10 @@
 package postgres_test
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/url"
 	"os"
@@ -15,23 +13,24 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/proc"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 const poolerConfig = `[databases]
-pooled = host=%s port=%d dbname=%s user=%s password='%s' connect_query='SET search_path = %s'
+pooled = host='%s' port=%d dbname='%s' user='%s' password='%s' connect_query='SET search_path = %s'
 [pgbouncer]
 listen_addr = 127.0.0.1
 listen_port = %d
 unix_socket_dir =
 auth_type = any
+server_tls_sslmode = prefer
 pool_mode = transaction
 default_pool_size = 3
 server_round_robin = 1
@@ -44,32 +43,20 @@ func pooled(t *testing.T) *sqldao.DB {
 	if err != nil {
 		t.Skip("pgbouncer is not on the PATH")
 	}
-	server, err := pgx.ParseConfig(testdb.URL(t, "postgres"))
-	assert.OK(t, err)
+	server := testdb.PostgresServer(t, testdb.URL(t, "postgres"))
+	quote := strings.NewReplacer("'", "''").Replace
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	assert.OK(t, err)
 	assert.OK(t, free.Close())
 	config := filepath.Join(t.TempDir(), "pgbouncer.ini")
-	assert.OK(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, server.Host, server.Port, server.Database, server.User,
-		cmp.Or(server.Password, "none"), server.RuntimeParams["search_path"], free.Addr().(*net.TCPAddr).Port), 0o600))
+	assert.OK(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, quote(server.Host), server.Port, quote(server.Database), quote(server.User),
+		quote(cmp.Or(server.Password, "none")), server.RuntimeParams["search_path"], free.Addr().(*net.TCPAddr).Port), 0o600))
 
 	args := []string{config}
 	if os.Geteuid() == 0 { // as which it will not run
 		args = append(args, "--user=nobody")
 	}
-	cmd := exec.CommandContext(t.Context(), program, args...)
-	stderr, err := cmd.StderrPipe()
-	assert.OK(t, err)
-	assert.OK(t, cmd.Start())
-	t.Cleanup(func() { _ = cmd.Wait() }) // it is killed
-	var log strings.Builder
-	for lines := bufio.NewScanner(stderr); !strings.Contains(log.String(), "process up"); {
-		if !lines.Scan() {
-			t.Fatalf("pgbouncer did not start:\n%s", &log)
-		}
-		fmt.Fprintln(&log, lines.Text())
-	}
-	go func() { _, _ = io.Copy(io.Discard, stderr) }()
+	proc.Start(t, exec.Command(program, args...)).AwaitLog(t, "process up")
 
 	u := url.URL{Scheme: "postgres", User: url.User("any"), Host: free.Addr().String(), Path: "pooled"}
 	return testdb.Connect(t, u.String()+"?sslmode=disable&default_query_exec_mode=cache_describe")

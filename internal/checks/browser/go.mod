@@ -8,6 +8,9 @@ require (
 	github.com/tierkit/tierkit v0.0.0
 )
 
-require github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
+require (
+	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
+	github.com/google/go-cmp v0.7.0 // indirect
+)
 
 replace github.com/tierkit/tierkit => ../../..

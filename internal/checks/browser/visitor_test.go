@@ -29,16 +29,7 @@ func startStore(t *testing.T) string {
 	}
 	cmd := exec.Command(program)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "PETSTORE_ADMIN_PASSWORD="+adminPassword), t.Output()
-	store, err := storeproc.Start(cmd)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		if err := store.Stop(); err != nil {
-			t.Error(err)
-		}
-	})
-	return store.URL
+	return storeproc.Start(t, cmd)
 }
 
 // A visitor is a person at a browser of their own.

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -104,4 +105,17 @@ func recovered(fn func()) (p any) {
 	defer func() { p = recover() }()
 	fn()
 	return nil
+}
+
+// Eventually waits until cond is true, for a state that no channel announces.
+// After a minute it fails the test, saying what it waited for, and returns false.
+func Eventually(t testing.TB, what string, cond func() bool) bool {
+	t.Helper()
+	for start := time.Now(); !cond(); time.Sleep(time.Millisecond) {
+		if time.Since(start) > time.Minute {
+			t.Errorf("waited in vain until %s", what)
+			return false
+		}
+	}
+	return true
 }

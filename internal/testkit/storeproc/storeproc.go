@@ -1,16 +1,18 @@
 // Package storeproc builds the pet store and runs it as a process, for the
-// checks that stand outside it: the browser test and the load test.
+// checks that stand outside it: those of processes, of the browser and of load.
 package storeproc
 
 import (
-	"bufio"
 	"context"
-	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"testing"
+
+	"github.com/tierkit/tierkit/internal/testkit/proc"
 )
 
 // Source returns the folder of the pet store's main package.
@@ -29,6 +31,15 @@ func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	// go test reuses a result until a file that the test has looked at changes.
+	if err := filepath.WalkDir(filepath.Join(source, "..", ".."), func(_ string, d fs.DirEntry, _ error) error {
+		if d != nil && d.IsDir() && strings.HasPrefix(d.Name(), ".") {
+			return fs.SkipDir
+		}
+		return nil
+	}); err != nil {
+		return "", err
+	}
 	program := filepath.Join(dir, "petstore.exe") // only Windows minds the name
 	build := exec.CommandContext(ctx, "go", append([]string{"build", "-buildvcs=false", "-o", program}, flags...)...)
 	build.Dir = source
@@ -38,39 +49,22 @@ func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 	return program, nil
 }
 
-// A Store is a running pet store.
-type Store struct {
-	URL string // such as http://127.0.0.1:8080
-	cmd *exec.Cmd
-}
-
 // Start runs cmd, the program that [Build] made, on a free port of the loopback
-// address. It returns once the store is ready.
-func Start(cmd *exec.Cmd) (*Store, error) {
+// address, and returns its URL once it is ready. When the test ends, the store
+// is interrupted and must end cleanly.
+func Start(t testing.TB, cmd *exec.Cmd) string {
+	t.Helper()
 	cmd.Args = append(cmd.Args, "-addr", "127.0.0.1:0")
-	stdout, err := cmd.StdoutPipe()
-	if err == nil {
-		err = cmd.Start()
+	p := proc.Start(t, cmd)
+	line := p.Line(t)
+	url, ready := strings.CutPrefix(line, "listening on ")
+	if !ready {
+		t.Fatalf("the store did not start; it printed %q", line)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("storeproc: %w", err)
-	}
-	s := &Store{cmd: cmd}
-	line, _ := bufio.NewReader(stdout).ReadString('\n') // a short line is refused below
-	var ready bool
-	if s.URL, ready = strings.CutPrefix(strings.TrimSpace(line), "listening on "); !ready {
-		return nil, errors.Join(fmt.Errorf("storeproc: the store did not start; it printed %q", line), s.Stop())
-	}
-	return s, nil
-}
-
-// Stop interrupts the store and waits for it. An error means that it did not end cleanly.
-func (s *Store) Stop() error {
-	if s.cmd.Process.Signal(os.Interrupt) != nil {
-		_ = s.cmd.Process.Kill() // it has ended, or the system has no such signal
-	}
-	if err := s.cmd.Wait(); err != nil {
-		return fmt.Errorf("storeproc: the store: %w", err)
-	}
-	return nil
+	t.Cleanup(func() {
+		if p.Signal(t, os.Interrupt); !p.Wait().Success() {
+			t.Errorf("the store ended with %v", p.Wait())
+		}
+	})
+	return url
 }

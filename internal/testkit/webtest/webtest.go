@@ -10,15 +10,11 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/http/cookiejar"
 	"net/http/httptest"
 	"strings"
 	"sync"
 	"testing"
 )
-
-// Browser is the Accept header of a browser that asks for a page.
-const Browser = "Accept: text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
 
 // A Site is a server and a client that keeps cookies, follows no redirect and
 // decompresses nothing.
@@ -40,10 +36,9 @@ func serve(t testing.TB, h http.Handler, start func(*httptest.Server)) *Site {
 	s.Config.ErrorLog = log.New(&s.Errors, "", 0)
 	start(s.Server)
 	t.Cleanup(s.Close)
-	c := s.Client()
-	c.Jar, _ = cookiejar.New(nil) // it never fails
-	c.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	c.Transport.(*http.Transport).DisableCompression = true
+	transport := s.Client().Transport.(*http.Transport)
+	transport.DisableCompression = true
+	*s.Client() = *NewClient(transport)
 	return s
 }
 
@@ -89,18 +84,7 @@ func (r Reply) Without(part string) Reply {
 // Open sends a request, with headers written "Name: value", and leaves the
 // response unread.
 func (s *Site) Open(method, target string, body io.Reader, headers ...string) (*http.Response, error) {
-	r, err := http.NewRequestWithContext(s.t.Context(), method, s.URL+target, body)
-	if err != nil {
-		return nil, err
-	}
-	for _, line := range headers {
-		name, value, _ := strings.Cut(line, ": ")
-		if name == "Host" {
-			r.Host = value
-		}
-		r.Header.Add(name, value)
-	}
-	return s.Client().Do(r)
+	return open(s.t.Context(), s.Client(), method, s.URL+target, body, headers)
 }
 
 // Do sends a request as Open does, and reads the response.
@@ -166,15 +150,11 @@ func (s *Site) Raw(method, target string) Reply {
 
 func (s *Site) read(resp *http.Response, err error) Reply {
 	s.t.Helper()
+	resp, body, err := read(resp, err)
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	defer resp.Body.Close()
-	body, err := io.ReadAll(resp.Body)
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	return Reply{resp, string(body), s.t}
+	return Reply{resp, body, s.t}
 }
 
 // A Log collects lines from any goroutine.

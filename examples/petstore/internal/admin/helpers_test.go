@@ -16,6 +16,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 	"github.com/tierkit/tierkit/locator"
 )
@@ -28,7 +29,7 @@ const (
 // A fixture is a running store with the sample catalog, which has 100 of each
 // item, and a way to place orders of any user and date in its database.
 type fixture struct {
-	storetest.Store
+	pagetest.Store
 	address string
 	db      *sqldao.DB
 	client  *orders.Client
@@ -87,7 +88,7 @@ func (f fixture) sell(t *testing.T) {
 }
 
 // admin returns a browser in which the administrator has signed on.
-func (f fixture) admin(t *testing.T) storetest.Browser {
+func (f fixture) admin(t *testing.T) pagetest.Browser {
 	t.Helper()
 	b := f.Browser()
 	p := b.Submit(t, b.Get(t, "/admin"), "/signon", "user", "admin", "password", password)
@@ -96,7 +97,7 @@ func (f fixture) admin(t *testing.T) storetest.Browser {
 }
 
 // shopper returns a browser in which sam has signed up, with the same password.
-func (f fixture) shopper(t *testing.T) storetest.Browser {
+func (f fixture) shopper(t *testing.T) pagetest.Browser {
 	t.Helper()
 	b := f.Browser()
 	p := b.Post(t, "/signup", url.Values{

@@ -12,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -141,7 +142,7 @@ func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
 	f := start(t, "sqlite")
 	f.place(t, markup, "en-US", "2026-01-02 12:00:00", "PET-109", 1)
 	b := f.admin(t)
-	harmless := func(p storetest.Page, status int) storetest.Page {
+	harmless := func(p pagetest.Page, status int) pagetest.Page {
 		t.Helper()
 		if p.Status != status || strings.Contains(p.Body, "<script") {
 			t.Errorf("%s has status %d, want %d and no script:\n%s", p.Path, p.Status, status, p.Body)

@@ -12,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testkit/corpus"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -52,7 +53,7 @@ func TestEveryItemOfTheCorpusIsServedWithItsNameAndPrice(t *testing.T) {
 	}
 }
 
-func checkItems(t *testing.T, store storetest.Store, want populate) {
+func checkItems(t *testing.T, store pagetest.Store, want populate) {
 	names := map[string]string{}
 	for _, product := range want.Products {
 		for _, d := range product.Details {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -49,11 +50,11 @@ func TestWithTheDatabaseDownPagesAre503AndThenRecover(t *testing.T) {
 				t.Helper()
 				began := time.Now()
 				var wg sync.WaitGroup
-				for name, ask := range map[string]func(*testing.T) storetest.Page{
-					"health": func(t *testing.T) storetest.Page { return store.Get(t, "/healthz") },
-					"list":   func(t *testing.T) storetest.Page { return store.Get(t, "/category/DOGS") },
-					"cart":   func(t *testing.T) storetest.Page { return known.Get(t, "/cart") },
-					"add": func(t *testing.T) storetest.Page {
+				for name, ask := range map[string]func(*testing.T) pagetest.Page{
+					"health": func(t *testing.T) pagetest.Page { return store.Get(t, "/healthz") },
+					"list":   func(t *testing.T) pagetest.Page { return store.Get(t, "/category/DOGS") },
+					"cart":   func(t *testing.T) pagetest.Page { return known.Get(t, "/cart") },
+					"add": func(t *testing.T) pagetest.Page {
 						return store.Browser().Post(t, "/cart/add", url.Values{"item": {"PET-101"}})
 					},
 				} {

@@ -12,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -46,7 +47,7 @@ func TestImportsInAnyOrderAndAtOnceUndoNoSale(t *testing.T) {
 		t.Run(dialect, func(t *testing.T) {
 			t.Parallel()
 			c := app.Config{DB: testdb.URL(t, dialect), Imports: []string{
-				storetest.File(t, "first.xml", firstCount), storetest.File(t, "mice.xml", mice), storetest.File(t, "second.xml", secondCount),
+				pagetest.File(t, "first.xml", firstCount), pagetest.File(t, "mice.xml", mice), pagetest.File(t, "second.xml", secondCount),
 			}}
 			var wg sync.WaitGroup
 			for range 3 {
@@ -75,7 +76,7 @@ func TestABadFileUndoesTheUsersAndStockOfTheOthers(t *testing.T) {
 	} {
 		var said strings.Builder
 		c := app.Config{Addr: "127.0.0.1:0", DB: testdb.URL(t, "sqlite"), Stdout: &said, Stderr: &said, Imports: []string{
-			storetest.File(t, "mice.xml", mice), storetest.File(t, "first.xml", firstCount), storetest.File(t, "bad.xml", bad),
+			pagetest.File(t, "mice.xml", mice), pagetest.File(t, "first.xml", firstCount), pagetest.File(t, "bad.xml", bad),
 		}}
 		if err := app.Run(t.Context(), c); err == nil || !strings.Contains(err.Error(), say) || said.Len() > 0 {
 			t.Errorf("got %v after %q, want %s", err, &said, say)

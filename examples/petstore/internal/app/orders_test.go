@@ -10,11 +10,12 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // newCustomer signs up, and returns the customer's browser.
-func newCustomer(t *testing.T, store storetest.Store, user string) storetest.Browser {
+func newCustomer(t *testing.T, store pagetest.Store, user string) pagetest.Browser {
 	t.Helper()
 	b := store.Browser()
 	b.Submit(t, b.Get(t, "/signup"), "/signup", "userId", user, "password", "correct horse",
@@ -24,14 +25,14 @@ func newCustomer(t *testing.T, store storetest.Store, user string) storetest.Bro
 }
 
 // buy checks out with one more item in the cart.
-func buy(t *testing.T, b storetest.Browser, item, quantity string) storetest.Page {
+func buy(t *testing.T, b pagetest.Browser, item, quantity string) pagetest.Page {
 	t.Helper()
 	b.Post(t, "/cart/add", url.Values{"item": {item}, "quantity": {quantity}})
 	return b.Submit(t, b.Get(t, "/checkout"), "/checkout")
 }
 
 // wantJSON checks that the JSON of a page holds each of the texts.
-func wantJSON(t *testing.T, b storetest.Browser, path string, texts ...string) {
+func wantJSON(t *testing.T, b pagetest.Browser, path string, texts ...string) {
 	t.Helper()
 	p := b.Get(t, path, "Accept", "application/json")
 	for _, text := range texts {
@@ -52,7 +53,7 @@ func TestStorefrontsFindALiveOrderCenterAndNeedItsSecret(t *testing.T) {
 	center := storetest.Start(t, app.Config{DB: db, Role: app.RoleOrders, Secret: newer + " " + older})
 	dying := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
 	defer dying.Close()
-	front := func(secret string, centers ...string) storetest.Store {
+	front := func(secret string, centers ...string) pagetest.Store {
 		return storetest.Start(t, app.Config{DB: db, Role: app.RoleStorefront, Secret: secret, Orders: centers})
 	}
 

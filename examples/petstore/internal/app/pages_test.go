@@ -11,13 +11,14 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 )
 
 // crawl follows every link, picture and style sheet from the front page, and
 // returns what it found by address. Each must have status 200.
-func crawl(t *testing.T, store storetest.Store, locale string) map[string]storetest.Page {
+func crawl(t *testing.T, store pagetest.Store, locale string) map[string]pagetest.Page {
 	t.Helper()
-	pages := map[string]storetest.Page{}
+	pages := map[string]pagetest.Page{}
 	for queue := []string{"/"}; len(queue) > 0; queue = queue[1:] {
 		path := queue[0]
 		if _, seen := pages[path]; seen || strings.HasPrefix(path, "#") || strings.Contains(path, "locale=") {
@@ -84,7 +85,7 @@ func TestListsArePaged(t *testing.T) {
 		}
 		all := store.Get(t, list+"count=100").Attrs(cards+" .card", "href")
 		var walked []string
-		var page storetest.Page
+		var page pagetest.Page
 		for path := list + "start=1&count=1"; path != ""; {
 			page, path = store.Get(t, path), ""
 			walked = append(walked, page.Attrs(cards+" .card", "href")...)
@@ -149,7 +150,7 @@ const markup = `"'></title><xmp id=%s>{{.}}&amp;?#\/`
 func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
 	fields := `<Name>@</Name><Image>@</Image><Description>@</Description>`
 	escaped := strings.NewReplacer(`&`, "&amp;", `<`, "&lt;", `"`, "&quot;").Replace(markup)
-	file := storetest.File(t, "markup.xml", strings.ReplaceAll(`<Populate><Catalog>
+	file := pagetest.File(t, "markup.xml", strings.ReplaceAll(`<Populate><Catalog>
 		<Categories><Category id="@"><CategoryDetails xml:lang="en-US">`+fields+`</CategoryDetails></Category></Categories>
 		<Products><Product id="@" category="@"><ProductDetails xml:lang="en-US">`+fields+`</ProductDetails></Product></Products>
 		<Items><Item id="@" product="@"><ItemDetails xml:lang="en-US"><ListPrice>1</ListPrice>
@@ -196,7 +197,7 @@ func TestMarkupInEveryInputComesBackAsText(t *testing.T) {
 }
 
 func TestAProductIsShownWhereItsCategoryHasNoName(t *testing.T) {
-	store := storetest.Start(t, app.Config{Imports: []string{storetest.File(t, "p.xml", `<Populate><Catalog>
+	store := storetest.Start(t, app.Config{Imports: []string{pagetest.File(t, "p.xml", `<Populate><Catalog>
 		<Categories><Category id="C"><CategoryDetails xml:lang="ja-JP"><Name>犬</Name></CategoryDetails></Category></Categories>
 		<Products><Product id="P" category="C"><ProductDetails xml:lang="en-US"><Name>Akita</Name></ProductDetails></Product></Products>
 		</Catalog></Populate>`)}})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -32,7 +33,7 @@ func restore(t *testing.T, name string) string {
 }
 
 func TestTheDatabaseOfTheFirstReleaseOpensAndGoesOn(t *testing.T) {
-	sameCount := storetest.File(t, "stock.xml", `<InventoryList><Inventory id="KOI" quantity="1500"/></InventoryList>`)
+	sameCount := pagetest.File(t, "stock.xml", `<InventoryList><Inventory id="KOI" quantity="1500"/></InventoryList>`)
 	store := storetest.Start(t, app.Config{DB: restore(t, "testdata/store1.sql"), Imports: []string{sameCount}})
 
 	ann := store.Browser()

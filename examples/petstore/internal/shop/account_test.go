@@ -4,13 +4,13 @@ import (
 	"net/url"
 	"testing"
 
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 )
 
 const city = "account.contact.address.city"
 
-func field(p storetest.Page, name string) string {
+func field(p pagetest.Page, name string) string {
 	_, values := p.Form("/account")
 	return values.Get(name)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 )
 
 func cartIsPricedInTheLocale(t *testing.T, s site) {
@@ -49,7 +50,7 @@ func TestAFullCartCanBeOrdered(t *testing.T) {
 	for i := range 101 {
 		fmt.Fprintf(&items, `<Item id="%d" product="akita"><ItemDetails xml:lang="en-US"><ListPrice>0.01</ListPrice></ItemDetails></Item>`, i)
 	}
-	file := storetest.File(t, "items.xml", "<Populate><Catalog><Items>"+items.String()+"</Items></Catalog></Populate>")
+	file := pagetest.File(t, "items.xml", "<Populate><Catalog><Items>"+items.String()+"</Items></Catalog></Populate>")
 	b := site{Store: storetest.Start(t, app.Config{Imports: []string{"testdata/shop.xml", file}})}.customer(t, "collector")
 	for i := range 100 {
 		want(t, b.Post(t, "/cart/add", url.Values{"item": {fmt.Sprint(i)}, "quantity": {"999"}}, "Accept", "application/json"), 204)
@@ -61,7 +62,7 @@ func TestAFullCartCanBeOrdered(t *testing.T) {
 func concurrentAdditionsAllCount(t *testing.T, s site) {
 	b := s.Browser()
 	add(t, b, "both", "1")
-	assert.Equal(t, together(s, 8, b, func(b storetest.Browser) int { return add(t, b, "both", "1").Status }), map[int]int{200: 8}, "statuses")
+	assert.Equal(t, together(s, 8, b, func(b pagetest.Browser) int { return add(t, b, "both", "1").Status }), map[int]int{200: 8}, "statuses")
 	want(t, b.Get(t, "/cart"), 200, ".count", "9")
 }
 

@@ -8,11 +8,12 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // totals checks those of all the orders of b's user, the newest first.
-func totals(t *testing.T, b storetest.Browser, totals string) {
+func totals(t *testing.T, b pagetest.Browser, totals string) {
 	t.Helper()
 	want(t, b.Get(t, "/orders"), 200, "tbody .number", totals)
 }
@@ -21,7 +22,7 @@ func checkingOutTwiceMakesOneOrder(t *testing.T, s site) {
 	b := s.customer(t, "hasty")
 	add(t, b, "both", "2")
 	form := b.Get(t, "/checkout")
-	paths := together(s, 6, b, func(b storetest.Browser) string { return b.Submit(t, form, "/checkout").Path })
+	paths := together(s, 6, b, func(b pagetest.Browser) string { return b.Submit(t, form, "/checkout").Path })
 
 	add(t, b, "both", "2")
 	order := b.Submit(t, form, "/checkout")
@@ -38,7 +39,7 @@ func checkingOutTwiceMakesOneOrder(t *testing.T, s site) {
 
 // crash checks out, and leaves the database as a process would that died before
 // it emptied the cart. It returns the form, and the path of the order.
-func (s site) crash(t *testing.T, b storetest.Browser) (storetest.Page, string) {
+func (s site) crash(t *testing.T, b pagetest.Browser) (pagetest.Page, string) {
 	table := testdb.Table[facade.SessionRow, string](t, s.db, "shop_sessions")
 	before, err := dao.Collect(table.Find(t.Context(), dao.Query[facade.SessionRow]{}))
 	if err != nil {
@@ -84,7 +85,7 @@ func onlyWhatWasShownIsOrdered(t *testing.T, s site) {
 		func() { b.Submit(t, b.Get(t, "/account"), "/account", city, "Akron") },
 		func() {
 			config := s.config
-			config.Imports = []string{storetest.File(t, "price.xml", `<Populate><Catalog><Items><Item id="sale" product="akita">
+			config.Imports = []string{pagetest.File(t, "price.xml", `<Populate><Catalog><Items><Item id="sale" product="akita">
 				<ItemDetails xml:lang="en-US"><ListPrice>250</ListPrice></ItemDetails></Item></Items></Catalog></Populate>`)}
 			storetest.Start(t, config)
 		},
@@ -112,7 +113,7 @@ func ordersArePrivate(t *testing.T, s site) {
 	owner, other := s.customer(t, "owner"), s.customer(t, "Owner")
 	add(t, owner, "both", "1")
 	path := owner.Submit(t, owner.Get(t, "/checkout"), "/checkout").Path
-	for _, b := range []storetest.Browser{other, s.elsewhere(other)} {
+	for _, b := range []pagetest.Browser{other, s.elsewhere(other)} {
 		for _, path := range []string{path, "/orders/0", "/orders/x", "/orders/99999999999999999999"} {
 			want(t, b.Get(t, path), 404)
 			want(t, b.Get(t, path, "Accept", "application/json"), 404)

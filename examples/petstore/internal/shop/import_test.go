@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -30,7 +30,7 @@ func TestABadUserIsNamedAndNothingIsImported(t *testing.T) {
 	load := func(old, replacement string, report io.Writer) error {
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
-		file := storetest.File(t, "users.xml", strings.Replace(string(clean), old, replacement, 1))
+		file := pagetest.File(t, "users.xml", strings.Replace(string(clean), old, replacement, 1))
 		return app.Run(ctx, app.Config{Addr: "127.0.0.1:0", DB: db, Imports: []string{file}, Stdout: stopper(stop), Stderr: report})
 	}
 	for _, tt := range []struct{ old, replacement, want string }{

@@ -8,14 +8,15 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 // A site is two storefronts on one database. The first has its own order center,
 // and the second calls one over HTTP.
 type site struct {
-	storetest.Store
-	second storetest.Store
+	pagetest.Store
+	second pagetest.Store
 	config app.Config // of the first
 	db     *sqldao.DB
 }
@@ -76,13 +77,13 @@ var details = []string{
 }
 
 // signUp sends the sign-up form, with any further fields.
-func signUp(t *testing.T, b storetest.Browser, user string, fields ...string) storetest.Page {
+func signUp(t *testing.T, b pagetest.Browser, user string, fields ...string) pagetest.Page {
 	t.Helper()
 	return b.Submit(t, b.Get(t, "/signup"), "/signup", slices.Concat(details, []string{"userId", user}, fields)...)
 }
 
 // customer returns the browser of a new user.
-func (s site) customer(t *testing.T, user string, fields ...string) storetest.Browser {
+func (s site) customer(t *testing.T, user string, fields ...string) pagetest.Browser {
 	t.Helper()
 	b := s.Browser()
 	want(t, signUp(t, b, user, fields...), 200, ".notice", "Your account is ready.")
@@ -90,23 +91,23 @@ func (s site) customer(t *testing.T, user string, fields ...string) storetest.Br
 }
 
 // elsewhere returns b as the second storefront sees it.
-func (s site) elsewhere(b storetest.Browser) storetest.Browser {
+func (s site) elsewhere(b pagetest.Browser) pagetest.Browser {
 	b.Store = s.second
 	return b
 }
 
-func signOn(t *testing.T, b storetest.Browser, user, password string) storetest.Page {
+func signOn(t *testing.T, b pagetest.Browser, user, password string) pagetest.Page {
 	t.Helper()
 	return b.Post(t, "/signon", url.Values{"user": {user}, "password": {password}})
 }
 
-func add(t *testing.T, b storetest.Browser, item, quantity string) storetest.Page {
+func add(t *testing.T, b pagetest.Browser, item, quantity string) pagetest.Page {
 	t.Helper()
 	return b.Post(t, "/cart/add", url.Values{"item": {item}, "quantity": {quantity}})
 }
 
 // want checks a page's status, and its texts, given as selectors and texts in turn.
-func want(t *testing.T, p storetest.Page, status int, texts ...string) {
+func want(t *testing.T, p pagetest.Page, status int, texts ...string) {
 	t.Helper()
 	if p.Status != status {
 		t.Fatalf("%s has status %d, want %d: %s", p.Path, p.Status, status, p.Text("main"))
@@ -129,13 +130,13 @@ func value[T any](t *testing.T, s site, query string) (v T) {
 
 // together runs fn n times at once, on each storefront in turn, and counts how
 // often it returns each result.
-func together[T comparable](s site, n int, b storetest.Browser, fn func(storetest.Browser) T) map[T]int {
+func together[T comparable](s site, n int, b pagetest.Browser, fn func(pagetest.Browser) T) map[T]int {
 	results := make(chan T)
 	for i := range n {
 		go func() {
 			var result T
 			defer func() { results <- result }() // also after t.Fatal
-			result = fn([]storetest.Browser{b, s.elsewhere(b)}[i%2])
+			result = fn([]pagetest.Browser{b, s.elsewhere(b)}[i%2])
 		}()
 	}
 	counts := map[T]int{}

@@ -10,9 +10,9 @@ import (
 
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -59,13 +59,13 @@ func signingOnTwiceKeepsTheCart(t *testing.T, s site) {
 	b := s.Browser()
 	add(t, b, "both", "2")
 	old := "session=" + b.Session()
-	again := func(store storetest.Store, password string) storetest.Browser {
+	again := func(store pagetest.Store, password string) pagetest.Browser {
 		b := store.Browser()
 		b.Client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 		b.Post(t, "/signon", url.Values{"user": {"clicker"}, "password": {password}}, "Cookie", old)
 		return b
 	}
-	sizes := together(s, 4, b, func(b storetest.Browser) string { return again(b.Store, password).Get(t, "/").Text(".count") })
+	sizes := together(s, 4, b, func(b pagetest.Browser) string { return again(b.Store, password).Get(t, "/").Text(".count") })
 	assert.Equal(t, sizes, map[string]int{"2": 4}, "the sizes of the carts")
 	assert.Equal(t, again(s.Store, "guess").Session(), "", "the session for a wrong password")
 }
@@ -99,7 +99,7 @@ func refusedSignUp(t *testing.T, s site) {
 }
 
 func nameIsTakenOnce(t *testing.T, s site) {
-	statuses := together(s, 4, s.Browser(), func(b storetest.Browser) int { return signUp(t, b.Store.Browser(), "twin").Status })
+	statuses := together(s, 4, s.Browser(), func(b pagetest.Browser) int { return signUp(t, b.Store.Browser(), "twin").Status })
 	assert.Equal(t, statuses, map[int]int{200: 1, 409: 3}, "statuses")
 	for _, user := range []string{"hana", "homeless", "admin", "ADMIN"} {
 		assert.Equal(t, signUp(t, s.Browser(), user).Errors(), map[string]string{"userId": "is taken"}, user)
@@ -131,7 +131,7 @@ func wrongPasswordsAreLimited(t *testing.T, s site) {
 	s.customer(t, "target")
 	b := s.Browser()
 	for _, user := range []string{"target", "unknown"} {
-		guess := func(b storetest.Browser) int { return signOn(t, b, user, "guess").Status }
+		guess := func(b pagetest.Browser) int { return signOn(t, b, user, "guess").Status }
 		heard := together(s, 14, b, guess)[401]
 		for heard <= 10 && guess(b) == 401 { // those that came together may have refused each other
 			heard++

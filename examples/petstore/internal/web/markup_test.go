@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
@@ -36,7 +37,7 @@ const populate = `<Populate>
 </Populate>`
 
 // harmless fails the test if markup has broken out of its place in p.
-func harmless(t *testing.T, p storetest.Page) storetest.Page {
+func harmless(t *testing.T, p pagetest.Page) pagetest.Page {
 	t.Helper()
 	if strings.Contains(p.Body, "<xmp") || strings.Contains(p.Body, "%!") || strings.Contains(p.Body, "ZgotmplZ") || p.Status >= 500 {
 		t.Fatalf("%s has status %d and\n%s", p.Path, p.Status, p.Body)
@@ -45,7 +46,7 @@ func harmless(t *testing.T, p storetest.Page) storetest.Page {
 }
 
 // shows checks that what each selector finds in p holds the markup, as text.
-func shows(t *testing.T, p storetest.Page, selectors ...string) storetest.Page {
+func shows(t *testing.T, p pagetest.Page, selectors ...string) pagetest.Page {
 	t.Helper()
 	for _, selector := range selectors {
 		if got := harmless(t, p).Text(selector); !strings.Contains(got, markup) {
@@ -57,9 +58,9 @@ func shows(t *testing.T, p storetest.Page, selectors ...string) storetest.Page {
 
 // eachMarkedStore runs fn on each database, with the imported user signed on and
 // the imported item in the cart.
-func eachMarkedStore(t *testing.T, fn func(*testing.T, storetest.Browser)) {
+func eachMarkedStore(t *testing.T, fn func(*testing.T, pagetest.Browser)) {
 	escaped := strings.NewReplacer(`&`, "&amp;", `<`, "&lt;", `"`, "&quot;").Replace(markup)
-	file := storetest.File(t, "markup.xml", strings.ReplaceAll(populate, "@", escaped))
+	file := pagetest.File(t, "markup.xml", strings.ReplaceAll(populate, "@", escaped))
 	for _, dialect := range testdb.Dialects {
 		t.Run(dialect, func(t *testing.T) {
 			t.Parallel()
@@ -72,18 +73,18 @@ func eachMarkedStore(t *testing.T, fn func(*testing.T, storetest.Browser)) {
 }
 
 func TestMarkupInEveryInputOfTheShopComesBackAsText(t *testing.T) {
-	eachMarkedStore(t, func(t *testing.T, b storetest.Browser) {
+	eachMarkedStore(t, func(t *testing.T, b pagetest.Browser) {
 		t.Run("imported values", func(t *testing.T) { markupInImports(t, b) })
 		t.Run("parameters", func(t *testing.T) { markupInParameters(t, b) })
 		t.Run("fields", func(t *testing.T) { markupInFields(t, b) })
 	})
 }
 
-func markupInImports(t *testing.T, b storetest.Browser) {
+func markupInImports(t *testing.T, b pagetest.Browser) {
 	shows(t, b.Get(t, "/account"), ".lead", "select")
 	checkout := shows(t, b.Get(t, "/checkout"), ".lines a", ".facts p")
 	order := shows(t, b.Submit(t, checkout, "/checkout"), ".lines a", ".lines .muted")
-	for _, page := range []storetest.Page{checkout, order} {
+	for _, page := range []pagetest.Page{checkout, order} {
 		if got := page.Text("address"); strings.Count(got, markup) != 9 || !strings.Contains(got, "'%s{{.}}&lt?@example.com") {
 			t.Errorf("%s has the address %s", page.Path, got)
 		}
@@ -93,8 +94,8 @@ func markupInImports(t *testing.T, b storetest.Browser) {
 	b.Get(t, "/?locale=en-US")
 }
 
-func markupInParameters(t *testing.T, b storetest.Browser) {
-	for _, b := range []storetest.Browser{b, b.Store.Browser()} {
+func markupInParameters(t *testing.T, b pagetest.Browser) {
+	for _, b := range []pagetest.Browser{b, b.Store.Browser()} {
 		for _, path := range []string{"/signon", "/signup", "/account", "/cart", "/checkout", "/orders", "/orders/1", "/orders/" + url.PathEscape(markup)} {
 			for _, name := range []string{"next", "q", "start", "count", "cursor", "sort", markup} {
 				harmless(t, b.Get(t, path+"?"+url.Values{name: {markup}}.Encode()))
@@ -110,7 +111,7 @@ func markupInParameters(t *testing.T, b storetest.Browser) {
 
 // markupInFields puts markup into each field of each form in turn, the hidden ones
 // too. A field that people type into must hold it afterwards, unless it is secret.
-func markupInFields(t *testing.T, b storetest.Browser) {
+func markupInFields(t *testing.T, b pagetest.Browser) {
 	notEchoed := []string{"password", "cardNumber", "item", "token", "account.card.lastFour", "profile.language", "profile.showMyList"}
 	for _, tt := range []struct {
 		path, action, echoedIn string

@@ -3,23 +3,21 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
-	"net/http/cookiejar"
 	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/checks/benchmarks/bench"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 // A client is a browser with one connection. Like a real one it keeps cookies and
 // takes compressed pages.
 type client struct {
-	http     http.Client
+	http     *http.Client
 	store    string
 	language string
 
@@ -30,18 +28,14 @@ type client struct {
 
 func newClient(tb testing.TB, store, language string) *client {
 	c := &client{store: store, language: language}
-	c.http = http.Client{
-		Jar:           bench.Must(cookiejar.New(nil)),
-		Timeout:       30 * time.Second,
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		Transport: &http.Transport{
-			MaxConnsPerHost: 1,
-			DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
-				c.dials.Add(1)
-				return new(net.Dialer).DialContext(ctx, network, address)
-			},
+	c.http = webtest.NewClient(&http.Transport{
+		MaxConnsPerHost: 1,
+		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
+			c.dials.Add(1)
+			return new(net.Dialer).DialContext(ctx, network, address)
 		},
-	}
+	})
+	c.http.Timeout = 30 * time.Second
 	tb.Cleanup(c.http.CloseIdleConnections)
 	return c
 }
@@ -62,26 +56,18 @@ func (c *client) post(ctx context.Context, path string, form url.Values) (string
 }
 
 func (c *client) send(ctx context.Context, method, path, form string, status int) (http.Header, string, error) {
-	req, err := http.NewRequestWithContext(ctx, method, c.store+path, strings.NewReader(form))
-	if err != nil {
-		return nil, "", err
-	}
-	req.Header.Set("Accept", "text/html")
-	req.Header.Set("Accept-Language", c.language)
+	headers := []string{"Accept: text/html", "Accept-Language: " + c.language}
 	if form != "" {
-		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		headers = append(headers, webtest.Form)
 	}
 	start := time.Now()
-	resp, err := c.http.Do(req)
+	resp, page, err := webtest.Fetch(ctx, c.http, method, c.store+path, strings.NewReader(form), headers...)
 	if err != nil {
 		return nil, "", err
 	}
-	defer resp.Body.Close()
-	var page strings.Builder
-	_, err = io.Copy(&page, resp.Body)
 	c.latencies = append(c.latencies, time.Since(start))
-	if err == nil && resp.StatusCode != status {
+	if resp.StatusCode != status {
 		err = fmt.Errorf("%s %s: status %d, want %d", method, path, resp.StatusCode, status)
 	}
-	return resp.Header, page.String(), err
+	return resp.Header, page, err
 }

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"crypto/rand"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -43,10 +42,8 @@ func start(tb testing.TB, program, database string) *server {
 	cmd.Env = append(os.Environ(), "PETSTORE_ADMIN_PASSWORD="+s.adminPassword)
 	cmd.Stderr, cmd.ExtraFiles = os.Stderr, []*os.File{w}
 	s.commands = bench.Must(cmd.StdinPipe())
-	store, err := storeproc.Start(cmd)
-	assert.OK(tb, errors.Join(err, w.Close()))
-	tb.Cleanup(func() { assert.OK(tb, store.Stop()) })
-	s.url = store.URL
+	s.url = storeproc.Start(tb, cmd)
+	assert.OK(tb, w.Close())
 	return s
 }
 

@@ -1,14 +1,16 @@
-package storetest
+package pagetest
 
 import (
-	"io"
+	"maps"
 	"net/http"
-	"net/http/cookiejar"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/net/html"
+
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 // A Browser keeps cookies, asks for HTML and follows redirects. Its copies share
@@ -20,8 +22,9 @@ type Browser struct {
 
 // Browser returns a browser that has no cookies yet.
 func (s Store) Browser() Browser {
-	jar, _ := cookiejar.New(nil) // never fails
-	return Browser{s, &http.Client{Jar: jar}}
+	c := webtest.NewClient(nil)
+	c.CheckRedirect = nil
+	return Browser{s, c}
 }
 
 // Get asks for a path, with no cookies and only the headers that are given as
@@ -73,23 +76,15 @@ func (b Browser) Session() string {
 
 func (b Browser) send(t *testing.T, method, path, body string, header []string) Page {
 	t.Helper()
-	req, err := http.NewRequestWithContext(t.Context(), method, string(b.Store)+path, strings.NewReader(body))
+	latest := make(map[string]string) // a test's header replaces the browser's
+	for pair := range slices.Chunk(header, 2) {
+		latest[pair[0]] = pair[0] + ": " + pair[1]
+	}
+	resp, content, err := webtest.Fetch(t.Context(), b.Client, method, string(b.Store)+path, strings.NewReader(body), slices.Collect(maps.Values(latest))...)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for i := 0; i < len(header); i += 2 {
-		req.Header.Set(header[i], header[i+1])
-	}
-	resp, err := b.Client.Do(req)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer resp.Body.Close()
-	content, err := io.ReadAll(resp.Body)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := Page{Status: resp.StatusCode, Path: resp.Request.URL.RequestURI(), Header: resp.Header, Body: string(content)}
+	p := Page{Status: resp.StatusCode, Path: resp.Request.URL.RequestURI(), Header: resp.Header, Body: content}
 	if p.root, err = html.Parse(strings.NewReader(p.Body)); err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,6 @@
 //go:build unix
 
-package main
+package petstore_test
 
 import (
 	"errors"
@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 )
 
 // A tier is the processes of one role. Once it is armed, it kills the process
@@ -37,7 +37,7 @@ const killEvery = 90
 type node struct {
 	url     string
 	args    []string
-	process *process
+	process process
 	target  *url.URL // nil while the process is dead; guarded by the tier's mu
 	tier    *tier
 }
@@ -62,7 +62,7 @@ func (tr *tier) arm() {
 
 // await sends the node's requests to its process, once that is ready.
 func (n *node) await(t *testing.T) {
-	target, err := url.Parse(string(storetest.Await(t, n.process.stdout)))
+	target, err := url.Parse(string(pagetest.Await(t, n.process.Out)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -72,9 +72,8 @@ func (n *node) await(t *testing.T) {
 }
 
 func (n *node) restart(t *testing.T) {
-	_ = n.process.Wait() // its status is checked next
-	if status := n.process.ProcessState.Sys().(syscall.WaitStatus); status.Signal() != syscall.SIGKILL {
-		t.Fatalf("the process ended with %v:\n%s", n.process.ProcessState, &n.process.stderr)
+	if state := n.process.Wait(); state.Sys().(syscall.WaitStatus).Signal() != syscall.SIGKILL {
+		t.Fatalf("the process ended with %v:\n%s", state, n.process.Log())
 	}
 	n.process = launch(t, n.args...)
 	n.await(t)
@@ -125,7 +124,7 @@ func (n *node) survives(target *url.URL, status int) bool {
 	if tr.answers++; tr.answers%killEvery != 1 {
 		return true
 	}
-	_ = n.process.Process.Signal(syscall.SIGKILL) // restart checks how it ended
+	n.process.Kill() // restart checks how it ended
 	n.target = nil
 	tr.kills++
 	tr.dead <- n

@@ -1,9 +1,8 @@
 //go:build unix
 
-package main
+package petstore_test
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -12,79 +11,58 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
+	"github.com/tierkit/tierkit/internal/testkit/proc"
+	"github.com/tierkit/tierkit/internal/testkit/race"
+	"github.com/tierkit/tierkit/internal/testkit/storeproc"
 )
 
 // processLimit ends a test that hangs.
 const processLimit = 4 * time.Minute
 
-// asProgram, in the environment, makes the test binary the program itself.
-const asProgram = "PETSTORE_TEST_AS_PROGRAM"
+// programDir holds the program, which the first test to need it builds.
+var programDir string
+
+var program = sync.OnceValues(func() (string, error) {
+	return storeproc.Build(context.Background(), programDir, "-race="+strconv.FormatBool(race.Enabled))
+})
 
 func TestMain(m *testing.M) {
-	if os.Getenv(asProgram) != "" {
-		main()
-		return
-	}
+	programDir = assert.Must(os.MkdirTemp("", "petstore"))
+	defer func() { _ = os.RemoveAll(programDir) }() // the results stand either way
 	m.Run()
 }
 
 // A process is the program, run in an empty folder that is also its TMPDIR.
-type process struct {
-	*exec.Cmd
-	stdout io.Reader
-	stderr bytes.Buffer
-}
+type process struct{ *proc.Process }
 
-func launch(t *testing.T, args ...string) *process {
+func launch(t *testing.T, args ...string) process {
 	t.Helper()
-	self, err := os.Executable()
-	if err != nil {
-		t.Fatal(err)
-	}
-	ctx, kill := context.WithTimeout(context.Background(), processLimit)
-	p := &process{Cmd: exec.CommandContext(ctx, self, append([]string{"-addr", "127.0.0.1:0"}, args...)...)}
-	p.Dir, p.Stderr = t.TempDir(), &p.stderr
-	p.Env = append(os.Environ(), asProgram+"=1", "TMPDIR="+p.Dir, "GORACE=atexit_sleep_ms=0")
-	if p.stdout, err = p.StdoutPipe(); err == nil {
-		err = p.Start()
-	}
-	t.Cleanup(func() {
-		kill()
-		if p.ProcessState == nil {
-			_ = p.Wait() // it was killed
-			t.Logf("standard error:\n%s", &p.stderr)
-		}
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
-}
-
-func (p *process) send(t *testing.T, signal os.Signal) {
-	t.Helper()
-	if err := p.Process.Signal(signal); err != nil {
-		t.Fatal(err)
-	}
+	cmd := exec.Command(assert.Value(program())(t), append([]string{"-addr", "127.0.0.1:0"}, args...)...)
+	cmd.Dir = t.TempDir()
+	cmd.Env = append(os.Environ(), "TMPDIR="+cmd.Dir)
+	return process{proc.Start(t, cmd)}
 }
 
 // ends waits for the program to end with status, having said each of the texts
 // on standard error and nothing more on standard output.
-func (p *process) ends(t *testing.T, status int, texts ...string) {
+func (p process) ends(t *testing.T, status int, texts ...string) {
 	t.Helper()
-	rest, _ := io.ReadAll(p.stdout)
-	if err := p.Wait(); p.ProcessState.ExitCode() != status || len(rest) > 0 {
-		t.Errorf("%q ended with %v, want status %d; it printed %q and\n%s", p.Args[1:], err, status, rest, &p.stderr)
+	state := p.Wait()
+	if rest, _ := io.ReadAll(p.Out); state.ExitCode() != status || len(rest) > 0 {
+		t.Errorf("%q ended with %v, want status %d; it printed %q and\n%s", p.Args[1:], state, status, rest, p.Log())
 	}
 	for _, text := range texts {
-		if !strings.Contains(p.stderr.String(), text) {
-			t.Errorf("%q did not say %q, but:\n%s", p.Args[1:], text, &p.stderr)
+		if !strings.Contains(p.Log(), text) {
+			t.Errorf("%q did not say %q, but:\n%s", p.Args[1:], text, p.Log())
 		}
 	}
 }
@@ -92,12 +70,12 @@ func (p *process) ends(t *testing.T, status int, texts ...string) {
 func TestItServesFromAnyDirectoryAndEndsCleanlyOnASignal(t *testing.T) {
 	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM} {
 		p := launch(t, "-v")
-		store := storetest.Await(t, p.stdout)
+		store := pagetest.Await(t, p.Out)
 		home := store.Get(t, "/")
 		if got := home.Text(".sidebar a"); home.Status != http.StatusOK || got != "Birds|Cats|Dogs|Fish|Reptiles" {
 			t.Errorf("the front page has status %d and the menu %q", home.Status, got)
 		}
-		p.send(t, signal)
+		p.Signal(t, signal)
 		p.ends(t, 0, "imported the sample catalog: 5 categories, 15 products and 22 items", "path=/ ")
 		if left, err := os.ReadDir(p.Dir); len(left) > 0 || err != nil {
 			t.Errorf("after %v it left %v (%v)", signal, left, err)
@@ -115,27 +93,27 @@ func populate(category, price string) string {
 
 func TestImportsAreAllOrNothingAndCanBeRepeated(t *testing.T) {
 	db := filepath.Join(t.TempDir(), "shop.db")
-	mice, rats := storetest.File(t, "mice.xml", populate("Mice", "2.50")), storetest.File(t, "rats.xml", populate("Rats", "4"))
-	voles, bad := storetest.File(t, "voles.xml", populate("Voles", "1")), storetest.File(t, "bad.xml", populate("Moles", "16,50"))
+	mice, rats := pagetest.File(t, "mice.xml", populate("Mice", "2.50")), pagetest.File(t, "rats.xml", populate("Rats", "4"))
+	voles, bad := pagetest.File(t, "voles.xml", populate("Voles", "1")), pagetest.File(t, "bad.xml", populate("Moles", "16,50"))
 	serves := func(reports []string, args ...string) {
 		t.Helper()
 		p := launch(t, append(args, "-db", db)...)
-		store := storetest.Await(t, p.stdout)
+		store := pagetest.Await(t, p.Out)
 		if got := store.Get(t, "/search?q=e").Text(".price"); got != "$2.50|$4.00" {
 			t.Errorf("with %q the store sells at %q", args, got)
 		}
-		p.send(t, syscall.SIGTERM)
+		p.Signal(t, syscall.SIGTERM)
 		p.ends(t, 0, reports...)
 	}
-	stock := storetest.File(t, "stock.xml", `<InventoryList><Inventory id="Rats" quantity="3"/><Inventory id="Dodos" quantity="1"/></InventoryList>`)
+	stock := pagetest.File(t, "stock.xml", `<InventoryList><Inventory id="Rats" quantity="3"/><Inventory id="Dodos" quantity="1"/></InventoryList>`)
 	counts := []string{"mice.xml: 1 category, 1 product and 1 item", "rats.xml: 1 category", "stock.xml: quantities of 2 items", `skipped the stock of "Dodos"`}
 	serves(counts, "-import", stock, "-import", mice, "-import", rats)
 	serves(counts, "-import", rats, "-import", stock, "-import", mice, "-import", mice)
 
 	p := launch(t, "-db", db, "-import", voles, "-import", bad)
 	p.ends(t, 1, bad+":4: ", `"16,50"`)
-	if strings.Contains(p.stderr.String(), "imported") {
-		t.Errorf("it reported an import that was undone:\n%s", &p.stderr)
+	if strings.Contains(p.Log(), "imported") {
+		t.Errorf("it reported an import that was undone:\n%s", p.Log())
 	}
 	serves(nil) // with neither the voles nor the sample
 }
@@ -145,16 +123,16 @@ func TestASignalUndoesAnImport(t *testing.T) {
 	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
 		t.Skip(err)
 	}
-	p := launch(t, "-db", db, "-import", storetest.File(t, "mice.xml", populate("Mice", "1")), "-import", pipe)
+	p := launch(t, "-db", db, "-import", pagetest.File(t, "mice.xml", populate("Mice", "1")), "-import", pipe)
 	w, err := os.OpenFile(pipe, os.O_WRONLY, 0) // returns once the program reads
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer func() { _ = w.Close() }()
-	p.send(t, syscall.SIGINT)
+	p.Signal(t, syscall.SIGINT)
 	p.ends(t, 1, "-import: interrupted")
 
-	store := storetest.Await(t, launch(t, "-db", db).stdout)
+	store := pagetest.Await(t, launch(t, "-db", db).Out)
 	if status := store.Get(t, "/item/Mice").Status; status != http.StatusNotFound {
 		t.Errorf("the first file's item has status %d", status)
 	}
@@ -167,8 +145,8 @@ func TestMistakesAtTheStartAreNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer busy.Close()
-	deep := storetest.File(t, "deep.xml", "<Populate>"+strings.Repeat("<a>", 100))
-	text := storetest.File(t, "notes.txt", strings.Repeat("not a database\n", 100))
+	deep := pagetest.File(t, "deep.xml", "<Populate>"+strings.Repeat("<a>", 100))
+	text := pagetest.File(t, "notes.txt", strings.Repeat("not a database\n", 100))
 	for _, tt := range []struct {
 		args   []string
 		status int
@@ -192,8 +170,8 @@ func TestMistakesAtTheStartAreNamed(t *testing.T) {
 	} {
 		p := launch(t, tt.args...)
 		p.ends(t, tt.status, tt.say)
-		if strings.Contains(p.stderr.String(), "tiger") {
-			t.Errorf("it showed a password:\n%s", &p.stderr)
+		if strings.Contains(p.Log(), "tiger") {
+			t.Errorf("it showed a password:\n%s", p.Log())
 		}
 	}
 }

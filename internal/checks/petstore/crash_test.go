@@ -1,12 +1,11 @@
 //go:build unix
 
-package main
+package petstore_test
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"maps"
 	"math/rand/v2"
 	"net/http"
@@ -20,9 +19,10 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
+	"github.com/tierkit/tierkit/internal/testkit/webtest"
 )
 
 const (
@@ -102,7 +102,7 @@ type shopper struct {
 // more of some items than there is, and some spend enough to need approval.
 func newShoppers(ctx context.Context, t *testing.T, db *sqldao.DB, fronts []*node) []*shopper {
 	// Passwords are slow on purpose, so one signs on and its session is copied.
-	cookie := signUp(t, storetest.Store(fronts[0].url))
+	cookie := signUp(t, pagetest.Store(fronts[0].url))
 	sessions, err := facade.NewSessions[map[string]json.RawMessage](db, testdb.Table[facade.SessionRow, string](t, db, "shop_sessions"), "visit", time.Hour)
 	if err != nil {
 		t.Fatal(err)
@@ -138,7 +138,7 @@ func newShoppers(ctx context.Context, t *testing.T, db *sqldao.DB, fronts []*nod
 	return shoppers
 }
 
-func signUp(t *testing.T, store storetest.Store) *http.Cookie {
+func signUp(t *testing.T, store pagetest.Store) *http.Cookie {
 	resp, body, err := new(shopper).send(t.Context(), http.MethodPost, string(store)+"/signup", url.Values{
 		"userId": {"ada"}, "password": {"analytical engine"},
 		"account.contact.givenName": {"Ada"}, "account.contact.familyName": {"Lovelace"}, "account.contact.email": {"ada@example.com"},
@@ -156,23 +156,15 @@ func signUp(t *testing.T, store storetest.Store) *http.Cookie {
 
 // send posts a form as a browser does, or gets a page as JSON.
 func (s *shopper) send(ctx context.Context, method, address string, form url.Values) (*http.Response, []byte, error) {
-	req, err := http.NewRequestWithContext(ctx, method, address, strings.NewReader(form.Encode()))
-	if err != nil {
-		return nil, nil, err
-	}
-	if req.Header.Set("Accept", "application/json"); method == http.MethodPost {
-		req.Header = http.Header{"Accept": {"text/html"}, "Content-Type": {"application/x-www-form-urlencoded"}}
+	headers := []string{"Accept: application/json"}
+	if method == http.MethodPost {
+		headers = []string{webtest.Browser, webtest.Form}
 	}
 	if s.cookie != nil {
-		req.AddCookie(s.cookie)
+		headers = append(headers, "Cookie: "+s.cookie.Name+"="+s.cookie.Value)
 	}
-	resp, err := http.DefaultTransport.RoundTrip(req)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer resp.Body.Close()
-	body, err := io.ReadAll(resp.Body)
-	return resp, body, err
+	resp, body, err := webtest.Fetch(ctx, webtest.NewClient(nil), method, address, strings.NewReader(form.Encode()), headers...)
+	return resp, []byte(body), err
 }
 
 func (s *shopper) fillCart(ctx context.Context, front *node) error {
