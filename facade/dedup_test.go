@@ -37,10 +37,10 @@ func TestKeyExpiresAfterMaxAge(t *testing.T) {
 func TestConcurrentRepeatsAtStrictIsolation(t *testing.T) {
 	eachStore(t, func(t *testing.T, a, b store) {
 		for _, level := range []sql.IsolationLevel{sql.LevelRepeatableRead, sql.LevelSerializable} {
-			fa, fb := a.facade(), b.facade()
-			w := &world{store: a, stores: [2]store{a, b}, facades: [2]*facade.Facade{fa, fb}, callers: [2]facade.Caller{fa, fb}, ops: int(level)}
+			w := newWorld(t, a, b, directly)
+			w.ops = int(level)
 			empty(a.entries)
-			repeatAtOnce(t, define(w, slowWrite, facade.Deduplicated(), facade.Transaction(dao.Isolation(level))), "x")
+			repeatAtOnce(t, define(w, w.heldWrite, facade.Deduplicated(), facade.Transaction(dao.Isolation(level))), "x")
 			assert.Equal(t, len(all(a.entries)), 1, level.String())
 		}
 	})

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
+	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
@@ -21,10 +21,21 @@ func repeatGetsTheFirstResult(t *testing.T, w *world) {
 	assert.Equal(t, len(all(w.entries)), 1, "entries")
 }
 
-// slowWrite keeps its transaction open long enough for others to queue behind it.
-func slowWrite(s store, ctx context.Context, text string) (int64, error) {
-	time.Sleep(10 * time.Millisecond)
-	return s.write(ctx, text)
+// heldWrite writes an entry. Under repeatAtOnce it then keeps its transaction
+// open until every repeat has entered its facade and, on a server, until the
+// other process is at the database too.
+func (w *world) heldWrite(s store, ctx context.Context, text string) (int64, error) {
+	id, err := s.write(ctx, text)
+	if w.expected.Load() == 0 {
+		return id, err
+	}
+	assert.Eventually(w.t, "every repeat has arrived", func() bool { return w.entered.Load() == w.expected.Load() })
+	for _, other := range w.stores {
+		if db, ok := other.tx.(*sqldao.DB); ok && other.tx != s.tx && db.Dialect().Name != "sqlite" {
+			assert.Eventually(w.t, "the other process uses its database", func() bool { return db.SQL().Stats().InUse > 0 })
+		}
+	}
+	return id, err
 }
 
 // repeatAtOnce makes the same call many times, at both processes, and checks that
@@ -32,7 +43,10 @@ func slowWrite(s store, ctx context.Context, text string) (int64, error) {
 func repeatAtOnce(t *testing.T, o op[string, int64], text string) (result int64, soldOut int32) {
 	var first atomic.Int64
 	var failed atomic.Int32
-	parallel(12, func(i int) {
+	const repeats = 12
+	o.w.expected.Store(o.w.entered.Load() + repeats)
+	defer o.w.expected.Store(0)
+	parallel(repeats, func(i int) {
 		switch id, err := o.at(i, keyed(t.Context(), "k"), text); {
 		case errors.Is(err, errSoldOut):
 			failed.Add(1)
@@ -46,7 +60,7 @@ func repeatAtOnce(t *testing.T, o op[string, int64], text string) (result int64,
 }
 
 func concurrentRepeatsTakeEffectOnce(t *testing.T, w *world) {
-	id, _ := repeatAtOnce(t, define(w, slowWrite, facade.Deduplicated()), "x")
+	id, _ := repeatAtOnce(t, define(w, w.heldWrite, facade.Deduplicated()), "x")
 	if got := all(w.entries); len(got) != 1 || got[0].ID != id {
 		t.Errorf("the result is %d and the entries are %v", id, got)
 	}
@@ -55,7 +69,7 @@ func concurrentRepeatsTakeEffectOnce(t *testing.T, w *world) {
 func waitingRepeatRunsWhenTheFirstFails(t *testing.T, w *world) {
 	var runs atomic.Int32
 	_, soldOut := repeatAtOnce(t, define(w, func(s store, ctx context.Context, text string) (int64, error) {
-		id, err := slowWrite(s, ctx, text)
+		id, err := w.heldWrite(s, ctx, text)
 		if runs.Add(1) <= 2 {
 			return 0, errSoldOut
 		}
@@ -98,7 +112,7 @@ func keyMustBeWellFormed(t *testing.T, w *world) {
 }
 
 func expiredKeyRunsAnewOnce(t *testing.T, w *world) {
-	o := define(w, slowWrite, facade.Deduplicated())
+	o := define(w, w.heldWrite, facade.Deduplicated())
 	first := assert.Must(o.call(keyed(t.Context(), "k"), "x"))
 	w.expire(t)
 	if second, _ := repeatAtOnce(t, o, "other input"); second == first {

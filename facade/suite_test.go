@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -28,7 +29,28 @@ type world struct {
 	facades [2]*facade.Facade
 	callers [2]facade.Caller
 	ops     int
+
+	t        *testing.T
+	entered  atomic.Int64 // calls that have reached either facade
+	expected atomic.Int64 // what heldWrite waits for entered to be, or 0
 }
+
+func newWorld(t *testing.T, a, b store, connect func(*testing.T, *facade.Facade) facade.Caller) *world {
+	w := &world{store: a, stores: [2]store{a, b}, t: t}
+	count := facade.WithInterceptors(func(next facade.Caller) facade.Caller {
+		return facade.CallerFunc(func(ctx context.Context, op facade.Info, in, out any) error {
+			w.entered.Add(1)
+			return next.Call(ctx, op, in, out)
+		})
+	})
+	for i, s := range w.stores {
+		w.facades[i] = s.facade(count)
+		w.callers[i] = connect(t, w.facades[i])
+	}
+	return w
+}
+
+func directly(_ *testing.T, f *facade.Facade) facade.Caller { return f }
 
 // An op is an operation that both processes handle.
 type op[In, Out any] struct {
@@ -89,7 +111,7 @@ var suite = []func(*testing.T, *world){
 func TestSuite(t *testing.T) {
 	eachStore(t, func(t *testing.T, a, b store) {
 		for name, connect := range map[string]func(*testing.T, *facade.Facade) facade.Caller{
-			"direct": func(_ *testing.T, f *facade.Facade) facade.Caller { return f },
+			"direct": directly,
 			"codec":  func(_ *testing.T, f *facade.Facade) facade.Caller { return remote.InProcess(f) },
 			"http":   overHTTP,
 		} {
@@ -99,12 +121,7 @@ func TestSuite(t *testing.T) {
 					empty(a.sessions)
 					empty(a.keys)
 					empty(a.entries)
-					w := &world{store: a, stores: [2]store{a, b}}
-					for i, s := range w.stores {
-						w.facades[i] = s.facade()
-						w.callers[i] = connect(t, w.facades[i])
-					}
-					test(t, w)
+					test(t, newWorld(t, a, b, connect))
 				})
 			}
 		}

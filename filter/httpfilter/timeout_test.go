@@ -40,24 +40,49 @@ func TestTimeoutAnswersWhileTheHandlerStillRuns(t *testing.T) {
 	})
 }
 
+// Each order of the handler's first write, the deadline and the timer's answer
+// has one outcome.
 func TestAfterATimeoutExactlyOneResponseIsSent(t *testing.T) {
-	// The handler and the timer race; either may win.
+	const timedOut = "504 the request took too long\n"
+	for name, tt := range map[string]struct {
+		before, between time.Duration // the handler's pauses before its header and before its body
+		atOnce          bool          // it wakes with the deadline, perhaps ahead of the timer
+		want            string
+		wantErr         error
+	}{
+		"all in time":         {before: time.Second - 1, want: "200 done"},
+		"begun in time":       {before: time.Second - 1, between: time.Hour, want: "200 done"},
+		"begun at the end":    {atOnce: true, want: timedOut, wantErr: http.ErrHandlerTimeout},
+		"begun after the 504": {before: time.Second + 1, want: timedOut, wantErr: http.ErrHandlerTimeout},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			w, panicked := call(t.Context(), func(w http.ResponseWriter, r *http.Request) {
+				if time.Sleep(tt.before); tt.atOnce {
+					<-r.Context().Done()
+				}
+				w.Header().Set("Content-Length", "4")
+				w.WriteHeader(http.StatusOK)
+				time.Sleep(tt.between)
+				assert.Is(t, assert.ErrOf(io.WriteString(w, "done")), tt.wantErr)
+			})
+			assert.Equal(t, fmt.Sprint(w.Code, " ", w.Body), tt.want, name)
+			assert.Equal(t, panicked, nil, name)
+		})
+	}
+}
+
+func TestAServerSeesNoSecondResponseAfterATimeout(t *testing.T) {
 	h := httpfilter.Timeout(time.Millisecond)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		time.Sleep(assert.Must(time.ParseDuration(r.URL.RawQuery)))
-		w.Header().Set("Content-Length", "4")
+		<-r.Context().Done()
 		w.WriteHeader(http.StatusOK)
 		fmt.Fprint(w, "done")
 	}))
 	for _, site := range []*webtest.Site{webtest.Serve(t, h), webtest.ServeTLS(t, h)} {
-		for i := range 100 {
-			r := site.Get(fmt.Sprintf("/?%dus", i*20))
-			if got := fmt.Sprint(r.StatusCode, " ", r.Text); got != "200 done" && got != "504 the request took too long\n" {
-				t.Fatalf("%s: got %q", r.Proto, got)
-			}
+		for range 50 { // the handler or the timer may be the first to notice
+			site.Get("/").Want(504, "the request took too long").Without("done")
 		}
-		if site.Close(); site.Errors.String() != "" {
-			t.Errorf("the server logged %q", &site.Errors)
-		}
+		site.Close()
+		assert.Equal(t, site.Errors.String(), "", "the server's log")
 	}
 }
 

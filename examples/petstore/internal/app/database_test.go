@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
@@ -83,24 +84,29 @@ func TestWithTheDatabaseDownPagesAre503AndThenRecover(t *testing.T) {
 
 func TestADatabaseThatIsOnlyBusyIsWaitedFor(t *testing.T) {
 	t.Parallel()
+	const conns = 2
 	address := testdb.URL(t, "postgres")
-	store, db := storetest.Start(t, app.Config{DB: address, Conns: 2}), testdb.Connect(t, address)
+	store, db := storetest.Start(t, app.Config{DB: address, Conns: conns}), testdb.Connect(t, address)
+	// poolIsStuck reports whether each of the store's connections has waited for
+	// the lock for longer than a silent database is given.
+	poolIsStuck := func() bool {
+		var n int
+		assert.OK(t, db.SQL().QueryRowContext(t.Context(), `SELECT count(*) FROM pg_locks
+			WHERE relation = 'catalog_item_details'::regclass AND NOT granted AND waitstart < now() - interval '2.5 s'`).Scan(&n))
+		return n == conns
+	}
 	var wg sync.WaitGroup
-	err := db.InTx(t.Context(), func(ctx context.Context) error {
-		_, err := db.Exec(ctx, "LOCK TABLE catalog_item_details")
-		for range 3 { // more than the pool has room for
+	defer wg.Wait()
+	assert.OK(t, db.InTx(t.Context(), func(ctx context.Context) error {
+		assert.Value(db.Exec(ctx, "LOCK TABLE catalog_item_details"))(t)
+		for i := range conns + 1 { // of different items, so that no cache makes them one read
 			wg.Go(func() {
 				t.Run("item", func(t *testing.T) {
-					if status := store.Get(t, "/item/PET-101").Status; status != http.StatusOK {
-						t.Errorf("got status %d", status)
-					}
+					assert.Equal(t, store.Get(t, fmt.Sprint("/item/PET-", 101+i)).Status, http.StatusOK)
 				})
 			})
 		}
-		time.Sleep(3 * time.Second) // longer than a silent database is given
-		return err
-	})
-	if wg.Wait(); err != nil {
-		t.Fatal(err)
-	}
+		assert.Eventually(t, "the store's whole pool waits for the lock", poolIsStuck)
+		return nil
+	}))
 }
