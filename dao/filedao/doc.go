@@ -15,7 +15,8 @@
 // The document is read once and held in memory, and each query looks at every
 // record. For data that is large or that changes, use a database. To index the
 // records or to write to them, copy them into a
-// [github.com/tierkit/tierkit/dao/memdao] table.
+// [github.com/tierkit/tierkit/dao/memdao] table. To import an XML document of any
+// size, read it a record at a time with [StreamXML].
 //
 // # Records
 //

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/dao/filedao"
 )
 
 // progressEvery is how many records pass between reports of progress.
@@ -47,13 +47,13 @@ func Progress(report func(Counts)) ImportOption {
 // The name must not be one of the catalog's own.
 func Element[T any](name string, handle func(context.Context, T) error) ImportOption {
 	return ImportOption{func(im *importer) {
-		im.on(name, func(ctx context.Context, e *xmlread.Element) error {
+		im.on(name, func(ctx context.Context, e *filedao.Element) error {
 			var v T
 			if err := e.Decode(&v); err != nil {
 				return err
 			}
 			if err := handle(ctx, v); err != nil {
-				return fmt.Errorf("%s:%d: %w", e.File, e.Line, err)
+				return fmt.Errorf("%s:%d: %w", im.name, e.Line, err)
 			}
 			return nil
 		})
@@ -87,13 +87,13 @@ func Element[T any](name string, handle func(context.Context, T) error) ImportOp
 // name, the line and the cause. Of a file of any size, only the ids and a batch
 // of records are held in memory.
 func (c *Catalog) Import(ctx context.Context, r io.Reader, name string, opts ...ImportOption) (Counts, error) {
-	im := newImporter(c.tables)
+	im := newImporter(c.tables, name)
 	for _, opt := range opts {
 		if opt.apply != nil {
 			opt.apply(im)
 		}
 	}
-	if err := c.tx.InTx(ctx, func(ctx context.Context) error { return im.run(ctx, r, name) }); err != nil {
+	if err := c.tx.InTx(ctx, func(ctx context.Context) error { return im.run(ctx, r) }); err != nil {
 		return Counts{}, fmt.Errorf("catalog: %w", err)
 	}
 	return im.counts(), nil
@@ -101,20 +101,22 @@ func (c *Catalog) Import(ctx context.Context, r io.Reader, name string, opts ...
 
 // An importer is the state of one import.
 type importer struct {
+	name       string // of the file
 	categories level[categoryRow]
 	products   level[productRow]
 	items      level[itemRow]
-	handlers   map[string]func(context.Context, *xmlread.Element) error
+	handlers   map[string]func(context.Context, *filedao.Element) error
 	progress   func(Counts)
 }
 
-func newImporter(t *tables) *importer {
+func newImporter(t *tables, name string) *importer {
 	categories, products := newRoster("category", t.categoryIDs), newRoster("product", t.productIDs)
 	im := &importer{
+		name:       name,
 		categories: level[categoryRow]{roster: categories, section: "Categories", details: t.categories, id: categoryID, row: details.category},
 		products:   level[productRow]{roster: products, section: "Products", holders: categories, details: t.products, id: productID, row: details.product},
 		items:      level[itemRow]{roster: newRoster("item", t.itemIDs), section: "Items", holders: products, details: t.items, id: itemID, row: details.item},
-		handlers:   make(map[string]func(context.Context, *xmlread.Element) error),
+		handlers:   make(map[string]func(context.Context, *filedao.Element) error),
 	}
 	im.on("Category", im.categories.add)
 	im.on("Product", im.products.add)
@@ -122,14 +124,14 @@ func newImporter(t *tables) *importer {
 	// Details that turn up on their own give away a record with a misspelled
 	// name, which would otherwise be skipped.
 	for _, name := range []string{"CategoryDetails", "ProductDetails", "ItemDetails"} {
-		im.on(name, func(_ context.Context, e *xmlread.Element) error {
+		im.on(name, func(_ context.Context, e *filedao.Element) error {
 			return e.Errorf("<%s> is inside <%s>, not <%s>", e.Name, e.Parent.Name, strings.TrimSuffix(e.Name, "Details"))
 		})
 	}
 	return im
 }
 
-func (im *importer) on(name string, handle func(context.Context, *xmlread.Element) error) {
+func (im *importer) on(name string, handle func(context.Context, *filedao.Element) error) {
 	if im.handlers[name] != nil {
 		panic(fmt.Sprintf("catalog: the element %s already has a handler", name))
 	}
@@ -140,9 +142,13 @@ func (im *importer) counts() Counts {
 	return Counts{len(im.categories.defined), len(im.products.defined), len(im.items.defined)}
 }
 
-func (im *importer) run(ctx context.Context, r io.Reader, name string) error {
+func (im *importer) run(ctx context.Context, r io.Reader) error {
+	root, elements, err := filedao.StreamXML(r, im.name, "Populate", slices.Collect(maps.Keys(im.handlers))...)
+	if err != nil {
+		return err
+	}
 	records := 0
-	for e, err := range xmlread.Stream(r, name, "Populate", slices.Collect(maps.Keys(im.handlers))...) {
+	for e, err := range elements {
 		if err == nil {
 			err = ctx.Err()
 		}
@@ -157,7 +163,7 @@ func (im *importer) run(ctx context.Context, r io.Reader, name string) error {
 		}
 	}
 	if records == 0 {
-		return (&xmlread.Element{File: name, Line: 1}).Errorf("the file has nothing to import")
+		return root.Errorf("the file has nothing to import")
 	}
 	for _, flush := range []func(context.Context) error{im.categories.flush, im.products.flush, im.items.flush} {
 		if err := flush(ctx); err != nil {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/dao/filedao"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -22,12 +22,18 @@ type roster struct {
 
 	// A record may come before the one that holds it. The holder's id is then
 	// stored at once, and is owed a record by the end of the file.
-	wanted map[string]*xmlread.Element // by records that are not yet written
-	owed   map[string]*xmlread.Element
+	wanted map[string]reference // by records that are not yet written
+	owed   map[string]reference
+}
+
+// A reference is the first mention of an id by another record.
+type reference struct {
+	line    int
+	unknown error // to report if the id gets no record
 }
 
 func newRoster(kind string, table dao.DAO[idRow, string]) *roster {
-	return &roster{kind, table, map[string]int{}, map[string]*xmlread.Element{}, map[string]*xmlread.Element{}}
+	return &roster{kind, table, map[string]int{}, map[string]reference{}, map[string]reference{}}
 }
 
 // store creates those of ids that the table lacks, and returns them.
@@ -44,9 +50,10 @@ func (r *roster) store(ctx context.Context, ids []string) ([]string, error) {
 }
 
 // want notes that the record e refers to id.
-func (r *roster) want(id string, e *xmlread.Element) {
-	if r.wanted[id] == nil {
-		r.wanted[id] = &xmlread.Element{Name: e.Name, Attrs: e.Attrs, File: e.File, Line: e.Line}
+func (r *roster) want(id string, e *filedao.Element) {
+	if _, ok := r.wanted[id]; !ok {
+		r.wanted[id] = reference{e.Line, e.Errorf("%s %q: the %s %q is neither in the file nor in the catalog",
+			strings.ToLower(e.Name), e.Attr("id"), r.kind, id)}
 	}
 }
 
@@ -61,17 +68,13 @@ func (r *roster) storeWanted(ctx context.Context) error {
 
 // check reports the first reference to an id that never got its record.
 func (r *roster) check() error {
-	var first *xmlread.Element
-	for id, e := range r.owed {
-		if _, ok := r.defined[id]; !ok && (first == nil || e.Line < first.Line) {
-			first = e
+	var first reference
+	for id, ref := range r.owed {
+		if _, ok := r.defined[id]; !ok && (first.unknown == nil || ref.line < first.line) {
+			first = ref
 		}
 	}
-	if first == nil {
-		return nil
-	}
-	return first.Errorf("%s %q: the %s %q is neither in the file nor in the catalog",
-		strings.ToLower(first.Name), first.Attr("id"), r.kind, first.Attr(r.kind))
+	return first.unknown
 }
 
 // A level imports the categories, the products or the items, in batches.
@@ -87,7 +90,7 @@ type level[Row any] struct {
 	rows []Row
 }
 
-func (l *level[Row]) add(ctx context.Context, e *xmlread.Element) error {
+func (l *level[Row]) add(ctx context.Context, e *filedao.Element) error {
 	r := &record{element: e}
 	r.id = r.reference("id")
 	if e.Parent.Name != l.section {

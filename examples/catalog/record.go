@@ -11,7 +11,7 @@ import (
 
 	"github.com/bojanz/currency"
 
-	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/dao/filedao"
 )
 
 // The limits of a record, in characters.
@@ -40,12 +40,12 @@ func checkID(id string) error {
 // A record reads one Category, Product or Item of a Populate file. It keeps the
 // first thing that is wrong, so that its users need check only once.
 type record struct {
-	element    *xmlread.Element
+	element    *filedao.Element
 	id, holder string // holder is the id of its category or product
 	err        error
 }
 
-func (r *record) failf(at *xmlread.Element, format string, args ...any) {
+func (r *record) failf(at *filedao.Element, format string, args ...any) {
 	if r.err == nil {
 		name := strings.ToLower(r.element.Name)
 		if r.id != "" {
@@ -69,7 +69,7 @@ func (r *record) reference(attribute string) string {
 type details struct {
 	*record
 	market
-	element *xmlread.Element
+	element *filedao.Element
 }
 
 func (r *record) details() []details {
@@ -77,9 +77,9 @@ func (r *record) details() []details {
 	name := r.element.Name + "Details"
 	lines := make(map[market]int)
 	for _, e := range r.element.Children {
-		lang, hasLang := e.LookupAttr("lang")
+		lang := e.Attr("lang")
 		if e.Name != name {
-			if hasLang || strings.HasSuffix(e.Name, "Details") {
+			if lang != "" || strings.HasSuffix(e.Name, "Details") {
 				r.failf(e, "<%s> should be <%s>", e.Name, name)
 			}
 			continue
@@ -100,10 +100,14 @@ func (r *record) details() []details {
 }
 
 // child returns the only child with the given name, or nil.
-func (d details) child(name string) *xmlread.Element {
-	first := d.element.Child(name)
-	for e := range d.element.All(name) {
-		if e != first {
+func (d details) child(name string) *filedao.Element {
+	var first *filedao.Element
+	for _, e := range d.element.Children {
+		switch {
+		case e.Name != name:
+		case first == nil:
+			first = e
+		default:
 			d.failf(e, "<%s> was already given on line %d", name, first.Line)
 		}
 	}
@@ -111,7 +115,7 @@ func (d details) child(name string) *xmlread.Element {
 }
 
 // content returns the text of e, which may be nil.
-func (d details) content(e *xmlread.Element, limit int) string {
+func (d details) content(e *filedao.Element, limit int) string {
 	switch {
 	case e == nil:
 		return ""
@@ -195,7 +199,10 @@ func (d details) item() itemRow {
 		row.Price = *d.amount("ListPrice")
 	}
 	row.UnitCost, row.SearchText = d.amount("UnitCost"), fold(row.Description)
-	for e := range d.element.All("Attribute") {
+	for _, e := range d.element.Children {
+		if e.Name != "Attribute" {
+			continue
+		}
 		if text := d.content(e, maxName); text != "" {
 			row.Attributes = append(row.Attributes, text)
 		}

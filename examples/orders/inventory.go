@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/text/xmlread"
+	"github.com/tierkit/tierkit/dao/filedao"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -30,8 +30,12 @@ type Inventory map[string]int64
 // file, which includes one that lists an item twice, is a fault.Invalid that gives
 // its name, the line and the cause.
 func ReadInventory(r io.Reader, name string) (Inventory, error) {
+	_, elements, err := filedao.StreamXML(r, name, "InventoryList")
+	if err != nil {
+		return nil, fmt.Errorf("orders: %w", err)
+	}
 	inv := make(Inventory)
-	for e, err := range xmlread.Stream(r, name, "InventoryList") {
+	for e, err := range elements {
 		if err == nil {
 			err = inv.add(e)
 		}
@@ -42,18 +46,16 @@ func ReadInventory(r io.Reader, name string) (Inventory, error) {
 	return inv, nil
 }
 
-func (inv Inventory) add(e *xmlread.Element) error {
+func (inv Inventory) add(e *filedao.Element) error {
 	if e.Name != "Inventory" {
 		return e.Errorf("<%s> is not <Inventory>", e.Name)
 	}
-	id, err := e.NeedAttr("id")
-	if err != nil {
-		return err
+	for _, name := range []string{"id", "quantity"} {
+		if e.Attr(name) == "" {
+			return e.Errorf("<Inventory> needs a %s attribute", name)
+		}
 	}
-	quantity, err := e.NeedAttr("quantity")
-	if err != nil {
-		return err
-	}
+	id, quantity := e.Attr("id"), e.Attr("quantity")
 	n, err := strconv.ParseUint(quantity, 10, 63)
 	if err != nil || n > maxListed {
 		return e.Errorf("the quantity of %.64q is %.40q, not a whole number from 0 to %d", id, quantity, maxListed)
@@ -62,7 +64,12 @@ func (inv Inventory) add(e *xmlread.Element) error {
 		return e.Errorf("the item %.64q is listed twice", id)
 	}
 	inv[id] = int64(n)
-	return e.Only()
+	for _, child := range e.Children {
+		if child.Name != "description" && child.Name != "display-name" {
+			return child.Errorf("unknown element <%s> inside <Inventory>", child.Name)
+		}
+	}
+	return nil
 }
 
 // Import sets what is on hand to the figures of inv, and ships the lines that

@@ -7,10 +7,10 @@ import (
 )
 
 // Root returns a document's root element, without its content, and a reader of the
-// whole document to use in place of r. It is for input of several formats.
-func Root(r io.Reader, name string) (root *Element, whole io.Reader, err error) {
+// whole document to use in place of r. Unless root is empty, it must be so called.
+func Root(r io.Reader, name, root string) (top *Element, whole io.Reader, err error) {
 	var seen bytes.Buffer
-	s := newScanner(io.TeeReader(r, &seen), name, "", MaxBytes)
+	s := newScanner(io.TeeReader(r, &seen), name, root, MaxBytes)
 	start, err := s.Token()
 	if err != nil {
 		return nil, nil, err

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"bytes"
 	"context"
 	_ "embed"
 	"errors"
@@ -12,10 +13,10 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/filedao"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
-	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
 var (
@@ -108,7 +109,9 @@ func (im *importer) readFile(ctx context.Context, name string) error {
 
 // read reads a document of either format.
 func (im *importer) read(ctx context.Context, r io.Reader, name string) error {
-	switch root, r, err := xmlread.Root(r, name); {
+	var seen bytes.Buffer
+	root, _, err := filedao.StreamXML(io.TeeReader(r, &seen), name, "")
+	switch r = io.MultiReader(&seen, r); {
 	case err != nil:
 		return err
 	case root.Name == "Populate":
