@@ -25,7 +25,7 @@ var (
 	inJapan = language.MustParse("ja-JP")
 	inChina = language.MustParse("zh-CN")
 
-	pets = string(assert.Must(os.ReadFile("testdata/pets.xml")))
+	pets = string(assert.Must(os.ReadFile("../../../../examples/catalog/testdata/pets.xml")))
 	all  = valuelist.Request{Count: 100}
 )
 
