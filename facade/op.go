@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/value/limits"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -90,6 +91,7 @@ type declaration struct {
 	timeout time.Duration
 	roles   []string
 	checks  []func(in any) []fault.Violation
+	limits  limits.Set // of the checks
 
 	tx          []dao.TxOption
 	propagation dao.Propagation
@@ -97,6 +99,8 @@ type declaration struct {
 
 	readOnly, repeatable, deduplicated, stateful, authenticated bool
 }
+
+func init() { limits.OfOperation = func(info any) limits.Set { return info.(Info).d.limits } }
 
 func (d *declaration) misdeclared(why string) {
 	panic(fmt.Sprintf("facade: operation %q: %s", d.name, why))
@@ -212,6 +216,7 @@ func Rules[In any](rules ...rule.Rule[In]) OpOption {
 		if t := reflect.TypeFor[In](); t != d.in {
 			d.misdeclared(fmt.Sprintf("its Rules are for %s, but its input is %s", t, d.in))
 		}
+		d.limits = append(d.limits, limits.Of(all)...)
 		d.checks = append(d.checks, func(in any) []fault.Violation { return all.Violations(*in.(*In)) })
 	}}
 }

@@ -168,9 +168,9 @@ func (x *exchange) request(ctx context.Context, base *url.URL, op facade.Info, b
 	}
 	// The server refuses a missing key as it would a malformed one.
 	if key, ok := facade.IdempotencyKeyFrom(ctx); ok && op.Deduplicated() && sendable(key) {
-		h[keyHeader] = []string{formatKey(key)}
+		h[httpx.KeyHeader] = []string{httpx.FormatKey(key)}
 	} else if op.Repeatable() {
-		h[keyHeader] = nil // not sent, but it tells net/http that a repeat is safe
+		h[httpx.KeyHeader] = nil // not sent, but it tells net/http that a repeat is safe
 	}
 	if handle != "" {
 		if !sendable(handle) {

@@ -16,12 +16,8 @@ import (
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
-var (
-	errMediaType = httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type",
-		"send the input as uncompressed JSON, with Content-Type: application/json")
-	errKeyUnsupported = fault.New(fault.Invalid, "idempotency_key_unsupported",
-		"the operation is not deduplicated, so a repeat would take effect again; call it without an idempotency key")
-)
+var errMediaType = httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type",
+	"send the input as uncompressed JSON, with Content-Type: application/json")
 
 // NewHandler returns a handler that serves each operation of f, also one that is
 // added later, at POST /name. To serve them below a prefix, use
@@ -62,10 +58,10 @@ func (h *handler) serve(w http.ResponseWriter, r *http.Request) error {
 	}
 	// An operation has one spelling, so a filter on its path cannot be got round.
 	name := strings.TrimPrefix(r.URL.EscapedPath(), "/")
-	if name == openAPIName && h.api != nil && (r.Method == http.MethodGet || r.Method == http.MethodHead) {
-		return h.describe(w)
-	}
 	op, ok := h.facade.Lookup(name)
+	if name == openAPIName && h.api != nil && (!ok || r.Method != http.MethodPost) {
+		return h.describe(w, r)
+	}
 	if !ok {
 		unknownOp(name).Write(w, problem.JSON)
 		return nil
@@ -73,9 +69,8 @@ func (h *handler) serve(w http.ResponseWriter, r *http.Request) error {
 	if err := needPost(w, r); err != nil {
 		return err
 	}
-	// A key that was ignored would let the client believe that a retry is safe.
-	if first(r.Header, keyHeader) != "" && !op.Deduplicated() && !op.Repeatable() {
-		return errKeyUnsupported
+	if first(r.Header, httpx.KeyHeader) != "" && !op.Deduplicated() && !op.Repeatable() {
+		return httpx.ErrKeyUnsupported
 	}
 
 	buf := newBuffer()

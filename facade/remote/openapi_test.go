@@ -18,6 +18,8 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/remote"
 	"github.com/tierkit/tierkit/transfer"
+	"github.com/tierkit/tierkit/transfer/attr"
+	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 func handle[In, Out any](f *facade.Facade, name string, opts ...facade.OpOption) {
@@ -109,10 +111,10 @@ func TestOpenAPIDescribesTypesAsJSONWritesThem(t *testing.T) {
 	d.want("paths /all post requestBody content application/json schema", `{"$ref":"#/components/schemas/everything"}`)
 	d.want("paths /all post responses 200 content application/json schema", `{"type":["array","null"],"items":{"type":"string"}}`)
 	d.want("components schemas everything properties", `{
-		"Small":  {"type":"integer","format":"int32"},
-		"Count":  {"type":"integer","format":"int64","minimum":0},
+		"Small":  {"type":"integer","format":"int32","minimum":-32768,"maximum":32767},
+		"Count":  {"type":"integer","format":"uint64","minimum":0},
 		"big":    {"type":"string"},
-		"Ratio":  {"type":["number","null"],"format":"double"},
+		"Ratio":  {"type":["number","null"],"format":"float"},
 		"Bytes":  {"type":["string","null"],"contentEncoding":"base64"},
 		"Pair":   {"type":"array","items":{"type":"boolean"},"minItems":2,"maxItems":2},
 		"Names":  {"type":["object","null"],"additionalProperties":{"type":"string"}},
@@ -194,5 +196,26 @@ func TestOpenAPIDescribesHeadersAndSecurity(t *testing.T) {
 	}
 	if want := (map[any]any{"Idempotency-Key": true, "Tierkit-Session": false, "Tierkit-Timeout": false}); !maps.Equal(required, want) {
 		t.Errorf("the headers are %v, want %v", required, want)
+	}
+}
+
+func TestOpenAPIStatesTheRulesAndWhatIsAlwaysSent(t *testing.T) {
+	type line struct {
+		Quantity int    `json:"quantity"`
+		Note     string `json:"note,omitempty"`
+	}
+	f := facade.New()
+	handle[line, line](f, "op", facade.Rules(rule.Field(attr.Of(func(l *line) *string { return &l.Note }), rule.MinLength(2))))
+	d := describe(t, f)
+	d.want("components schemas lineInput required", `["note"]`)
+	d.want("components schemas lineInput properties note", `{"type":"string","minLength":2}`)
+	d.want("components schemas line required", `["quantity"]`)
+	d.want("components schemas Problem required", `["title","status","kind"]`)
+}
+
+func TestTheDescriptionIsOnlyRead(t *testing.T) {
+	w := send(remote.NewHandler(facade.New(), remote.WithOpenAPI("t", "1")), request("/openapi.json", "{}"))
+	if w.Code != http.StatusMethodNotAllowed || w.Header().Get("Allow") != "GET, HEAD" {
+		t.Errorf("got %d, Allow %q", w.Code, w.Header().Get("Allow"))
 	}
 }

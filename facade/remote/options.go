@@ -68,9 +68,10 @@ func WithLogger(logger *slog.Logger) HandlerOption {
 // its operations in OpenAPI 3.1, under the title and version of your API. The
 // authenticator guards it as it does the operations.
 //
-// The schemas follow the rules of [encoding/json]. A type with its own MarshalJSON
-// method is described as any value, except for [time.Time] and the List and
-// Optional of package transfer.
+// The schemas follow the rules of [encoding/json], and those of inputs state the
+// limits of the operation's standard rules. A type with its own MarshalJSON or
+// UnmarshalJSON method is described as any value, except for [time.Time] and the
+// List and Optional of package transfer.
 func WithOpenAPI(title, version string) HandlerOption {
 	return handlerOption(func(s *server) { s.api = &apiInfo{title, version} })
 }

@@ -76,7 +76,7 @@ func (s *server) identify(r *http.Request) (context.Context, error) {
 // run calls fn with the deadline, key and session that the request's headers
 // carry, and puts a change of handle in the reply's.
 func run(ctx context.Context, w http.ResponseWriter, r *http.Request, stateful bool, fn func(context.Context) error) error {
-	key, err := parseKey(r.Header)
+	key, err := httpx.ParseKey(r.Header)
 	if err != nil {
 		return err
 	}

@@ -11,11 +11,11 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 const (
-	keyHeader     = "Idempotency-Key"
 	sessionHeader = "Tierkit-Session"
 	timeoutHeader = "Tierkit-Timeout"
 
@@ -42,33 +42,9 @@ func replyTooLarge(limit int64) error {
 	return ErrReplyTooLarge.WithMessage(fmt.Sprintf("the operation succeeded, but its result is larger than %d bytes; ask for less at a time", limit))
 }
 
-func badHeader(name, want string) error {
-	return fault.New(fault.Invalid, "malformed_request", "the "+name+" header must be "+want)
-}
-
 // sendable reports whether s survives as the value of a header.
 func sendable(s string) bool {
 	return len(s) <= maxHeaderValue && !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' })
-}
-
-// formatKey writes a sendable key as a string of RFC 9651, which escapes the same
-// two printable characters as Go does.
-func formatKey(key string) string { return strconv.Quote(key) }
-
-// parseKey returns the idempotency key in h, quoted or bare, or "".
-func parseKey(h http.Header) (string, error) {
-	switch values := h[keyHeader]; {
-	case len(values) == 0:
-		return "", nil
-	case len(values) > 1:
-	case !strings.HasPrefix(values[0], `"`):
-		return values[0], nil
-	default:
-		if key, err := strconv.Unquote(values[0]); err == nil && formatKey(key) == values[0] {
-			return key, nil
-		}
-	}
-	return "", badHeader(keyHeader, "one string, quoted or bare")
 }
 
 // formatTimeout rounds up, so that the server does not give up before the client.
@@ -84,7 +60,7 @@ func parseTimeout(h http.Header) (time.Duration, error) {
 	}
 	ms, err := strconv.ParseInt(values[0], 10, 64)
 	if err != nil || ms <= 0 || len(values) > 1 {
-		return 0, badHeader(timeoutHeader, "one positive number of milliseconds")
+		return 0, httpx.BadHeader(timeoutHeader, "one positive number of milliseconds")
 	}
 	return time.Duration(min(ms, int64(math.MaxInt64/time.Millisecond))) * time.Millisecond, nil
 }

@@ -8,7 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/internal/value/fields"
+	"github.com/tierkit/tierkit/internal/value/limits"
+	"github.com/tierkit/tierkit/internal/value/nullable"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/internal/clip"
@@ -22,12 +25,21 @@ var ErrViolated = fault.New(fault.Invalid, "rule_violated", "invalid input")
 type Rule[T any] struct {
 	// check returns a slice that the caller owns. It only reads its argument.
 	check func(*T) []fault.Violation
+	carrier
+}
+
+// A carrier holds what a schema can say of a rule.
+type carrier = limits.Carrier
+
+func (r Rule[T]) stating(s limits.Set) Rule[T] {
+	r.carrier = limits.Carry(s)
+	return r
 }
 
 // New returns a rule that holds when ok returns true, and otherwise reports one
 // violation with the given code and message. ok must have no side effects.
 func New[T any](code, message string, ok func(T) bool) Rule[T] {
-	return Rule[T]{func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		if ok(*v) {
 			return nil
 		}
@@ -40,7 +52,7 @@ func New[T any](code, message string, ok func(T) bool) Rule[T] {
 // blames one of them, and one that refers to itself. The paths are relative to
 // the value. check must have no side effects.
 func Func[T any](check func(T) []fault.Violation) Rule[T] {
-	return Rule[T]{func(v *T) []fault.Violation { return slices.Clone(check(*v)) }}
+	return Rule[T]{check: func(v *T) []fault.Violation { return slices.Clone(check(*v)) }}
 }
 
 // Check returns nil if v satisfies r. Otherwise it returns a [*fault.Error] of
@@ -73,7 +85,7 @@ func (r Rule[T]) run(v *T) []fault.Violation {
 // with the given code and message in place of r's. The violation keeps their
 // path if they all have the same one.
 func (r Rule[T]) As(code, message string) Rule[T] {
-	return Rule[T]{func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		vs := r.run(v)
 		if len(vs) == 0 {
 			return nil
@@ -83,26 +95,30 @@ func (r Rule[T]) As(code, message string) Rule[T] {
 			path = ""
 		}
 		return []fault.Violation{{Field: path, Code: code, Message: message}}
-	}}
+	}}.stating(limits.Of(r))
 }
 
 // And returns a rule that holds when all of rules do. It checks every one, also
 // after a failure; [When] makes one rule depend on another.
 func And[T any](rules ...Rule[T]) Rule[T] {
 	rules = slices.Clone(rules)
-	return Rule[T]{func(v *T) (vs []fault.Violation) {
+	var stated limits.Set
+	for _, r := range rules {
+		stated = append(stated, limits.Of(r)...)
+	}
+	return Rule[T]{check: func(v *T) (vs []fault.Violation) {
 		for _, r := range rules {
 			vs = append(vs, r.run(v)...)
 		}
 		return vs
-	}}
+	}}.stating(stated)
 }
 
 // Or returns a rule that holds when any of its arguments does. If none does, it
 // reports the violations of them all.
 func Or[T any](first Rule[T], rest ...Rule[T]) Rule[T] {
 	rules := append([]Rule[T]{first}, rest...)
-	return Rule[T]{func(v *T) (vs []fault.Violation) {
+	return Rule[T]{check: func(v *T) (vs []fault.Violation) {
 		for _, r := range rules {
 			more := r.run(v)
 			if len(more) == 0 {
@@ -117,7 +133,7 @@ func Or[T any](first Rule[T], rest ...Rule[T]) Rule[T] {
 // Not returns a rule that holds when r does not, and otherwise reports one
 // violation with the given code and message.
 func Not[T any](code, message string, r Rule[T]) Rule[T] {
-	return Rule[T]{func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		if len(r.run(v)) > 0 {
 			return nil
 		}
@@ -129,7 +145,7 @@ func Not[T any](code, message string, r Rule[T]) Rule[T] {
 // The violations of cond itself are not reported.
 func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
 	all := And(rules...)
-	return Rule[T]{func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		if len(cond.run(v)) > 0 {
 			return nil
 		}
@@ -142,53 +158,53 @@ func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
 func Field[T, V any](key attr.Key[T, V], rules ...Rule[V]) Rule[T] {
 	f := fields.Of(reflect.TypeFor[T]()).Named(key.Name())
 	name, all := f.JSONPath(), And(rules...)
-	return Rule[T]{func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		fv := f.Get(reflect.ValueOf(v).Elem())
 		if !fv.CanAddr() { // behind a nil embedded pointer
 			return under(name, all.check(new(V)))
 		}
 		return under(name, all.check(fv.Addr().Interface().(*V)))
-	}}
+	}}.stating(limits.Of(all).Under(f.Index...))
 }
 
 // Each returns a rule that applies rules to every element of a slice, and puts
 // the element's index in front of their paths.
 func Each[E any](rules ...Rule[E]) Rule[[]E] {
 	all := And(rules...)
-	return Rule[[]E]{func(s *[]E) (vs []fault.Violation) {
+	return Rule[[]E]{check: func(s *[]E) (vs []fault.Violation) {
 		for i := range *s {
 			if more := all.check(&(*s)[i]); len(more) > 0 {
 				vs = append(vs, under("["+strconv.Itoa(i)+"]", more)...)
 			}
 		}
 		return vs
-	}}
+	}}.stating(limits.Of(all).Under(limits.Element))
 }
 
 // EachValue returns a rule that applies rules to every value of a map, in the
 // order of the keys, and puts the key in front of their paths: "prices[EUR]".
 func EachValue[K cmp.Ordered, V any](rules ...Rule[V]) Rule[map[K]V] {
 	all := And(rules...)
-	return Rule[map[K]V]{func(m *map[K]V) (vs []fault.Violation) {
+	return Rule[map[K]V]{check: func(m *map[K]V) (vs []fault.Violation) {
 		for _, key := range slices.Sorted(maps.Keys(*m)) {
 			if more := all.Violations((*m)[key]); len(more) > 0 {
 				vs = append(vs, under("["+clip.Text(fmt.Sprint(key))+"]", more)...)
 			}
 		}
 		return vs
-	}}
+	}}.stating(limits.Of(all).Under(limits.Element))
 }
 
 // Deref returns a rule that applies rules to what a pointer points to. It
 // accepts a nil pointer; [Required] refuses one.
 func Deref[T any](rules ...Rule[T]) Rule[*T] {
 	all := And(rules...)
-	return Rule[*T]{func(p **T) []fault.Violation {
+	return Rule[*T]{check: func(p **T) []fault.Violation {
 		if *p == nil {
 			return nil
 		}
 		return all.check(*p)
-	}}
+	}}.stating(limits.Of(all).Under(limits.Present))
 }
 
 // On returns a rule that applies rules to a value derived by get, such as a
@@ -196,7 +212,11 @@ func Deref[T any](rules ...Rule[T]) Rule[*T] {
 // string or slice. It leaves their paths as they are.
 func On[T, V any](get func(T) V, rules ...Rule[V]) Rule[T] {
 	all := And(rules...)
-	return Rule[T]{func(v *T) []fault.Violation { return all.Violations(get(*v)) }}
+	var stated limits.Set // nothing is known of a derived value, unless it is the elements of a List
+	if content, boxed := deep.BoxType(reflect.TypeFor[T]()); boxed && content == reflect.TypeFor[V]() {
+		stated = limits.Of(all)
+	}
+	return Rule[T]{check: func(v *T) []fault.Violation { return all.Violations(get(*v)) }}.stating(stated)
 }
 
 // OnPresent is like [On] for a value that may be missing, and accepts a T for
@@ -205,12 +225,16 @@ func On[T, V any](get func(T) V, rules ...Rule[V]) Rule[T] {
 //	rule.OnPresent(transfer.Optional[int].Get, rule.Min(1))
 func OnPresent[T, V any](get func(T) (V, bool), rules ...Rule[V]) Rule[T] {
 	all := And(rules...)
-	return Rule[T]{func(v *T) []fault.Violation {
+	var stated limits.Set // nothing is known of a derived value, unless it is what T holds
+	if n := nullable.Of(reflect.TypeFor[T]()); n != nil && n.Elem == reflect.TypeFor[V]() {
+		stated = limits.Of(all).Under(limits.Present)
+	}
+	return Rule[T]{check: func(v *T) []fault.Violation {
 		if x, ok := get(*v); ok {
 			return all.Violations(x)
 		}
 		return nil
-	}}
+	}}.stating(stated)
 }
 
 // under puts step in front of the paths of vs, in place.
