@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -43,12 +44,10 @@ const (
 	OpContainsFold
 )
 
-var opNames = [...]string{"And", "Or", "Not", "Eq", "Ne", "Lt", "Le", "Gt", "Ge", "In", "IsNull", "Contains", "ContainsFold"}
-
 // String returns the name of the function that makes op, such as "Eq".
 func (op Op) String() string {
-	if int(op) < len(opNames) {
-		return opNames[op]
+	if name := query.Op(op).String(); name != "" {
+		return name
 	}
 	return "Op(" + strconv.Itoa(int(op)) + ")"
 }

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -175,8 +176,8 @@ func (c *Coordinator[X]) begin(template *scope, fn func(context.Context) error, 
 
 // contextErr returns ctx's error as a fault, or nil.
 func contextErr(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return fmt.Errorf("dao: %w", &fault.Error{Kind: fault.KindOf(err), Err: err})
+	if err := ended.Err(ctx); err != nil {
+		return fmt.Errorf("dao: %w", err)
 	}
 	return nil
 }

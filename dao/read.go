@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -57,13 +57,6 @@ type BatchReader[T any, ID comparable] interface {
 	ReadAll(ctx context.Context, ids []ID) (map[ID]T, error)
 }
 
-// Keys are looked up this many at a time: few enough for any driver's limit on
-// parameters, and for composite keys for its limit on the size of a condition.
-const (
-	simpleKeyBatch    = 10000
-	compositeKeyBatch = 200
-)
-
 // ReadAll returns the rows with the given keys, of which there may be any
 // number. A key that has no row is not in the result.
 //
@@ -77,13 +70,13 @@ func ReadAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID) 
 	if err != nil {
 		return readEach(ctx, d, ids) // the key is known to d alone
 	}
-	size := simpleKeyBatch
-	if len(m.Keys) > 1 {
-		size = compositeKeyBatch
-	}
+	keys := keyBatcher(m, ids)
 	found := make(map[ID]T, len(ids))
-	for batch := range slices.Chunk(ids, size) {
-		rows, err := Collect(d.Find(ctx, Query[T]{Where: hasKey(m, batch)}))
+	for from := 0; from < len(ids); {
+		where, next := keys.Next(from)
+		batch := ids[from:next]
+		from = next
+		rows, err := Collect(d.Find(ctx, Query[T]{Where: where}))
 		if errors.Is(err, fault.Unsupported) {
 			return readEach(ctx, d, ids)
 		} else if err != nil {
@@ -118,26 +111,24 @@ func readEach[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID)
 	return found, nil
 }
 
-// hasKey matches the rows with the given keys.
-func hasKey[T any, ID comparable](m *mapping.Table[T, ID], ids []ID) Cond[T] {
-	keys := make([]attr.Field[T], len(m.Keys))
-	for i, k := range m.Keys {
-		keys[i], _ = attr.Named[T](k.Name) // a column is always an attribute
+// keyBatcher writes the conditions that select the rows with the given keys.
+func keyBatcher[T any, ID comparable](m *mapping.Table[T, ID], ids []ID) query.KeyBatcher[Cond[T]] {
+	return query.KeyBatcher[Cond[T]]{
+		Keys: len(ids), Width: len(m.Keys),
+		Part: func(key, column int) any { return m.Part(ids[key], column).Interface() },
+		Test: func(column int, values []any) Cond[T] {
+			c := Cond[T]{op: OpIn, field: fieldOf[T](m.Keys[column]), values: values}
+			if len(values) == 1 && len(m.Keys) > 1 {
+				c.op = OpEq
+			}
+			return c
+		},
+		Join: func(op query.Op, operands []Cond[T]) Cond[T] { return Cond[T]{op: Op(op), operands: operands} },
 	}
-	if len(keys) == 1 {
-		in := Cond[T]{op: OpIn, field: keys[0], values: make([]any, len(ids))}
-		for i, id := range ids {
-			in.values[i] = id
-		}
-		return in
-	}
-	or := Cond[T]{op: OpOr}
-	for _, id := range ids {
-		var and Cond[T]
-		for i, k := range keys {
-			and.operands = append(and.operands, Compare(k, OpEq, m.Part(id, i).Interface()))
-		}
-		or.operands = append(or.operands, and)
-	}
-	return or
+}
+
+// fieldOf returns the attribute that c stores.
+func fieldOf[T any](c *mapping.Column) attr.Field[T] {
+	f, _ := attr.Named[T](c.Name) // a column is always an attribute
+	return f
 }

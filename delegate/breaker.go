@@ -6,7 +6,7 @@ import (
 
 	"github.com/sony/gobreaker/v2"
 
-	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // A breaker is a circuit breaker. A nil breaker never opens.
@@ -26,7 +26,7 @@ var (
 // other side showed itself to be working.
 func reportOf(caller context.Context, err error, up bool) report {
 	switch {
-	case err != nil && loadcache.Ended(caller) != nil:
+	case err != nil && ended.Cause(caller) != nil:
 		return errUncounted
 	case up:
 		return nil

@@ -113,17 +113,6 @@ func replace(err error, f func(error) error) error {
 	return err
 }
 
-// interrupted returns cause as the failure of a call whose context has ended.
-func interrupted(ended, cause error) error {
-	if !errors.Is(cause, ended) {
-		cause = fmt.Errorf("%w: %w", ended, cause)
-	}
-	if kind := fault.KindOf(ended); kind != fault.KindOf(cause) {
-		return &fault.Error{Kind: kind, Err: cause}
-	}
-	return cause
-}
-
 // A callError is the error of a call that got no answer.
 type callError struct {
 	service  string

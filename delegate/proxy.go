@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -209,11 +210,11 @@ func (p *Proxy[T]) fail(ctx context.Context, e callError) error {
 	if e.err == nil {
 		e.err = facade.ErrNotSent
 	}
-	ended := loadcache.Ended(ctx)
-	if ended != nil {
-		e.err = interrupted(ended, e.err)
+	cause := ended.Cause(ctx)
+	if cause != nil {
+		e.err = ended.During(ctx, e.err)
 	}
-	if errors.Is(ended, context.Canceled) {
+	if errors.Is(cause, context.Canceled) {
 		return &e
 	}
 	return replace(&e, p.translate)

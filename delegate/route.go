@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/locator"
 )
 
@@ -59,7 +59,7 @@ func (p *Proxy[T]) find(caller, ctx context.Context) (*route[T], error) {
 		return nil, err
 	}
 	// An endpoint is not to be blamed for time that the lookup has used up.
-	return r, loadcache.Ended(ctx)
+	return r, ended.Cause(ctx)
 }
 
 // lookup asks the locator for the route that is to replace old.

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tierkit/tierkit/internal/data/loadcache"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -85,8 +85,8 @@ func (d *discovery) Lookup(ctx context.Context, name string) (any, error) {
 		return nil, notBound(name)
 	}
 	addrs, err := d.ask(ctx)
-	if ended := loadcache.Ended(ctx); err != nil && ended != nil {
-		return nil, named(name, ended)
+	if cause := ended.Cause(ctx); err != nil && cause != nil {
+		return nil, named(name, cause)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()

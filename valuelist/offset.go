@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 )
 
 // An OffsetSource is a [Source] whose cursors hold the index of an item.
@@ -94,17 +95,8 @@ func Slice[T any](items []T, opts ...Option) (*OffsetSource[T], error) {
 	return Func(reflect.TypeFor[T]().Name(), read, count, opts...)
 }
 
-func sortedBy[T any](items []T, terms []mapping.Term) []T {
+func sortedBy[T any](items []T, terms []query.Term) []T {
 	return slices.SortedStableFunc(slices.Values(items), func(a, b T) int {
-		x, y := reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem()
-		for _, t := range terms {
-			if d := t.Compare(t.Get(x), t.Get(y)); d != 0 {
-				if t.Desc {
-					return -d
-				}
-				return d
-			}
-		}
-		return 0
+		return query.Compare(terms, query.RowOf(&a), query.RowOf(&b))
 	})
 }

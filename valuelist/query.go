@@ -12,6 +12,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -78,9 +79,7 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 	if err != nil {
 		return fail(err)
 	}
-	own, err := table.Sort(len(q.OrderBy), func(i int) (interface{ Name() string }, bool) {
-		return q.OrderBy[i].Field, q.OrderBy[i].Desc
-	}, nil, 0, 0)
+	own, err := query.CheckOrder[T](table.Row, q.OrderBy)
 	if err != nil {
 		return fail(err)
 	}
@@ -90,13 +89,15 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 	}
 	l := &queryList[T]{find: d.Find, query: q, row: table.Row, keyset: keyset, identity: appendValue(nil, c.name)}
 	if c.name == "" {
-		if l.identity, err = l.appendCond(appendValue(l.identity, table.Type.Name()), q.Where); err != nil {
+		where, err := query.CheckCond[T](table.Row, q.Where)
+		if err != nil {
 			return fail(err)
 		}
+		l.identity = appendCond(appendValue(l.identity, table.Type.Name()), &where)
 		sum := sha256.Sum256(l.identity) // a condition may be long, and every cursor hashes this
 		l.identity = sum[:]
 	}
-	byDefault, err := l.view(own.Terms)
+	byDefault, err := l.view(own)
 	if err != nil {
 		return fail(err)
 	}
@@ -105,7 +106,7 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 		count:  func(ctx context.Context) (int, error) { return dao.Count(ctx, d, q.Where) },
 		sorted: func(order []sortField) (v view[T], err error) {
 			if v = byDefault; order != nil {
-				v, err = l.view(table.Total(columns.terms(order)))
+				v, err = l.view(query.Total(table.Row, columns.terms(order)))
 			}
 			if !keyset && c.name != "" {
 				v.identity = namedIdentity(c.name, order)
@@ -117,40 +118,24 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 
 // appendCond appends what makes c the condition it is. It leaves out Go's names
 // for the fields, and the order of an In's values, which often come from a map.
-func (l *queryList[T]) appendCond(b []byte, c dao.Cond[T]) ([]byte, error) {
-	b = appendValues(b, c.Op().String(), int64(len(c.Operands())), int64(len(c.Values())))
-	switch c.Op() {
-	case dao.OpAnd, dao.OpOr, dao.OpNot:
-		for _, operand := range c.Operands() {
-			var err error
-			if b, err = l.appendCond(b, operand); err != nil {
-				return nil, err
-			}
-		}
-		return b, nil
+func appendCond(b []byte, c *query.Cond) []byte {
+	b = appendValues(b, c.Op.String(), int64(len(c.Operands)), int64(len(c.Values)))
+	for i := range c.Operands {
+		b = appendCond(b, &c.Operands[i])
 	}
-	column, err := l.row.Tested(c.Field())
-	if err != nil {
-		return nil, err
+	if c.Column == nil {
+		return b
 	}
-	values := make([][]byte, len(c.Values()))
-	for i, x := range c.Values() {
-		if c.Op() == dao.OpContains || c.Op() == dao.OpContainsFold {
-			x, err = column.SearchText(x)
-		} else {
-			_, x, err = column.Operand(x)
-		}
-		if err != nil {
-			return nil, err
-		}
-		values[i] = appendValue(nil, x)
+	values := make([][]byte, len(c.Values))
+	for i, v := range c.Values {
+		values[i] = appendValue(nil, v.Arg)
 	}
 	slices.SortFunc(values, bytes.Compare)
-	return append(appendValue(b, column.Column), bytes.Join(values, nil)...), nil
+	return append(appendValue(b, c.Column.Column), bytes.Join(values, nil)...)
 }
 
 // view returns the list in the total order of terms.
-func (l *queryList[T]) view(terms []mapping.Term) (view[T], error) {
+func (l *queryList[T]) view(terms []query.Term) (view[T], error) {
 	s := &sortedQuery[T]{queryList: l, terms: terms}
 	v := view[T]{identity: slices.Clip(l.identity), read: s.read}
 	for _, t := range terms {
@@ -178,19 +163,19 @@ func sortColumns(row *mapping.Row, names []string) (sortable, error) {
 		if i < 0 {
 			return nil, fmt.Errorf("WithSortable: no stored field has the JSON name %q", name)
 		}
-		t, err := row.Term(row.Columns[i].Name, false)
+		c, err := query.Sortable(row, row.Columns[i].Name)
 		if err != nil {
 			return nil, fmt.Errorf("WithSortable: %w", err)
 		}
-		columns[name] = t.Column
+		columns[name] = c
 	}
 	return columns, nil
 }
 
-func (s sortable) terms(order []sortField) []mapping.Term {
-	terms := make([]mapping.Term, len(order))
+func (s sortable) terms(order []sortField) []query.Term {
+	terms := make([]query.Term, len(order))
 	for i, f := range order {
-		terms[i] = mapping.Term{Column: s[f.name], Desc: f.desc}
+		terms[i] = query.Term{Column: s[f.name], Desc: f.desc}
 	}
 	return terms
 }

@@ -8,12 +8,13 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 )
 
 // A sortedQuery is a queryList in one order.
 type sortedQuery[T any] struct {
 	*queryList[T]
-	terms             []mapping.Term
+	terms             []query.Term
 	forward, backward []dao.Order[T]
 }
 

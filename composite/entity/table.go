@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -44,13 +45,6 @@ type match struct {
 	recs []*record
 }
 
-// One statement takes this many keys, which is within every driver's limit on
-// parameters, and this many alternatives, within SQLite's on expressions.
-const (
-	maxKeys   = 10000
-	maxGroups = 200
-)
-
 type typedAccess[T any, ID comparable] struct {
 	dao        dao.DAO[T, ID]
 	mapping    *mapping.Table[T, ID]
@@ -67,8 +61,7 @@ func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*t
 	if err != nil {
 		return nil, err
 	}
-	term := func(i int) (interface{ Name() string }, bool) { return order[i].Field, order[i].Desc }
-	if _, err := m.Sort(len(order), term, nil, 0, 0); err != nil {
+	if _, err := query.CheckOrder[T](m.Row, order); err != nil {
 		return nil, err
 	}
 	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, attrs: make(map[*mapping.Column]attr.Field[T])}
@@ -223,36 +216,26 @@ func (a *typedAccess[T, ID]) remove(ctx context.Context, m match) error {
 }
 
 // next takes from m as many records as one statement can select, and returns
-// the condition for them. Neighbors whose keys differ only in the last column
-// share one alternative.
+// the condition for them.
 func (a *typedAccess[T, ID]) next(m *match) dao.Cond[T] {
-	from, last := m.recs[0].node.Keys, len(m.cols)-1
-	var groups []dao.Cond[T]
-	for room := maxKeys; len(m.recs) > 0 && room > 0 && len(groups) < maxGroups; {
-		first, n := m.recs[0].row, 1
-		for prefix := keyOf(from[:last], first); n < min(room, len(m.recs)) && keyOf(from[:last], m.recs[n].row) == prefix; {
-			n++
-		}
-		values, op := make([]any, n), dao.OpIn
-		for i := range values {
-			values[i] = from[last].Get(m.recs[i].row).Interface()
-		}
-		if n == 1 {
-			op = dao.OpEq
-		}
-		m.recs, room = m.recs[n:], room-n
-		cond := dao.Compare(a.attrs[m.cols[last]], op, values...)
-		if last == 0 {
-			return cond
-		}
-		all := make([]dao.Cond[T], last, last+1)
-		for i := range all {
-			all[i] = dao.Compare(a.attrs[m.cols[i]], dao.OpEq, from[i].Get(first).Interface())
-		}
-		groups = append(groups, dao.And(append(all, cond)...))
+	recs, cols := m.recs, m.cols
+	keys := query.KeyBatcher[dao.Cond[T]]{
+		Keys: len(recs), Width: len(cols),
+		Part: func(key, column int) any { return recs[key].node.Keys[column].Get(recs[key].row).Interface() },
+		Test: func(column int, values []any) dao.Cond[T] {
+			if len(values) == 1 {
+				return dao.Compare(a.attrs[cols[column]], dao.OpEq, values...)
+			}
+			return dao.Compare(a.attrs[cols[column]], dao.OpIn, values...)
+		},
+		Join: func(op query.Op, operands []dao.Cond[T]) dao.Cond[T] {
+			if op == query.Or {
+				return dao.Or(operands...)
+			}
+			return dao.And(operands...)
+		},
 	}
-	if len(groups) == 1 {
-		return groups[0]
-	}
-	return dao.Or(groups...)
+	cond, taken := keys.Next(0)
+	m.recs = recs[taken:]
+	return cond
 }

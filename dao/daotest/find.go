@@ -11,6 +11,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -189,13 +190,8 @@ func (s *suite[T, ID]) findWindows(ctx context.Context) {
 func (s *suite[T, ID]) findAfter(ctx context.Context) {
 	rows := s.fill(ctx)
 	for _, order := range append(s.orders(), nil) {
-		var terms []mapping.Term
-		for _, o := range order {
-			term, err := s.m.Term(o.Field.Name(), o.Desc)
-			must("an order", err)
-			terms = append(terms, term)
-		}
-		terms = s.m.Total(terms)
+		terms, err := query.CheckOrder[T](s.m.Row, order)
+		must("an order", err)
 		sorted := s.expected(dao.Query[T]{OrderBy: order}, rows)
 		for _, i := range []int{0, len(sorted) / 2, len(sorted) - 2} {
 			var after []any
@@ -321,7 +317,9 @@ func (s *suite[T, ID]) describe(q dao.Query[T]) string {
 
 func (s *suite[T, ID]) describeCond(c dao.Cond[T]) string {
 	var args []string
-	if col, err := s.m.Tested(c.Field()); err == nil {
+	if f := c.Field(); f != nil {
+		col, err := s.m.Named(f.Name())
+		must("a condition", err)
 		args = append(args, col.Name)
 		for _, x := range c.Values() {
 			if v := reflect.ValueOf(x); v.Type() == col.Type {

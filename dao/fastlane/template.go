@@ -8,6 +8,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
@@ -33,14 +34,8 @@ type template struct {
 	pagings [64]atomic.Pointer[paging] // by the number of arguments
 }
 
-var syntaxes = map[sqldao.Family]sqltext.Syntax{
-	sqldao.SQLite:     sqltext.SQLite,
-	sqldao.PostgreSQL: sqltext.PostgreSQL,
-	sqldao.MySQL:      sqltext.MySQL,
-}
-
 func compile(family sqldao.Family, fragments []fragment) (*template, error) {
-	t := &template{syntax: syntaxes[family], fragments: fragments}
+	t := &template{syntax: sqlgen.New(family).Syntax, fragments: fragments}
 	t.sql = t.join(0)
 	var whole *sqltext.Statement
 	for repetitions := range 3 { // a third can show nothing that a second does not

@@ -8,7 +8,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/deep"
-	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // A Table is a read-only [dao.DAO] over the records of a document. It is safe
@@ -25,8 +25,8 @@ func (t *Table[T, ID]) wrap(err error) error { return fmt.Errorf("filedao: %s: %
 
 // ended returns ctx's error as a fault, or nil.
 func (t *Table[T, ID]) ended(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return t.wrap(&fault.Error{Kind: fault.KindOf(err), Err: err})
+	if err := ended.Err(ctx); err != nil {
+		return t.wrap(err)
 	}
 	return nil
 }

@@ -5,61 +5,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 )
-
-// query returns the rows that q selects. They share memory with the store.
-//
-// An index only spares rows from being looked at. What q means is left to
-// [dao.Query.Apply], which sees every row that is returned.
-func (t *Table[T, ID]) query(st state, q dao.Query[T]) iter.Seq2[T, error] {
-	order, err := t.mapping.Sort(len(q.OrderBy), func(i int) (interface{ Name() string }, bool) {
-		return q.OrderBy[i].Field, q.OrderBy[i].Desc
-	}, q.After, q.Offset, q.Limit)
-	if err != nil {
-		return q.Apply(values[T](slices.Values([]row{}))) // which says what is wrong
-	}
-	p := choose(t.table, st, q.Where, order)
-	if !p.sorted {
-		return q.Apply(values[T](p.rows))
-	}
-	return func(yield func(T, error) bool) { stream(p.rows, q, yield) }
-}
-
-func values[T any](rows iter.Seq[row]) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		rows(func(r row) bool { return yield(*valueOf[T](r), nil) })
-	}
-}
-
-// stream runs q over rows that are in its order, in batches of growing size, so
-// that it looks at few more than it needs.
-func stream[T any](rows iter.Seq[row], q dao.Query[T], yield func(T, error) bool) {
-	skip, left := q.Offset, q.Limit
-	q.Offset, q.Limit = 0, 0
-	var batch []row
-	flush := func() bool {
-		for v, err := range q.Apply(values[T](slices.Values(batch))) {
-			if err == nil && skip > 0 {
-				skip--
-			} else if left--; !yield(v, err) || err != nil || left == 0 {
-				return false
-			}
-		}
-		return true
-	}
-	size := 32
-	for r := range rows {
-		if batch = append(batch, r); len(batch) == size {
-			if !flush() {
-				return
-			}
-			batch, size = batch[:0], 2*size
-		}
-	}
-	flush()
-}
 
 // A plan is a way to get at the rows that may meet a condition.
 type plan struct {
@@ -77,7 +25,7 @@ const (
 )
 
 // choose returns the most promising plan.
-func choose[T any](t *table, st state, where dao.Cond[T], order mapping.Sort) plan {
+func (t *table) choose(st state, where *query.Cond, order *query.Select) plan {
 	var best plan
 	consider := func(p plan) {
 		if best.rows == nil || p.narrow > best.narrow || p.narrow == best.narrow && p.sorted && !best.sorted {
@@ -85,51 +33,41 @@ func choose[T any](t *table, st state, where dao.Cond[T], order mapping.Sort) pl
 		}
 	}
 	known := make(map[*mapping.Column]limits)
-	var alternatives []dao.Cond[T]
-	eachConjunct(where, func(c dao.Cond[T]) {
-		if c.Op() == dao.OpOr {
+	var alternatives []*query.Cond
+	where.Conjuncts(func(c *query.Cond) {
+		if c.Op == query.Or {
 			alternatives = append(alternatives, c)
-		} else if col, err := t.Tested(c.Field()); err == nil {
-			known[col] = known[col].and(col, c.Op(), c.Values())
+		} else if c.Column != nil {
+			known[c.Column] = known[c.Column].and(c)
 		}
 	})
 	for _, x := range t.indexes {
 		consider(x.plan(st.root(x), known, order))
 	}
 	for _, or := range alternatives {
-		if p := union(t, st, or.Operands()); p.narrow > 0 {
+		if p := t.union(st, or.Operands); p.narrow > 0 {
 			consider(p)
 		}
 	}
 	return best
 }
 
-func eachConjunct[T any](c dao.Cond[T], fn func(dao.Cond[T])) {
-	if c.Op() != dao.OpAnd {
-		fn(c)
-		return
-	}
-	for _, operand := range c.Operands() {
-		eachConjunct(operand, fn)
-	}
-}
-
 // union plans each alternative by itself. It is as narrow as the widest.
-func union[T any](t *table, st state, alternatives []dao.Cond[T]) plan {
+func (t *table) union(st state, alternatives []query.Cond) plan {
 	narrow := byUnique
 	parts := make([]iter.Seq[row], len(alternatives))
-	for i, c := range alternatives {
-		p := choose(t, st, c, mapping.Sort{})
+	for i := range alternatives {
+		p := t.choose(st, &alternatives[i], &query.Select{})
 		if p.narrow <= byRange {
 			return plan{} // overlapping ranges could cost more than the table
 		}
 		parts[i], narrow = p.rows, min(narrow, p.narrow)
 	}
 	return plan{narrow: narrow, rows: func(yield func(row) bool) {
-		seen := make(map[*T]bool)
+		seen := make(map[any]bool)
 		for _, part := range parts {
 			for r := range part {
-				if v := valueOf[T](r); !seen[v] {
+				if v := r.Addr().Interface(); !seen[v] {
 					if seen[v] = true; !yield(r) {
 						return
 					}
@@ -148,41 +86,25 @@ type limits struct {
 }
 
 // and returns l, narrowed by a comparison where that is simple.
-func (l limits) and(c *mapping.Column, op dao.Op, operands []any) limits {
-	var list []reflect.Value
-	null := op == dao.OpIsNull
-	for _, x := range operands {
-		switch v, arg, err := c.Operand(x); {
-		case err != nil:
-			return l
-		case arg == nil:
-			null = true
-		default:
-			list = append(list, v)
-		}
-	}
-	switch {
-	case op == dao.OpEq || op == dao.OpIn || op == dao.OpIsNull:
-		slices.SortFunc(list, c.Compare)
-		list = slices.CompactFunc(list, func(a, b reflect.Value) bool { return c.Compare(a, b) == 0 })
-		if null {
-			list = slices.Insert(list, 0, reflect.Value{})
-		}
-		if !l.listed || len(list) < len(l.list) {
+func (l limits) and(c *query.Cond) limits {
+	switch c.Op {
+	case query.IsNull:
+		l.listed, l.list = true, []reflect.Value{{}}
+	case query.Eq, query.In:
+		if list := query.Sorted(c.Column, c.Values); !l.listed || len(list) < len(l.list) {
 			l.listed, l.list = true, list
 		}
-	case null:
-	case op == dao.OpGt || op == dao.OpGe:
-		l.low = list[0]
-	case op == dao.OpLt || op == dao.OpLe:
-		l.high = list[0]
+	case query.Gt, query.Ge:
+		l.low = c.Values[0].Field
+	case query.Lt, query.Le:
+		l.high = c.Values[0].Field
 	}
 	return l
 }
 
 // plan reads x where its first columns each have one value, and the next is
 // within its limits.
-func (x *index) plan(root *node, known map[*mapping.Column]limits, order mapping.Sort) plan {
+func (x *index) plan(root *node, known map[*mapping.Column]limits, order *query.Select) plan {
 	var fixed []reflect.Value
 	var next limits
 	for _, c := range x.cols {
@@ -210,16 +132,20 @@ func (x *index) plan(root *node, known map[*mapping.Column]limits, order mapping
 	}
 
 	rest := x.cols[len(fixed):]
-	terms := slices.DeleteFunc(slices.Clone(order.Terms), func(t mapping.Term) bool {
+	terms := slices.DeleteFunc(slices.Clone(order.Order), func(t query.Term) bool {
 		return slices.Contains(x.cols[:len(fixed)], t.Column)
 	})
 	backward := len(terms) > 0 && terms[0].Desc
-	p.sorted = slices.EqualFunc(terms, rest, func(t mapping.Term, c *mapping.Column) bool {
+	p.sorted = slices.EqualFunc(terms, rest, func(t query.Term, c *mapping.Column) bool {
 		return t.Column == c && t.Desc == backward
 	})
-	if n := len(order.After); p.sorted && 0 < n && n <= len(terms) && slices.Equal(terms[:n], order.Terms[:n]) {
+	if n := len(order.After); p.sorted && 0 < n && n <= len(terms) && slices.Equal(terms[:n], order.Order[:n]) {
+		after := make([]reflect.Value, n)
+		for i, v := range order.After {
+			after[i] = v.Field
+		}
 		for i, s := range spans {
-			spans[i] = s.within(past(having(rest, order.After), backward))
+			spans[i] = s.within(past(having(rest, after), backward))
 		}
 	}
 	if backward {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -71,23 +72,12 @@ func like(cols []*mapping.Column, r row) span {
 func having(cols []*mapping.Column, values []reflect.Value) span {
 	return func(r row) int {
 		for i, v := range values {
-			if d := compare(cols[i], cols[i].Get(r), v); d != 0 {
+			if d := query.CompareWith(cols[i], cols[i].Get(r), v); d != 0 {
 				return d
 			}
 		}
 		return 0
 	}
-}
-
-// compare orders two values of c, of which an invalid b is NULL.
-func compare(c *mapping.Column, a, b reflect.Value) int {
-	switch {
-	case b.IsValid():
-		return c.Compare(a, b)
-	case c.IsNull(a):
-		return 0
-	}
-	return 1
 }
 
 func hasNull(cols []*mapping.Column, r row) bool {

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -55,7 +57,7 @@ func NewTable[T any, ID comparable](s *Store, name string, opts ...TableOption[T
 	if t.mapping, err = mapping.For[T, ID](); err != nil {
 		return nil, t.table.wrap(err)
 	}
-	t.table.Row = t.mapping.Row
+	t.table.Row, t.hook = t.mapping.Row, store.NewHook(t, engine[T, ID]{t})
 	if err := define(s, t.table, opts); err != nil {
 		return nil, t.table.wrap(err)
 	}
@@ -114,14 +116,14 @@ func columns[T any](r *mapping.Row, fields []attr.Field[T]) ([]*mapping.Column, 
 	}
 	cols := make([]*mapping.Column, len(fields))
 	for i, f := range fields {
-		term, err := r.Term(f.Name(), false)
+		col, err := query.Sortable(r, f.Name())
 		if err != nil {
 			return nil, err
 		}
-		if slices.Contains(cols, term.Column) {
+		if slices.Contains(cols, col) {
 			return nil, fmt.Errorf("a constraint or an index names %s twice", f.Name())
 		}
-		cols[i] = term.Column
+		cols[i] = col
 	}
 	return cols, nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -94,7 +95,7 @@ func (s *Store) lock(ctx context.Context) error {
 		case s.writer <- struct{}{}:
 			return nil
 		case <-ctx.Done():
-			return fmt.Errorf("waiting for another write transaction: %w", ended(ctx))
+			return fmt.Errorf("waiting for another write transaction: %w", ended.Err(ctx))
 		case <-time.After(maxWait):
 			if s.turns.Load() == turn {
 				return errBusy
@@ -129,17 +130,9 @@ func (x *tx) Rollback(context.Context) error {
 	return nil
 }
 
-// ended returns ctx's error as a fault, or nil.
-func ended(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return &fault.Error{Kind: fault.KindOf(err), Err: err}
-	}
-	return nil
-}
-
 // snapshot returns the state that ctx sees.
 func (s *Store) snapshot(ctx context.Context) (st state, err error) {
-	if err := ended(ctx); err != nil {
+	if err := ended.Err(ctx); err != nil {
 		return nil, err
 	}
 	joined, err := s.coordinator.Join(ctx, false, func(x *tx) error {
@@ -154,7 +147,7 @@ func (s *Store) snapshot(ctx context.Context) (st state, err error) {
 
 // write runs a statement, whose changes take effect only if it succeeds.
 func (s *Store) write(ctx context.Context, statement func(*state) error) error {
-	if err := ended(ctx); err != nil {
+	if err := ended.Err(ctx); err != nil {
 		return err
 	}
 	var harmless error

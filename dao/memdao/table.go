@@ -3,17 +3,18 @@ package memdao
 import (
 	"context"
 	"fmt"
-	"iter"
 	"reflect"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
 // A Table is a [dao.DAO] in a [Store], and has every faster way that package
 // dao looks for. Each write is atomic. It is safe for concurrent use.
 type Table[T any, ID comparable] struct {
+	hook
 	store   *Store
 	table   *table
 	mapping *mapping.Table[T, ID]
@@ -252,17 +253,21 @@ func (t *Table[T, ID]) Delete(ctx context.Context, id ID) error {
 
 // DeleteWhere implements [dao.BatchDeleter].
 func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int, error) {
-	var doomed []T
-	err := t.write(ctx, func(st *state) (err error) {
-		if doomed, err = dao.Collect(t.query(*st, dao.Query[T]{Where: where})); err != nil {
+	c, err := query.CheckCond[T](t.table.Row, where)
+	if err != nil {
+		return 0, t.table.wrap(err)
+	}
+	var doomed []row
+	err = t.write(ctx, func(st *state) (err error) {
+		if doomed, err = t.table.matching(ctx, *st, c); err != nil {
 			return err
 		}
-		for i := range doomed {
-			t.table.remove(st, rowOf(&doomed[i]))
+		for _, r := range doomed {
+			t.table.remove(st, r)
 		}
 		refs := t.store.referrers(t.table)
-		for i := range doomed {
-			if err := checkChildren(*st, refs, rowOf(&doomed[i])); err != nil {
+		for _, r := range doomed {
+			if err := checkChildren(*st, refs, r); err != nil {
 				return err
 			}
 		}
@@ -272,51 +277,4 @@ func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int,
 		return 0, err
 	}
 	return len(doomed), nil
-}
-
-// Find implements [dao.DAO]. A range over the result sees the rows as they were
-// when it began, whatever its body writes.
-func (t *Table[T, ID]) Find(ctx context.Context, q dao.Query[T]) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		var none T
-		st, err := t.store.snapshot(ctx)
-		if err != nil {
-			yield(none, t.table.wrap(err))
-			return
-		}
-		for v, err := range t.query(st, q) {
-			if err == nil {
-				err = ended(ctx)
-			}
-			if err == nil {
-				v, err = t.mapping.Clone(&v)
-			}
-			if err != nil {
-				yield(none, t.table.wrap(err))
-				return
-			}
-			if !yield(v, nil) {
-				return
-			}
-		}
-	}
-}
-
-// Count implements [dao.Counter].
-func (t *Table[T, ID]) Count(ctx context.Context, where dao.Cond[T]) (int, error) {
-	st, err := t.store.snapshot(ctx)
-	if err != nil {
-		return 0, t.table.wrap(err)
-	}
-	if where.Op() == dao.OpAnd && len(where.Operands()) == 0 {
-		return st.root(t.table.indexes[0]).len(), nil
-	}
-	n := 0
-	for _, err := range t.query(st, dao.Query[T]{Where: where}) {
-		if err != nil {
-			return 0, t.table.wrap(err)
-		}
-		n++
-	}
-	return n, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
@@ -16,7 +17,7 @@ func (db *DB) parse(query string) (*sqltext.Statement, error) {
 	if st, ok := db.parsed.Get(query); ok {
 		return st, nil
 	}
-	st, err := sqltext.Parse(db.family.syntax(), query)
+	st, err := sqltext.Parse(db.gen.Syntax, query)
 	if err == nil && len(query) <= 1<<14 {
 		db.parsed.Add(query, st)
 	}
@@ -37,42 +38,42 @@ func (db *DB) bind(st *sqltext.Statement, args []any) (string, []any, error) {
 	if err != nil || len(st.Params) == 0 {
 		return st.Tail, nil, err
 	}
-	b := builder{db: db, args: make([]any, 0, len(st.Params))}
+	b := sqlgen.Builder{Dialect: db.gen, Args: make([]any, 0, len(st.Params))}
 	marks := make([]int, len(args)) // PostgreSQL infers one type for a repeated $n
 	for _, p := range st.Params {
-		b.write(p.Before)
+		b.Write(p.Before)
 		switch arg := args[p.Arg]; {
 		case p.List != "" && isList(arg):
-			b.write(" ")
-			b.in(p.List, nil, b.elements(arg))
+			b.Write(" ")
+			b.In(p.List, elements(&b, arg))
 			continue
 		case p.List != "":
-			b.write(p.List, " (")
-			b.param(b.value(arg))
-			b.write(")")
-		case marks[p.Arg] > 0 && db.family == PostgreSQL:
-			b.mark(marks[p.Arg])
+			b.Write(p.List, " (")
+			b.Param(argument(&b, arg))
+			b.Write(")")
+		case marks[p.Arg] > 0 && db.gen.Numbered:
+			b.Mark(marks[p.Arg])
 		default:
-			if db.family == PostgreSQL && len(b.text) > 0 && b.text[len(b.text)-1] > ' ' {
-				b.write(" ") // LIMIT$1 would be a name
+			if db.gen.Numbered {
+				b.Space() // LIMIT$1 would be a name
 			}
-			b.param(b.value(arg))
-			marks[p.Arg] = len(b.args)
+			b.Param(argument(&b, arg))
+			marks[p.Arg] = len(b.Args)
 		}
 	}
-	b.write(st.Tail)
-	return b.done()
+	b.Write(st.Tail)
+	return b.Done()
 }
 
-// value converts an argument as a field would be. What package sql does not
+// argument converts arg as a field would be. What package sql does not
 // know is left to the driver, as a slice is for a PostgreSQL array.
-func (b *builder) value(arg any) any {
+func argument(b *sqlgen.Builder, arg any) any {
 	v, err := mapping.Normalize(arg)
 	if err == nil {
 		return v
 	}
 	if _, ok := arg.(driver.Valuer); ok || driver.IsValue(arg) {
-		b.fail(mapping.Invalidf("an argument of type %T: %v", arg, err))
+		b.Fail(mapping.Invalidf("an argument of type %T: %v", arg, err))
 	}
 	return arg
 }
@@ -85,11 +86,11 @@ func isList(arg any) bool {
 	return t.Kind() == reflect.Slice && t.Elem().Kind() != reflect.Uint8
 }
 
-func (b *builder) elements(list any) []any {
+func elements(b *sqlgen.Builder, list any) []any {
 	v := reflect.ValueOf(list)
 	values := make([]any, v.Len())
 	for i := range values {
-		values[i] = b.value(v.Index(i).Interface())
+		values[i] = argument(b, v.Index(i).Interface())
 	}
 	return values
 }

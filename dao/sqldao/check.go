@@ -36,7 +36,7 @@ func (t *Table[T, ID]) Check(ctx context.Context) error {
 	for _, c := range t.m.Columns {
 		i := slices.IndexFunc(live, func(l liveColumn) bool { return t.isNamed(c, l.Name) })
 		if i < 0 {
-			report("field %s has no column %q", c.Name, t.rename(c.Column))
+			report("field %s has no column %q", c.Name, t.sql.Column(c).Stored)
 			continue
 		}
 		l := live[i]
@@ -57,7 +57,7 @@ func (t *Table[T, ID]) Check(ctx context.Context) error {
 		}
 	}
 	if !view && !t.keyIsUnique(unique) {
-		report("no primary key or unique index is on just the key (%s)", t.list(t.m.Keys))
+		report("no primary key or unique index is on just the key (%s)", t.sql.List(t.m.Keys))
 	}
 	if problems == nil {
 		return nil
@@ -66,8 +66,8 @@ func (t *Table[T, ID]) Check(ctx context.Context) error {
 }
 
 func (t *Table[T, ID]) isNamed(c *mapping.Column, name string) bool {
-	want := t.rename(c.Column)
-	return want == name || t.db.family != PostgreSQL && strings.EqualFold(want, name)
+	want := t.sql.Column(c).Stored
+	return want == name || t.db.gen.FoldsNames && strings.EqualFold(want, name)
 }
 
 func (t *Table[T, ID]) keyIsUnique(parts []indexPart) bool {

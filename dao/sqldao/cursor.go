@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // Rows are read ahead in batches of this size, so most queries have let go of
@@ -124,7 +126,7 @@ func (c *cursor[T]) stream(ctx context.Context, db *DB, yield func(T, error) boo
 	for done := ctx.Done(); err == nil; batch, more, err = c.next(batch) {
 		for i := range batch {
 			if done != nil && ctx.Err() != nil {
-				return interrupted(ctx, nil)
+				return ended.Err(ctx)
 			}
 			if !yield(batch[i], nil) {
 				return nil
@@ -146,7 +148,7 @@ func (c *cursor[T]) open(s session) {
 			return
 		}
 	}
-	if !shared && !c.short && s.db.family != SQLite {
+	if !shared && !c.short && !s.db.gen.Embedded {
 		ctx, c.cancel = context.WithCancel(ctx)
 	}
 	c.st.Start, c.st.Duration, c.st.Rows = s.db.now(), 0, 0

@@ -10,7 +10,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
@@ -18,14 +18,13 @@ import (
 // It is safe for concurrent use. Make one for each database and share it: two
 // DBs do not join each other's transactions.
 type DB struct {
-	pool       *sql.DB
-	dialect    Dialect
-	family     Family
-	timeLayout string
-	observers  []func(context.Context, Statement)
+	pool      *sql.DB
+	dialect   Dialect
+	gen       *sqlgen.Dialect
+	observers []func(context.Context, Statement)
 
 	txs     dao.Coordinator[*tx]
-	writer  *writeLock // nil unless SQLite
+	writer  *writeLock // nil unless the database has a single writer
 	cursors cursorSet  // those outside any transaction
 	parsed  *lru.Cache[string, *sqltext.Statement]
 }
@@ -57,8 +56,8 @@ func WithTimeLayout(layout string) Option {
 		if !readsBack(layout) {
 			return fmt.Errorf("times in the layout %q cannot be read back; use a form of ISO 8601", layout)
 		}
-		if db.family == SQLite {
-			db.timeLayout = layout
+		if db.gen.UntypedTimes {
+			db.gen.TimeLayout = layout
 		}
 		return nil
 	}}
@@ -95,12 +94,13 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 	if pool == nil {
 		return nil, errors.New("sqldao: the *sql.DB is nil")
 	}
-	if d.Name == "" || d.Family < SQLite || d.Family > MySQL || d.State == nil {
+	gen := sqlgen.New(d.Family)
+	if d.Name == "" || gen == nil || d.State == nil {
 		return nil, errors.New("sqldao: a Dialect needs a Name, a Family and a State function")
 	}
-	db := &DB{pool: pool, dialect: d, family: d.Family, timeLayout: mapping.TimeLayout}
+	db := &DB{pool: pool, dialect: d, gen: gen}
 	db.txs.Begin = db.begin
-	if d.Family == SQLite {
+	if gen.WriteLock != nil {
 		db.txs.SingleWriter, db.writer = true, newWriteLock(db)
 	}
 	db.parsed, _ = lru.New[string, *sqltext.Statement](512) // fails only for a size below 1
@@ -141,6 +141,8 @@ func (db *DB) SQL() *sql.DB { return db.pool }
 func (db *DB) InTx(ctx context.Context, fn func(context.Context) error, opts ...dao.TxOption) error {
 	return db.txs.InTx(ctx, fn, opts...)
 }
+
+func (db *DB) builder() sqlgen.Builder { return sqlgen.Builder{Dialect: db.gen} }
 
 func prefixed(err error) error {
 	if err == nil {

@@ -1,12 +1,9 @@
 package sqldao
 
 import (
-	"math"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
-	"github.com/tierkit/tierkit/internal/data/sqltext"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // A Dialect describes a database and its driver. The packages sqlite, postgres
@@ -47,40 +44,6 @@ const (
 	PostgreSQL
 	MySQL // and MariaDB
 )
-
-func (f Family) syntax() sqltext.Syntax {
-	return [...]sqltext.Syntax{SQLite: sqltext.SQLite, PostgreSQL: sqltext.PostgreSQL, MySQL: sqltext.MySQL}[f]
-}
-
-// maxParams returns the most parameters that one statement may have.
-func (f Family) maxParams() int {
-	if f == SQLite {
-		return 32766
-	}
-	return 65535
-}
-
-var errNotFinite = fault.New(fault.Invalid, "invalid_value", "NaN and infinities cannot be stored")
-
-// adapt turns a value from package mapping into what the driver should get.
-func (db *DB) adapt(v any) (any, error) {
-	if db.family == PostgreSQL {
-		return v, nil
-	}
-	switch x := v.(type) {
-	case time.Time:
-		// Left to itself, each driver would write it in a zone of its choice.
-		return mapping.FormatTime(x, db.timeLayout), nil
-	case float64:
-		if db.family == MySQL && (math.IsNaN(x) || math.IsInf(x, 0)) {
-			return nil, errNotFinite
-		}
-		if math.IsNaN(x) {
-			return "NaN", nil // SQLite would store NULL; text sorts after all numbers
-		}
-	}
-	return v, nil
-}
 
 // readsBack reports whether a time written in layout can be read again.
 func readsBack(layout string) bool {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -79,7 +80,7 @@ func (db *DB) translate(ctx context.Context, err error, commits bool) error {
 	case state == "25006":
 		return dao.ErrReadOnly.Wrap(err)
 	case ctx.Err() != nil:
-		return interrupted(ctx, err)
+		return ended.During(ctx, err)
 	case state == "57014":
 		return errTooSlow.Wrap(err)
 	case state == stateLocked:
@@ -91,19 +92,8 @@ func (db *DB) translate(ctx context.Context, err error, commits bool) error {
 			return dao.ErrCommitUnknown.Wrap(err)
 		}
 		return errUnavailable.Wrap(err)
-	case db.family == PostgreSQL && (state == "26000" || state == "42P05"):
-		return fmt.Errorf("%w; behind a pooler that does not track prepared statements, add default_query_exec_mode=cache_describe to the DSN", err)
+	case db.gen.Advice[state] != "":
+		return fmt.Errorf("%w; %s", err, db.gen.Advice[state])
 	}
 	return err
-}
-
-// interrupted returns the fault for work that the end of ctx cut short.
-func interrupted(ctx context.Context, err error) error {
-	cause := ctx.Err()
-	if err == nil {
-		err = cause
-	} else if !errors.Is(err, cause) {
-		err = fmt.Errorf("%w: %w", cause, err)
-	}
-	return &fault.Error{Kind: fault.KindOf(cause), Err: err}
 }

@@ -35,8 +35,8 @@ func (s session) execText(st *sqltext.Statement, query string, args []any) (int6
 		return s.each(kindOf(st), query, args, func(*sql.Rows) error { return nil })
 	}
 	_, n, err := s.exec(kindOf(st), query, args)
-	if s.db.family == SQLite && !st.Script && !slices.Contains(rowWriters, st.Write) {
-		n = 0 // SQLite repeats the count of the last of those
+	if s.db.gen.RepeatsCounts && !st.Script && !slices.Contains(rowWriters, st.Write) {
+		n = 0 // it is the count of the last of those
 	}
 	return n, err
 }
@@ -67,7 +67,7 @@ func (db *DB) send(ctx context.Context, st *sqltext.Statement, repeatable bool, 
 	if joined, err := db.join(ctx, write, fn); joined {
 		return err
 	}
-	if st.Script && db.family != PostgreSQL { // whose driver sees to it
+	if st.Script && !db.gen.EndsFailedScripts {
 		fn = db.rollingBack(fn)
 	}
 	if write && db.writer != nil {

@@ -25,8 +25,7 @@ var _ sqlx.ExtContext = (*Handle)(nil)
 
 // Handle returns a handle on db. It may be kept, and used concurrently.
 func (db *DB) Handle() *Handle {
-	driver := [...]string{SQLite: "sqlite3", PostgreSQL: "postgres", MySQL: "mysql"}[db.family]
-	return &Handle{db, sqlx.NewDb(db.pool, driver)}
+	return &Handle{db, sqlx.NewDb(db.pool, db.gen.SqlxName)}
 }
 
 // An extended is a pool or a transaction, with sqlx's methods.

@@ -7,84 +7,14 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
-// One INSERT holds this many rows at most, and ends with the row that takes its
-// text and bytes past insertBytes, far below MySQL's max_allowed_packet.
-const (
-	insertRows  = 250
-	insertBytes = 1 << 20
-)
-
-// An inserter writes the INSERT statements for one list of columns.
-type inserter struct {
-	db         *DB
-	cols       []*mapping.Column
-	head, tail string
-	rows       int // the most in one statement
-	one        string
-	full       func() string
-}
-
-func (in *inserter) statement(rows int) string {
-	switch rows {
-	case 1:
-		return in.one
-	case in.rows:
-		return in.full()
-	}
-	return in.build(rows)
-}
-
-func (in *inserter) build(rows int) string {
-	b := builder{db: in.db}
-	b.write(in.head)
-	if len(in.cols) == 0 && in.db.family != MySQL {
-		return in.head + " DEFAULT VALUES" + in.tail
-	}
-	b.write(" VALUES ")
-	for r := range rows {
-		b.separate(r, ", ")
-		b.write("(")
-		for i := range in.cols {
-			b.separate(i, ", ")
-			b.mark(r*len(in.cols) + i + 1)
-		}
-		b.write(")")
-	}
-	return string(b.text) + in.tail
-}
-
-func (t *Table[T, ID]) prepareInserter(in *inserter, into string, cols []*mapping.Column) {
-	in.db, in.cols, in.head, in.rows = t.db, cols, "INSERT INTO "+into, 1
-	if len(cols) > 0 {
-		in.head += " (" + t.list(cols) + ")"
-		in.rows = min(insertRows, t.db.family.maxParams()/len(cols))
-	}
-	if t.db.family == PostgreSQL && slices.Contains(cols, t.m.Auto) {
-		in.head += " OVERRIDING SYSTEM VALUE"
-	}
-	in.one, in.full = in.build(1), sync.OnceValue(func() string { return in.build(in.rows) })
-}
-
-func (t *Table[T, ID]) prepareInserts() {
-	t.prepareInserter(&t.withKey, t.quoted, t.m.Columns)
-	t.upsertSQL = t.upsertStatement()
-	auto := t.m.Auto
-	if auto == nil {
-		return
-	}
-	if t.db.family != MySQL {
-		t.withoutKey.tail = " RETURNING " + t.names[auto]
-	}
-	t.prepareInserter(&t.withoutKey, t.quoted, slices.DeleteFunc(slices.Clone(t.m.Columns), func(c *mapping.Column) bool { return c.Auto }))
-	if t.db.family == SQLite && auto.Class != mapping.Int {
-		t.withoutKey.rows = 1 // RETURNING has no order there, and only integers can be put back in it
-	}
-}
+// An INSERT ends with the row that takes its text and bytes past insertBytes, far
+// below MySQL's max_allowed_packet.
+const insertBytes = 1 << 20
 
 // needsKey reports whether the database is to generate the key of the struct row.
 func (t *Table[T, ID]) needsKey(row reflect.Value) bool {
@@ -92,14 +22,14 @@ func (t *Table[T, ID]) needsKey(row reflect.Value) bool {
 }
 
 // addNew appends the arguments that insert the struct row, and returns their size.
-func addNew(b *builder, row reflect.Value, cols []*mapping.Column) (size int) {
+func addNew(b *sqlgen.Builder, row reflect.Value, cols []*mapping.Column) (size int) {
 	for _, c := range cols {
 		if c.Version {
-			b.add(int64(1), nil)
+			b.Add(int64(1), nil)
 			continue
 		}
-		b.add(c.Value(row))
-		switch v := b.args[len(b.args)-1].(type) {
+		b.Add(c.Value(row))
+		switch v := b.Args[len(b.Args)-1].(type) {
 		case string:
 			size += len(v)
 		case []byte:
@@ -131,22 +61,18 @@ func (t *Table[T, ID]) CreateAll(ctx context.Context, vs []T) error {
 
 // A batch is the rows of one INSERT.
 type batch struct {
-	in   *inserter
+	in   *sqlgen.Insert
 	rows int
 	args []any
 	top  int64 // the highest of its sequenceKeys
 }
 
-// PostgreSQL keeps a plan for each different statement on each connection, and
-// that of a long INSERT is large. So the long ones grow by this many rows.
-const insertStep = 25
-
-// stepped cuts from each batch the rows that are over a multiple of insertStep.
-func stepped(batches []batch) []batch {
+// stepped cuts from each batch the rows that are over a multiple of step.
+func stepped(batches []batch, step int) []batch {
 	for i := 0; i < len(batches); i++ {
 		b := batches[i]
-		if over := b.rows % insertStep; 0 < over && over < b.rows && b.rows < b.in.rows {
-			cut := (b.rows - over) * len(b.in.cols)
+		if over := b.rows % step; 0 < over && over < b.rows && b.rows < b.in.Rows {
+			cut := (b.rows - over) * len(b.in.Columns)
 			batches = slices.Replace(batches, i, i+1, batch{b.in, b.rows - over, b.args[:cut], b.top}, batch{b.in, over, b.args[cut:], 0})
 		}
 	}
@@ -157,30 +83,30 @@ func stepped(batches []batch) []batch {
 // be stored does no harm to the transaction.
 func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error {
 	var (
-		b        = builder{db: t.db, args: make([]any, 0, n*len(t.m.Columns))}
+		b        = sqlgen.Builder{Dialect: t.db.gen, Args: make([]any, 0, n*len(t.m.Columns))}
 		batches  []batch
 		size     int
 		from     int
 		generate int
 	)
 	for i := range n {
-		row, in := reflect.ValueOf(*at(i)), &t.withKey // one copy, which its arguments share
+		row, in := reflect.ValueOf(*at(i)), &t.sql.WithKey // one copy, which its arguments share
 		if t.needsKey(row) {
-			in = &t.withoutKey
+			in = &t.sql.WithoutKey
 			generate++
 		}
-		if last := len(batches) - 1; last < 0 || batches[last].in != in || batches[last].rows == in.rows || size > insertBytes {
-			batches, size, from = append(batches, batch{in: in}), 0, len(b.args)
+		if last := len(batches) - 1; last < 0 || batches[last].in != in || batches[last].rows == in.Rows || size > insertBytes {
+			batches, size, from = append(batches, batch{in: in}), 0, len(b.Args)
 		}
-		size += addNew(&b, row, in.cols)
+		size += addNew(&b, row, in.Columns)
 		last := &batches[len(batches)-1]
-		last.rows, last.args, last.top = last.rows+1, b.args[from:], max(last.top, t.sequenceKey(row))
+		last.rows, last.args, last.top = last.rows+1, b.Args[from:], max(last.top, t.sequenceKey(row))
 	}
-	if b.err != nil {
-		return b.err
+	if b.Err != nil {
+		return b.Err
 	}
-	if t.db.family == PostgreSQL {
-		batches = stepped(batches)
+	if step := t.db.gen.Inserts.Step; step > 0 {
+		batches = stepped(batches, step)
 	}
 
 	ids := make([]ID, 0, generate)
@@ -219,37 +145,37 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 // insert sends a batch, and appends the keys generated for it to ids. The step
 // is that of [Table.keyStep].
 func (t *Table[T, ID]) insert(s session, b batch, step int64, ids []ID) ([]ID, error) {
-	query := b.in.statement(b.rows)
+	query := b.in.SQL(b.rows)
 	switch {
-	case b.in == &t.withKey:
+	case b.in == &t.sql.WithKey:
 		if err := t.advance(s, b.top); err != nil {
 			return ids, err
 		}
 		_, _, err := s.insert(query, b.args)
 		return ids, err
 	case step > 0:
-		return t.countKeys(s, strings.TrimSuffix(query, b.in.tail), b, step, ids)
+		return t.countKeys(s, strings.TrimSuffix(query, b.in.Tail), b, step, ids)
 	}
 	return t.returnKeys(s, query, b, ids)
 }
 
-// manyArgs is the number of arguments from which SQLite is sent an INSERT as a
-// query. Its driver then binds them in one call to C, and not in one each.
+// manyArgs is the number of arguments from which an INSERT is sent as a query, if
+// that is quicker.
 const manyArgs = 256
 
 // insert runs an INSERT, and returns the number of rows that it wrote and the
 // generated key that the driver reports, if any.
 func (s session) insert(query string, args []any) (n, key int64, err error) {
-	if s.db.family != SQLite || s.tx == nil || len(args) < manyArgs {
+	if s.db.gen.Inserts.Outcome == "" || s.tx == nil || len(args) < manyArgs {
 		res, n, err := s.exec(KindWrite, query, args)
-		if err == nil && s.db.family != PostgreSQL {
+		if err == nil && s.db.gen.Inserts.ReportsKey {
 			key, _ = res.LastInsertId()
 		}
 		return n, key, err
 	}
 	st := Statement{Kind: KindWrite, SQL: query, Args: args, Start: s.db.now()}
 	if err = s.tx.sql.QueryRowContext(s.ctx, query, args...).Scan(); errors.Is(err, sql.ErrNoRows) {
-		err = s.tx.sql.QueryRow("SELECT changes(), last_insert_rowid()").Scan(&st.Rows, &key)
+		err = s.tx.sql.QueryRow(s.db.gen.Inserts.Outcome).Scan(&st.Rows, &key)
 	}
 	return st.Rows, key, s.finish(st, err)
 }

@@ -7,37 +7,17 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 )
-
-// manyKeys is the number of generated keys from which it pays to ask SQLite
-// whether they can be counted.
-const manyKeys = 64
-
-// rowidSQL finds a row if the column ?2 is the rowid of the table ?1, and no
-// trigger can insert between the rows of one statement.
-const rowidSQL = `SELECT 1 FROM main.sqlite_master WHERE type = 'table' AND name = ?1 COLLATE NOCASE AND rootpage > 0
-AND NOT EXISTS (SELECT 1 FROM main.sqlite_master WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE)
-AND NOT EXISTS (SELECT 1 FROM temp.sqlite_master WHERE tbl_name = ?1 COLLATE NOCASE)
-AND EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk = 1 AND name = ?2 COLLATE NOCASE)
-AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')`
 
 // keyStep returns the difference between the keys that one INSERT generates for
 // two rows in a row, or 0 if the database must be asked to return each key.
 // The caller wants n keys, and if they are several is in a transaction.
 func (t *Table[T, ID]) keyStep(s session, n int) (step int64, err error) {
-	switch family := t.db.family; {
-	case family == MySQL && n > 1:
-		// InnoDB reserves the keys of an INSERT … VALUES in one run.
-		step, _, err = s.integer(KindControl, "SELECT @@auto_increment_increment", nil)
-	case family == MySQL:
-		step = 1
-	case family == SQLite && n >= manyKeys && t.m.Auto.Class == mapping.Int && !strings.Contains(t.name, "."):
-		// Each rowid is one more than the highest, until they run out.
-		query := rowidSQL + " AND (SELECT coalesce(max(" + t.names[t.m.Auto] + "), 0) FROM " + t.quoted + ") < 1 << 62"
-		step, _, err = s.integer(KindControl, query, []any{t.name, t.rename(t.m.Auto.Column)})
+	step, text, args := t.db.gen.KeyStep(t.sql, n)
+	if text != "" {
+		step, _, err = s.integer(KindControl, text, args)
 	}
 	return step, err
 }
@@ -57,7 +37,7 @@ func (t *Table[T, ID]) countKeys(s session, query string, b batch, step int64, i
 		return ids, err
 	case n != int64(b.rows):
 		return ids, errKeyCount(n, b.rows)
-	case t.db.family == SQLite:
+	case t.db.gen.Inserts.ReportsLast:
 		key -= (n - 1) * step
 	case key == 0:
 		return ids, errNoKey
@@ -89,7 +69,7 @@ func (t *Table[T, ID]) returnKeys(s session, query string, b batch, ids []ID) ([
 	if err == nil && int(n) != b.rows {
 		err = errKeyCount(n, b.rows)
 	}
-	if t.db.family == SQLite && n > 1 {
+	if t.db.gen.Inserts.Unordered && n > 1 {
 		sortRowids(ids[first:])
 	}
 	return ids, err
@@ -109,15 +89,11 @@ func sortRowids[ID any](ids []ID) {
 // sequenceKey returns the key that the struct row brings in place of one from a
 // PostgreSQL sequence, or 0.
 func (t *Table[T, ID]) sequenceKey(row reflect.Value) int64 {
-	if auto := t.m.Auto; t.db.family == PostgreSQL && auto != nil && auto.Class == mapping.Int {
+	if auto := t.m.Auto; t.db.gen.Inserts.Advance != "" && auto != nil && auto.Class == mapping.Int {
 		return auto.Int(row)
 	}
 	return 0
 }
-
-const advanceSQL = `SELECT CASE WHEN has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')
-THEN CASE WHEN coalesce(pg_sequence_last_value(seqrelid), 0) < $3 THEN setval(seqrelid, greatest($3 + 1, nextval(seqrelid)), false) END END
-FROM pg_sequence WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
 
 // advance moves PostgreSQL's sequence past key, as the other databases do by
 // themselves.
@@ -125,6 +101,6 @@ func (t *Table[T, ID]) advance(s session, key int64) error {
 	if key <= 0 {
 		return nil
 	}
-	_, _, err := s.exec(KindControl, advanceSQL, []any{t.quoted, t.rename(t.m.Auto.Column), key})
+	_, _, err := s.exec(KindControl, t.db.gen.Inserts.Advance, []any{t.sql.Quoted, t.sql.Column(t.m.Auto).Stored, key})
 	return err
 }

@@ -6,9 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // A writeLock queues the writers of one SQLite database.
@@ -25,17 +26,15 @@ type writeLock struct {
 }
 
 type sqliteSettings struct {
-	timeout time.Duration // busy_timeout
-	restore string        // the statement that sets it
-	upgrade string        // a first try for the lock, with the wait cut short
-	wal     bool
+	timeout    time.Duration // busy_timeout
+	restore    string        // the statement that sets it
+	upgrade    string        // a first try for the lock, with the wait cut short
+	shortWait  string        // cuts the wait short
+	beginAgain string        // begins anew, and takes the lock
+	wal        bool
 }
 
-const (
-	shortWait  = "PRAGMA busy_timeout = 20"
-	beginAgain = "ROLLBACK; BEGIN IMMEDIATE"
-	minWait    = 5 * time.Second
-)
+const minWait = 5 * time.Second
 
 var errHeld = errLocked.Wrap(errors.New("one transaction has held SQLite's write lock for too long; if it is the caller's own, pass its context"))
 
@@ -71,7 +70,7 @@ func (l *writeLock) queue(ctx context.Context, patience time.Duration) error {
 		case l.held <- struct{}{}:
 			return nil
 		case <-ctx.Done():
-			return fmt.Errorf("waiting for another write transaction: %w", interrupted(ctx, nil))
+			return fmt.Errorf("waiting for another write transaction: %w", ended.Err(ctx))
 		case <-time.After(patience):
 			if l.turns.Load() == turn {
 				return errHeld
@@ -86,15 +85,17 @@ func (l *writeLock) load(ctx context.Context) (*sqliteSettings, error) {
 	}
 	l.db.cursors.makeRoom(l.db.pool)
 	var (
-		ms   int
-		mode string
+		ms  int
+		wal bool
+		sql = l.db.gen.WriteLock
 	)
-	err := l.db.pool.QueryRowContext(ctx, "SELECT timeout, journal_mode FROM pragma_busy_timeout, pragma_journal_mode").Scan(&ms, &mode)
+	err := l.db.pool.QueryRowContext(ctx, sql.Settings).Scan(&ms, &wal)
 	if err != nil {
 		return nil, err
 	}
-	s := &sqliteSettings{timeout: time.Duration(ms) * time.Millisecond, restore: "PRAGMA busy_timeout = " + strconv.Itoa(ms), wal: strings.EqualFold(mode, "wal")}
-	s.upgrade = shortWait + ";" + beginAgain + ";" + s.restore
+	s := &sqliteSettings{timeout: time.Duration(ms) * time.Millisecond, restore: sql.SetWait + strconv.Itoa(ms), wal: wal}
+	s.shortWait, s.beginAgain = sql.SetWait+"20", "ROLLBACK; "+sql.Begin
+	s.upgrade = s.shortWait + ";" + s.beginAgain + ";" + s.restore
 	l.settings.Store(s)
 	return s, nil
 }
@@ -131,14 +132,14 @@ func (l *writeLock) run(ctx context.Context, fn func(session) error) error {
 // waited until its first write, having read, it would fail instead of waiting.
 func (l *writeLock) upgrade(ctx context.Context, tx *sql.Tx) error {
 	if ctx.Done() == nil {
-		_, err := tx.Exec(beginAgain)
+		_, err := tx.Exec(l.settings.Load().beginAgain)
 		return err
 	}
 	if _, err := tx.Exec(l.settings.Load().upgrade); err == nil {
 		return nil
 	}
 	return l.inSlices(ctx, tx, func() error {
-		_, err := tx.Exec("BEGIN IMMEDIATE")
+		_, err := tx.Exec(l.db.gen.WriteLock.Begin)
 		return err
 	})
 }
@@ -146,7 +147,7 @@ func (l *writeLock) upgrade(ctx context.Context, tx *sql.Tx) error {
 // inSlices repeats fn, which uses conn, while it finds the database locked.
 func (l *writeLock) inSlices(ctx context.Context, conn querier, fn func() error) error {
 	settings, bg := l.settings.Load(), context.Background()
-	if _, err := conn.ExecContext(bg, shortWait); err != nil {
+	if _, err := conn.ExecContext(bg, settings.shortWait); err != nil {
 		return err
 	}
 	defer conn.ExecContext(bg, settings.restore) //nolint:errcheck // it touches no file

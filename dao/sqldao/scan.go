@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 // A scanError comes from a field, and not from the driver, even if it is io.EOF.
@@ -29,7 +30,7 @@ type slot struct {
 	dst      reflect.Value
 	embedded *mapping.Column // if set, dst is the row and this finds the field in it
 	size     *int
-	family   Family
+	dialect  *sqlgen.Dialect
 	isTime   bool
 
 	// The field, if it is of one of the commonest types, needs no reflection.
@@ -52,11 +53,11 @@ func (s *slot) Scan(src any) error {
 			*s.integer = v
 			return nil
 		}
-		if s.isTime && s.family == SQLite {
+		if s.isTime && s.dialect.UntypedTimes {
 			src = unixTime(v)
 		}
 	case time.Time:
-		if s.family == MySQL && v.Location() != time.UTC {
+		if s.decode != nil && s.dialect.ZonedByDriver && v.Location() != time.UTC {
 			// The MySQL driver reads a stored time as one in the DSN's zone.
 			_, offset := v.Zone()
 			src = v.Add(time.Duration(offset) * time.Second).UTC()
@@ -90,7 +91,7 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 	row, slots := reflect.ValueOf(&s.row).Elem(), make([]slot, len(cols))
 	for i, c := range cols {
 		slot := &slots[i]
-		slot.dst, slot.size, slot.family, s.dests[i] = row, &s.size, db.family, slot
+		slot.dst, slot.size, slot.dialect, s.dests[i] = row, &s.size, db.gen, slot
 		if c == nil {
 			continue
 		}

@@ -25,7 +25,7 @@ import (
 // [DB.Handle].
 func Select[T any](ctx context.Context, db *DB, query string, args ...any) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		c := &cursor[T]{st: Statement{Kind: KindRead}, guarded: db.family != SQLite}
+		c := &cursor[T]{st: Statement{Kind: KindRead}, guarded: db.gen.ReadGuard[0] != ""}
 		st, err := db.parse(query)
 		if err == nil && st.Write != "" {
 			err = dao.ErrReadOnly.Wrap(fmt.Errorf("the query holds %.40q", st.Write))
@@ -61,9 +61,6 @@ func (s session) readOnly() (session, func() error, error) {
 	case s.tx.readOnly:
 		return s, nil, nil
 	}
-	begin, end := "SAVEPOINT tierkit_read", "ROLLBACK TO SAVEPOINT tierkit_read"
-	if s.db.family == PostgreSQL {
-		begin, end = begin+"; SET LOCAL transaction_read_only = on", end+"; RELEASE SAVEPOINT tierkit_read"
-	}
+	begin, end := s.db.gen.ReadGuard[0], s.db.gen.ReadGuard[1]
 	return s, func() error { return calm.control(end) }, s.control(begin)
 }

@@ -80,7 +80,7 @@ func (db *DB) open(ctx context.Context, opts sql.TxOptions) (*tx, error) {
 // reaches it only while it begins.
 func (t *tx) start(ctx context.Context, opts sql.TxOptions) (err error) {
 	own := context.WithoutCancel(ctx)
-	if t.db.family == SQLite {
+	if t.db.gen.Embedded {
 		// Only the pool can keep it waiting, and the driver would start a
 		// goroutine to watch any context that can end.
 		if t.conn, err = t.db.pool.Conn(ctx); err == nil {
@@ -140,7 +140,7 @@ func (t *tx) ready() error {
 		}
 		t.lent = nil
 	}
-	if t.unseen && t.db.family == SQLite {
+	if t.unseen && t.db.gen.LosesTransactions {
 		// Some failures end the transaction, and then each statement would
 		// commit on its own. BEGIN works only if that has happened.
 		if _, err := t.sql.Exec("BEGIN"); err == nil {
@@ -197,7 +197,7 @@ func (t *tx) Commit(ctx context.Context) error {
 // have carried out.
 func (t *tx) commitError(ctx context.Context, err error) error {
 	state, _ := t.db.state(err)
-	if state == "" && t.db.family != SQLite && !t.readOnly {
+	if state == "" && !t.db.gen.Embedded && !t.readOnly {
 		return dao.ErrCommitUnknown.Wrap(err)
 	}
 	return t.db.translate(context.WithoutCancel(ctx), err, !t.readOnly)

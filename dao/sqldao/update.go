@@ -6,39 +6,15 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
-
-// updateStatement writes the UPDATE whose arguments are cols, the key and the
-// version, unless it would set nothing.
-func (t *Table[T, ID]) updateStatement(b *builder, cols []*mapping.Column) {
-	if len(cols) == 0 && t.m.Version == nil {
-		return
-	}
-	b.write("UPDATE ", t.quoted, " SET ")
-	for i, c := range cols {
-		b.separate(i, ", ")
-		b.write(t.names[c], " = ")
-		b.mark(i + 1)
-	}
-	if t.m.Version == nil {
-		t.whereKey(b, len(cols))
-		return
-	}
-	version := t.names[t.m.Version]
-	b.separate(len(cols), ", ")
-	b.write(version, " = ", version, " + 1")
-	t.whereKey(b, len(cols))
-	b.write(" AND ", version, " = ")
-	b.mark(len(cols) + len(t.m.Keys) + 1)
-	b.widen(t.m.Version, "")
-}
 
 // Update implements [dao.DAO].
 func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
 	w := t.take()
 	defer t.give(w)
-	if err := t.update(ctx, w, v, t.data, t.updateSQL); err != nil {
+	if err := t.update(ctx, w, v, t.sql.Data, t.sql.UpdateSQL); err != nil {
 		return t.rowError("update", t.m.ID(v), err)
 	}
 	return nil
@@ -50,8 +26,8 @@ func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T])
 	if err == nil {
 		w := t.take()
 		defer t.give(w)
-		t.updateStatement(&w.builder, cols)
-		err = t.update(ctx, w, v, cols, w.statement())
+		t.sql.Update(&w.Builder, cols)
+		err = t.update(ctx, w, v, cols, w.String())
 	}
 	if err != nil {
 		return t.rowError("patch", t.m.ID(v), err)
@@ -61,20 +37,20 @@ func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T])
 
 func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, query string) error {
 	row := reflect.ValueOf(v).Elem()
-	addValues(&w.builder, row, cols)
-	addValues(&w.builder, row, t.m.Keys)
-	key := w.args[len(cols):]
+	addValues(&w.Builder, row, cols)
+	addValues(&w.Builder, row, t.m.Keys)
+	key := w.Args[len(cols):]
 	version := t.m.Version
 	if version != nil {
-		w.add(version.Value(row))
-		w.fail(version.SetInt(reflect.ValueOf(&w.scanner.row).Elem(), version.Int(row)+1)) // it must fit
+		w.Add(version.Value(row))
+		w.Fail(version.SetInt(reflect.ValueOf(&w.scanner.row).Elem(), version.Int(row)+1)) // it must fit
 	}
-	if w.err != nil {
-		return w.err
+	if w.Err != nil {
+		return w.Err
 	}
 	var miss error
 	err := t.db.run(ctx, true, func(s session) (err error) {
-		miss, err = t.write(s, query, w.args, key)
+		miss, err = t.write(s, query, w.Args, key)
 		return err
 	})
 	switch {
@@ -93,11 +69,11 @@ func (t *Table[T, ID]) write(s session, query string, args, key []any) (miss, er
 		if _, n, err := s.exec(KindWrite, query, args); n > 0 || err != nil {
 			return nil, err
 		}
-		if t.m.Version == nil && t.db.family != MySQL {
+		if t.m.Version == nil && !t.db.gen.SkipsUnchanged {
 			return dao.ErrNotFound, nil
 		}
 	}
-	switch _, found, err := s.integer(KindRead, t.existsSQL, key); {
+	switch _, found, err := s.integer(KindRead, t.sql.ExistsSQL, key); {
 	case err != nil:
 		return nil, err
 	case !found:
@@ -115,9 +91,9 @@ func (t *Table[T, ID]) write(s session, query string, args, key []any) (miss, er
 
 // Delete implements [dao.DAO].
 func (t *Table[T, ID]) Delete(ctx context.Context, id ID) error {
-	b := builder{db: t.db}
+	b := t.db.builder()
 	t.addID(&b, id)
-	n, err := t.db.change(ctx, t.deleteSQL, b.args, b.err)
+	n, err := t.db.change(ctx, t.sql.DeleteSQL, b.Args, b.Err)
 	if err == nil && n == 0 {
 		err = dao.ErrNotFound
 	}
@@ -129,11 +105,14 @@ func (t *Table[T, ID]) Delete(ctx context.Context, id ID) error {
 
 // DeleteWhere implements [dao.BatchDeleter].
 func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int, error) {
-	b := builder{db: t.db}
-	b.write("DELETE FROM ", t.quoted)
-	t.where(&b, where)
-	query, args, err := b.done()
-	n, err := t.db.change(ctx, query, args, err)
+	c, err := query.CheckCond[T](t.m.Row, where)
+	if err != nil {
+		return 0, t.errorf("delete", err)
+	}
+	b := t.db.builder()
+	t.sql.Delete(&b, &c)
+	text, args, err := b.Done()
+	n, err := t.db.change(ctx, text, args, err)
 	return int(n), t.errorf("delete", err)
 }
 

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -213,11 +214,9 @@ func broken(ctx context.Context, what *fault.Error, cause error) *fault.Error {
 		cause = errors.New(cause.Error())
 	}
 	e := what.Wrap(cause)
-	if ended := ctx.Err(); ended != nil {
-		e.Kind = fault.KindOf(ended)
-		if !errors.Is(cause, ended) {
-			e.Err = fmt.Errorf("%w: %w", ended, cause)
-		}
+	if ctx.Err() != nil {
+		end := ended.During(ctx, cause)
+		e.Kind, e.Err = end.Kind, end.Err
 	}
 	return e
 }

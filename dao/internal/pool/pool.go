@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 // ConnectTimeout bounds the making of a connection, unless the DSN says otherwise.
@@ -21,7 +22,7 @@ func Open(ctx context.Context, c driver.Connector, d sqldao.Dialect, opts []sqld
 	pool := sql.OpenDB(c)
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
-	if d.Family != sqldao.SQLite {
+	if !sqlgen.New(d.Family).Embedded {
 		// Firewalls forget idle connections, and servers move.
 		pool.SetConnMaxIdleTime(3 * time.Minute)
 		pool.SetConnMaxLifetime(30 * time.Minute)

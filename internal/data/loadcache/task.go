@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // A Task is one call of a load function, which others may wait for. Tasks know
@@ -55,7 +57,7 @@ func (t *Task) Run(ctx context.Context, load func(context.Context) error, finish
 		finish(err, shared)
 	}()
 	err = load(context.WithValue(ctx, taskKey{}, t))
-	shared = err == nil || Ended(ctx) == nil
+	shared = err == nil || ended.Cause(ctx) == nil
 }
 
 var errExited = errors.New("the load ended its goroutine without a result")
@@ -66,18 +68,6 @@ func (t *Task) Adopt(ctx context.Context) context.Context {
 		return ctx
 	}
 	return context.WithValue(ctx, taskKey{}, t)
-}
-
-// Ended is like ctx.Err, but also reports a deadline that has passed. A socket
-// that was given the deadline may fail a moment before the context does.
-func Ended(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) <= 0 {
-		return context.DeadlineExceeded
-	}
-	return nil
 }
 
 // A CycleError lists named tasks of which each needs the next, and the last

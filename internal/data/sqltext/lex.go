@@ -6,14 +6,20 @@ import (
 )
 
 // A Syntax is a database's way to write strings, names and comments.
-type Syntax uint8
+type Syntax struct {
+	Backticks     bool // a name may be quoted `so`
+	Brackets      bool // or [so]
+	Backslashes   bool // a backslash escapes the next character of any string
+	EscapeStrings bool // or only of one written E'so'
+	DollarQuotes  bool // a string may be quoted $tag$so$tag$
 
-// The syntaxes.
-const (
-	SQLite Syntax = iota + 1
-	PostgreSQL
-	MySQL
-)
+	HashComments   bool // # begins a comment, and -- does only before a space
+	CodeComments   bool // the server runs what is in /*! such a comment */
+	NestedComments bool
+	ReturnEndsLine bool // a carriage return ends a comment
+
+	QuestionOperator bool // ? is an operator in a statement that has $1
+}
 
 type tokenKind uint8
 
@@ -80,18 +86,18 @@ func (s Syntax) tokens(text string) ([]token, error) {
 func (s Syntax) commentEnd(text string, i int) int {
 	rest := text[i:]
 	switch {
-	case s == MySQL && (strings.HasPrefix(rest, "/*!") || strings.HasPrefix(rest, "/*M!")):
+	case s.CodeComments && (strings.HasPrefix(rest, "/*!") || strings.HasPrefix(rest, "/*M!")):
 		return i // the server runs what is in these
-	case s == MySQL && rest[0] == '#',
-		strings.HasPrefix(rest, "--") && (s != MySQL || len(rest) == 2 || rest[2] <= ' '):
-		return span(text, i, func(c byte) bool { return c != '\n' && (c != '\r' || s != PostgreSQL) })
+	case s.HashComments && rest[0] == '#',
+		strings.HasPrefix(rest, "--") && (!s.HashComments || len(rest) == 2 || rest[2] <= ' '):
+		return span(text, i, func(c byte) bool { return c != '\n' && (c != '\r' || !s.ReturnEndsLine) })
 	case !strings.HasPrefix(rest, "/*"):
 		return i
 	}
 	depth := 1
 	for j := i + 2; j+1 < len(text); j++ {
 		switch pair := text[j : j+2]; {
-		case pair == "/*" && s == PostgreSQL:
+		case pair == "/*" && s.NestedComments:
 			depth++
 			j++
 		case pair == "*/":
@@ -113,12 +119,12 @@ func (s Syntax) token(text string, i int) token {
 	}
 	switch {
 	case c == '\'' || c == '"':
-		return token{quoted, i, quoteEnd(text, i, c, s == MySQL)}
-	case c == '`' && s != PostgreSQL:
+		return token{quoted, i, quoteEnd(text, i, c, s.Backslashes)}
+	case c == '`' && s.Backticks:
 		return token{quoted, i, quoteEnd(text, i, c, false)}
-	case c == '[' && s == SQLite:
+	case c == '[' && s.Brackets:
 		return token{quoted, i, quoteEnd(text, i, ']', false)}
-	case c|0x20 == 'e' && next == '\'' && s == PostgreSQL:
+	case c|0x20 == 'e' && next == '\'' && s.EscapeStrings:
 		return token{quoted, i, quoteEnd(text, i+1, next, true)}
 	case (c == '$' || c == '?') && isDigit(next):
 		return token{numbered, i, span(text, i+1, isDigit)}
@@ -134,7 +140,7 @@ func (s Syntax) token(text string, i int) token {
 		return token{word, i, span(text, i, isDigit)}
 	case isLetter(c):
 		return token{word, i, span(text, i, isWordPart)}
-	case c == '$' && s == PostgreSQL:
+	case c == '$' && s.DollarQuotes:
 		if j := span(text, i+1, isNamePart); j < len(text) && text[j] == '$' {
 			tag := text[i : j+1]
 			if n := strings.Index(text[j+1:], tag); n >= 0 {

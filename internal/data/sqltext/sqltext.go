@@ -60,7 +60,7 @@ func Parse(s Syntax, text string) (*Statement, error) {
 	if len(p.tokens) == 0 {
 		return nil, errors.New("the statement is empty")
 	}
-	if s == PostgreSQL && slices.ContainsFunc(tokens, func(t token) bool { return t.kind == numbered }) {
+	if s.QuestionOperator && slices.ContainsFunc(tokens, func(t token) bool { return t.kind == numbered }) {
 		for i, t := range p.tokens {
 			if t.kind == question {
 				p.tokens[i].kind = punct

@@ -1,0 +1,134 @@
+// Package sqlgen writes the SQL for the checked queries of package query, and for
+// the statements on a table's rows. It sends nothing.
+//
+// All that sets one database apart is in that database's file: sqlite.go,
+// postgres.go or mysql.go. The rest of this package, and package sqldao, ask the
+// [Dialect] what to write or do, and never which database it is.
+package sqlgen
+
+import (
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
+)
+
+// families holds the dialects by the values of sqldao.Family.
+var families = []func() *Dialect{nil, newSQLite, newPostgres, newMySQL}
+
+// New returns the dialect of a sqldao.Family, or nil if there is none.
+func New[F ~uint8](family F) *Dialect {
+	if family == 0 || int(family) >= len(families) {
+		return nil
+	}
+	return families[family]()
+}
+
+// A Dialect is the SQL of one family of databases, and the habits of its drivers.
+type Dialect struct {
+	grammar
+
+	Syntax     sqltext.Syntax // how hand-written SQL is read
+	SqlxName   string         // the driver's name, from which sqlx knows the placeholders
+	MaxParams  int            // the most parameters in one statement
+	Numbered   bool           // parameters are written $1, and one may be used twice
+	FoldsNames bool           // the names of columns match in any case
+
+	// Embedded says that the database runs in this process: no connection can be
+	// lost, and no statement need be canceled.
+	Embedded bool
+	// WriteLock is set if the database has one writer at a time.
+	WriteLock *WriteLock
+	// LosesTransactions says that a failed statement may end its transaction unannounced.
+	LosesTransactions bool
+	// EndsFailedScripts says that the driver rolls back what a failed script began.
+	EndsFailedScripts bool
+	// ReadGuard holds the statements that begin and end a part of a transaction in
+	// which no write takes effect. It is empty if a query cannot write.
+	ReadGuard [2]string
+	// Advice holds, by SQLSTATE, how to mend an error that has no kind.
+	Advice map[string]string
+
+	// SkipsUnchanged says that an UPDATE may not count a row that was already as asked.
+	SkipsUnchanged bool
+	// RepeatsCounts says that a statement that writes no rows reports the count of the last that did.
+	RepeatsCounts bool
+
+	// TimeLayout is the layout in which times are sent, if they are sent as text.
+	TimeLayout string
+	// UntypedTimes says that the database has no type for times: the application
+	// chooses their layout, and one may also be stored as a number.
+	UntypedTimes bool
+	// ZonedByDriver says that the driver reads a stored time as one in a zone of its own.
+	ZonedByDriver bool
+
+	Inserts Inserts
+	Catalog Catalog
+
+	quote        string // around an identifier
+	locksRows    bool   // it has FOR UPDATE
+	nullsLargest bool   // unless ORDER BY says otherwise
+}
+
+// A grammar writes the parts of a statement on which databases differ.
+type grammar interface {
+	// adapt turns a driver value into what the driver should get.
+	adapt(d *Dialect, v any) (any, error)
+	// selected writes an entry of a select list.
+	selected(b *Builder, r Ref)
+	// widen follows a parameter that is compared with c. The suffix is "[]" for a list.
+	widen(b *Builder, c *Column, suffix string)
+	// in writes "IN" or "NOT IN" and any number of driver values. c may be nil.
+	in(b *Builder, op string, c *Column, values []any)
+	// literal writes a driver value in place of a parameter, and reports whether it can.
+	literal(b *Builder, v any) bool
+	// contains writes the test that r holds text, whatever its collation.
+	contains(b *Builder, r Ref, text string)
+	// containsFold is like contains, but ignores case. The databases disagree on what
+	// that means, so the pattern spells out each letter's forms.
+	containsFold(b *Builder, r Ref, text string)
+	// seek writes a SELECT, up to its ORDER BY, that keeps to an index as it passes s.After.
+	seek(s *selection, parts []stretch)
+	// bound writes one comparison of a stretch.
+	bound(b *Builder, r Ref, op query.Op, arg any)
+
+	// Upsert returns the statement that inserts a row with its key, or replaces
+	// the row that has the key.
+	Upsert(t *Table) string
+	// KeyStep returns the difference between the keys that one INSERT of several rows
+	// generates for neighbors, or else a query for it. Without a step, n keys have to be
+	// returned one by one.
+	KeyStep(t *Table, n int) (step int64, query string, args []any)
+	// CatalogArgs returns the arguments of the queries in [Catalog].
+	CatalogArgs(t *Table) map[string]any
+}
+
+// A WriteLock holds the statements with which a single writer takes its turn.
+type WriteLock struct {
+	Settings string // selects the wait for the lock in milliseconds, and whether readers leave a commit alone
+	SetWait  string // followed by the milliseconds
+	Begin    string // a transaction that takes the lock at once
+}
+
+// Inserts describes INSERT, and how the keys that it generates are learned.
+type Inserts struct {
+	// Returning says that a write can end in RETURNING. If not, only an integer key
+	// can be generated, and an upsert has to be followed by a query.
+	Returning bool
+	// Unordered says that RETURNING may give the rows in any order.
+	Unordered bool
+	// ReportsKey says that the driver reports a generated key: that of the first row,
+	// or with ReportsLast that of the last.
+	ReportsKey, ReportsLast bool
+	// Step, if not 0, is what the rows of a long INSERT should be a multiple of.
+	Step int
+	// Outcome, if set, selects the number of rows that the last INSERT wrote and
+	// the key that it generated. A long INSERT is then quicker sent as a query.
+	Outcome string
+	// Advance, if set, moves the sequence of a table and column past a given key.
+	Advance string
+
+	noColumns string // follows the table's name, if VALUES () will not do
+	ownKey    string // precedes VALUES if a key that could be generated is given
+}
+
+// A Catalog holds the queries for the columns and the unique indexes of a table.
+type Catalog struct{ Columns, Unique string }

@@ -1,0 +1,154 @@
+package sqlgen
+
+import (
+	"encoding/hex"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
+	"github.com/tierkit/tierkit/transfer/fault"
+)
+
+// mysql is the grammar of MySQL and of MariaDB.
+type mysql struct{}
+
+func newMySQL() *Dialect {
+	return &Dialect{
+		grammar:    mysql{},
+		Syntax:     sqltext.Syntax{Backticks: true, Backslashes: true, HashComments: true, CodeComments: true},
+		SqlxName:   "mysql",
+		MaxParams:  65535,
+		FoldsNames: true,
+		// An open transaction cannot be made read-only, so a write is undone instead.
+		ReadGuard:      [2]string{"SAVEPOINT tierkit_read", "ROLLBACK TO SAVEPOINT tierkit_read"},
+		SkipsUnchanged: true, // without clientFoundRows
+		TimeLayout:     mapping.TimeLayout,
+		ZonedByDriver:  true,
+		Inserts:        Inserts{ReportsKey: true},
+		Catalog:        mysqlCatalog,
+		quote:          "`",
+		locksRows:      true,
+	}
+}
+
+var errNotFinite = fault.New(fault.Invalid, "invalid_value", "NaN and infinities cannot be stored")
+
+func (mysql) adapt(d *Dialect, v any) (any, error) {
+	switch x := v.(type) {
+	case time.Time: // left to itself, the driver would write it in the DSN's zone
+		return mapping.FormatTime(x, d.TimeLayout), nil
+	case float64:
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			return nil, errNotFinite
+		}
+	}
+	return v, nil
+}
+
+// selected reads a time as text, since the driver would move one that the DSN's
+// zone skips in spring.
+func (mysql) selected(b *Builder, r Ref) {
+	if r.Class == mapping.Time {
+		b.Write("CAST(")
+		defer b.Write(" AS CHAR)")
+	}
+	b.ref(r)
+}
+
+func (mysql) widen(*Builder, *Column, string) {}
+
+func (mysql) in(b *Builder, op string, _ *Column, values []any) {
+	if b.Write(op, " ("); len(values) == 0 {
+		b.Write("SELECT NULL FROM DUAL WHERE 0")
+	}
+	b.list(values)
+	b.Write(")")
+}
+
+// literal writes v in digits, which no text can break out of.
+func (g mysql) literal(b *Builder, v any) bool {
+	v, _ = g.adapt(b.Dialect, v) // Param reports what fails
+	switch x := v.(type) {
+	case int64:
+		b.number(x)
+	case bool:
+		b.Write(strconv.FormatBool(x))
+	case float64:
+		b.Write(strconv.FormatFloat(x, 'e', -1, 64))
+	case string:
+		b.Write("_utf8mb4 x'", hex.EncodeToString([]byte(x)), "'")
+	case []byte:
+		b.Write("x'", hex.EncodeToString(x), "'")
+	default:
+		return false
+	}
+	return true
+}
+
+func (mysql) contains(b *Builder, r Ref, text string) {
+	b.Write("INSTR(CAST(CONVERT(")
+	b.ref(r)
+	b.Write(" USING utf8mb4) AS BINARY), CAST(")
+	b.value(text)
+	b.Write(" AS BINARY)) > 0")
+}
+
+func (mysql) containsFold(b *Builder, r Ref, text string) {
+	b.Write("CONVERT(")
+	b.ref(r)
+	b.Write(" USING utf8mb4) COLLATE utf8mb4_bin REGEXP ")
+	b.value("(?:)" + foldPattern(text, regexpSpecials, `\`, "")) // MySQL refuses an empty one
+}
+
+func (mysql) seek(s *selection, parts []stretch) { s.seekByOr(parts) }
+
+func (mysql) bound(b *Builder, r Ref, op query.Op, arg any) { b.compare(r, op, arg) }
+
+// Upsert guards each assignment, because ON DUPLICATE KEY would also overwrite a
+// row that shares only some other unique value.
+func (mysql) Upsert(t *Table) string {
+	var same, sets []string
+	for _, k := range t.Keys {
+		name := t.columns[k].Quoted
+		same = append(same, name+" = VALUES("+name+")")
+	}
+	set := func(c *mapping.Column, before, after string) {
+		name := t.columns[c].Quoted
+		sets = append(sets, name+" = IF("+strings.Join(same, " AND ")+", "+before+name+after+", "+name+")")
+	}
+	for _, c := range t.Data {
+		set(c, "VALUES(", ")")
+	}
+	if t.Version != nil {
+		set(t.Version, "", " + 1")
+	}
+	if sets == nil {
+		set(t.Keys[0], "", "")
+	}
+	return t.WithKey.one + " ON DUPLICATE KEY UPDATE " + strings.Join(sets, ", ")
+}
+
+func (mysql) KeyStep(_ *Table, n int) (int64, string, []any) {
+	if n == 1 {
+		return 1, "", nil
+	}
+	// InnoDB reserves the keys of an INSERT … VALUES in one run.
+	return 0, "SELECT @@auto_increment_increment", nil
+}
+
+func (mysql) CatalogArgs(t *Table) map[string]any { return t.schemaAndName() }
+
+var mysqlCatalog = Catalog{`
+	SELECT column_name AS name, data_type AS type, is_nullable = 'YES' AS nullable,
+		coalesce(column_default, 'NULL') <> 'NULL' OR extra LIKE '%auto_increment%' OR extra LIKE '%GENERATED%' AS filled,
+		EXISTS (SELECT 1 FROM information_schema.views
+			WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table) AS is_view
+	FROM information_schema.columns
+	WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table`, `
+	SELECT index_name AS unique_index, coalesce(column_name, '') AS name FROM information_schema.statistics
+	WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table AND NOT non_unique`,
+}

@@ -1,0 +1,248 @@
+package sqlgen
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
+)
+
+type sqlite struct{}
+
+func newSQLite() *Dialect {
+	return &Dialect{
+		grammar:    sqlite{},
+		Syntax:     sqltext.Syntax{Backticks: true, Brackets: true},
+		SqlxName:   "sqlite3",
+		MaxParams:  32766,
+		FoldsNames: true,
+		Embedded:   true,
+		WriteLock: &WriteLock{
+			Settings: "SELECT timeout, lower(journal_mode) = 'wal' FROM pragma_busy_timeout, pragma_journal_mode",
+			SetWait:  "PRAGMA busy_timeout = ",
+			Begin:    "BEGIN IMMEDIATE",
+		},
+		LosesTransactions: true,
+		RepeatsCounts:     true,
+		TimeLayout:        mapping.TimeLayout,
+		UntypedTimes:      true,
+		Inserts: Inserts{
+			Returning: true, Unordered: true, ReportsKey: true, ReportsLast: true,
+			Outcome:   "SELECT changes(), last_insert_rowid()", // the driver binds a query's arguments in one call to C
+			noColumns: " DEFAULT VALUES",
+		},
+		Catalog: sqliteCatalog,
+		quote:   "`", // an unknown name in double quotes would be taken for a string
+	}
+}
+
+func (sqlite) adapt(d *Dialect, v any) (any, error) {
+	switch x := v.(type) {
+	case time.Time: // left to itself, the driver would write it in a zone of its choice
+		return mapping.FormatTime(x, d.TimeLayout), nil
+	case float64:
+		if math.IsNaN(x) {
+			return "NaN", nil // it would be stored as NULL; text sorts after all numbers
+		}
+	}
+	return v, nil
+}
+
+// readsRaw reports whether c is selected without its declared type. Given that
+// type, the driver would parse a time by slow trials, and make one that it cannot
+// read zero.
+func (sqlite) readsRaw(c *Column) bool { return c.Class == mapping.Time }
+
+func (g sqlite) selected(b *Builder, r Ref) {
+	if g.readsRaw(r.Column) {
+		b.Write("+")
+	}
+	b.ref(r)
+}
+
+func (sqlite) widen(*Builder, *Column, string) {}
+
+// A list longer than this is not sent as a parameter for each value.
+const sqliteShortList = 32
+
+func (g sqlite) in(b *Builder, op string, _ *Column, values []any) {
+	if b.Write(op, " ("); len(values) <= sqliteShortList || !g.inJSON(b, values) {
+		b.list(values)
+	}
+	b.Write(")")
+}
+
+// inJSON sends the values as one JSON array, if that keeps them exact.
+func (g sqlite) inJSON(b *Builder, values []any) bool {
+	_, blobs := values[0].([]byte)
+	values = slices.Clone(values)
+	for i, v := range values {
+		v, _ = g.adapt(b.Dialect, v) // it refuses none
+		exact := !blobs
+		switch x := v.(type) {
+		case []byte:
+			v, exact = hex.EncodeToString(x), blobs
+		case string:
+			exact = exact && isPlainText(x)
+		case int64, bool:
+		default:
+			exact = false
+		}
+		if !exact {
+			return false
+		}
+		values[i] = v
+	}
+	array, err := json.Marshal(values)
+	b.Fail(err)
+	if blobs {
+		b.Write("SELECT unhex(value) FROM json_each(")
+	} else {
+		b.Write("SELECT +value FROM json_each(") // + lets the column's affinity decide
+	}
+	b.value(string(array))
+	b.Write(")")
+	return true
+}
+
+func isPlainText(s string) bool { return utf8.ValidString(s) && !strings.Contains(s, "\x00") }
+
+func (g sqlite) literal(b *Builder, v any) bool {
+	v, _ = g.adapt(b.Dialect, v) // it refuses none
+	switch x := v.(type) {
+	case int64:
+		b.number(x)
+	case bool:
+		b.Write(strconv.FormatBool(x))
+	case float64:
+		g.float(b, x)
+	case string:
+		if isPlainText(x) {
+			b.Write("'", strings.ReplaceAll(x, "'", "''"), "'")
+		} else {
+			b.Write("+CAST(x'", hex.EncodeToString([]byte(x)), "' AS TEXT)")
+		}
+	case []byte:
+		b.Write("x'", hex.EncodeToString(x), "'")
+	default:
+		return false
+	}
+	return true
+}
+
+// float writes x as an integer scaled by powers of two, since SQLite may misread
+// the last digit of a decimal fraction.
+func (sqlite) float(b *Builder, x float64) {
+	if math.IsInf(x, 0) {
+		b.Write(strconv.Itoa(int(math.Copysign(9, x))), "e999")
+		return
+	}
+	fraction, exp := math.Frexp(x)
+	b.Write("(")
+	b.number(int64(math.Ldexp(fraction, 53)))
+	b.Write(" * 1.0")
+	op := " * "
+	if exp -= 53; exp < 0 {
+		op, exp = " / ", -exp
+	}
+	for ; exp > 0; exp -= 62 {
+		b.Write(op)
+		b.number(1 << min(exp, 62))
+	}
+	b.Write(")")
+}
+
+func (sqlite) contains(b *Builder, r Ref, text string) {
+	b.Write("instr(")
+	b.ref(r)
+	b.Write(", ")
+	b.value(text)
+	b.Write(") > 0")
+}
+
+func (sqlite) containsFold(b *Builder, r Ref, text string) {
+	b.ref(r)
+	b.Write(" GLOB ")
+	b.value("*" + foldPattern(text, `*?[`, "[", "]") + "*")
+}
+
+// seek uses UNION ALL, whose parts SQLite merges lazily. With any other form it
+// would scan every tie.
+func (g sqlite) seek(s *selection, parts []stretch) {
+	if !s.canUnite(parts) {
+		s.seekByOr(parts)
+		return
+	}
+	var spare []Ref
+	for i := range s.Order {
+		if r := s.term(i); g.readsRaw(r.Column) { // a union sorts only by what it selects
+			spare = append(spare, r)
+		}
+	}
+	s.seekByUnion(parts, spare, false)
+}
+
+func (sqlite) bound(b *Builder, r Ref, op query.Op, arg any) {
+	switch {
+	case op != query.Eq:
+		b.compare(r, op, arg)
+	case arg == nil:
+		// Once it has statistics, SQLite takes NULLs to be so common that it would
+		// look for them by a scan of the table.
+		b.Write("unlikely(")
+		b.compare(r, op, nil)
+		b.Write(")")
+	default:
+		// It would plan for the value of a bare parameter, and so compile the
+		// statement for each page. A caller's own condition is left bare, since
+		// its value may select a partial index.
+		b.ref(r)
+		b.Write(" = +")
+		b.operand(r.Column, arg)
+	}
+}
+
+func (sqlite) Upsert(t *Table) string { return t.onConflict() }
+
+// sqliteManyKeys is the number of generated keys from which it pays to ask
+// whether they can be counted.
+const sqliteManyKeys = 64
+
+// rowidSQL finds a row if the column ?2 is the rowid of the table ?1, and no
+// trigger can insert between the rows of one statement.
+const rowidSQL = `SELECT 1 FROM main.sqlite_master WHERE type = 'table' AND name = ?1 COLLATE NOCASE AND rootpage > 0
+AND NOT EXISTS (SELECT 1 FROM main.sqlite_master WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE)
+AND NOT EXISTS (SELECT 1 FROM temp.sqlite_master WHERE tbl_name = ?1 COLLATE NOCASE)
+AND EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk = 1 AND name = ?2 COLLATE NOCASE)
+AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')`
+
+func (sqlite) KeyStep(t *Table, n int) (int64, string, []any) {
+	if n < sqliteManyKeys || t.Auto.Class != mapping.Int || strings.Contains(t.Name, ".") {
+		return 0, "", nil
+	}
+	// Each rowid is one more than the highest, until they run out.
+	key := t.columns[t.Auto]
+	return 0, rowidSQL + " AND (SELECT coalesce(max(" + key.Quoted + "), 0) FROM " + t.Quoted + ") < 1 << 62", []any{t.Name, key.Stored}
+}
+
+func (sqlite) CatalogArgs(t *Table) map[string]any { return t.schemaAndName() }
+
+var sqliteCatalog = Catalog{`
+	SELECT c.name, c.type, NOT c."notnull" AND c.pk = 0 AS nullable, l.type = 'view' AS is_view,
+		c.dflt_value IS NOT NULL OR c.hidden > 0 OR (c.pk = 1 AND upper(c.type) = 'INTEGER' AND NOT l.wr
+			AND NOT EXISTS (SELECT 1 FROM pragma_table_info(l.name, l.schema) WHERE pk > 1)) AS filled
+	FROM pragma_table_list(:table) l, pragma_table_xinfo(l.name, l.schema) c
+	WHERE :schema IN ('', l.schema)`, `
+	SELECT '' AS unique_index, name FROM pragma_table_info(:table, nullif(:schema, '')) WHERE pk > 0
+	UNION ALL
+	SELECT i.name, coalesce(c.name, '') FROM pragma_index_list(:table, nullif(:schema, '')) i, pragma_index_info(i.name, nullif(:schema, '')) c
+	WHERE i."unique" AND NOT i.partial`,
+}

@@ -1,0 +1,206 @@
+package sqlgen
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/tierkit/tierkit/internal/data/query"
+)
+
+// A list of conditions longer than maxChain, or a tree higher than maxHeight, is
+// written in another form, since SQLite limits the depth of an expression to 1000.
+const (
+	maxChain  = 64
+	maxHeight = 12
+)
+
+// where writes the WHERE clause for c, if it needs one.
+func (b *Builder) where(f *frame, c *query.Cond) {
+	if !c.All() {
+		b.Write(" WHERE ")
+		b.wholeCond(f, c)
+	}
+}
+
+// wholeCond writes an expression that is true for the rows that c matches, and
+// false or NULL for the others.
+func (b *Builder) wholeCond(f *frame, c *query.Cond) {
+	compact := query.Compact(*c)
+	b.cond(f, &compact)
+}
+
+func (b *Builder) cond(f *frame, c *query.Cond) {
+	switch {
+	case c.Op > query.Not:
+		b.test(f.ref(c.Column), c)
+	case c.Height > maxHeight && c.Op != query.And:
+		b.tower(f, c)
+	case c.Op == query.Not:
+		b.Write("((")
+		b.cond(f, &c.Operands[0])
+		b.Write(") IS NOT TRUE)")
+	default:
+		b.joined(f, c.Op, c.Operands)
+	}
+}
+
+// joined writes the And or the Or of cs.
+func (b *Builder) joined(f *frame, op query.Op, cs []query.Cond) {
+	sep, none := " AND ", "1 = 1"
+	if op == query.Or {
+		sep, none = " OR ", "1 = 0"
+	}
+	switch n := len(cs); {
+	case n == 0:
+		b.Write(none)
+	case n == 1:
+		b.cond(f, &cs[0])
+	case n > maxChain:
+		b.Write("(")
+		b.joined(f, op, cs[:n/2])
+		b.Write(sep)
+		b.joined(f, op, cs[n/2:])
+		b.Write(")")
+	default:
+		b.Write("(")
+		for i := range cs {
+			b.separate(i, sep)
+			b.cond(f, &cs[i])
+		}
+		b.Write(")")
+	}
+}
+
+// tower writes a high tree as one flat CASE. It goes down the highest branch, and
+// at each level lets the other operands decide if they can.
+func (b *Builder) tower(f *frame, c *query.Cond) {
+	b.Write("(CASE WHEN 1 = 0 THEN 0")
+	yes, no := "1", "0"
+	for c.Height > 0 {
+		i := slices.IndexFunc(c.Operands, func(o query.Cond) bool { return o.Height == c.Height-1 })
+		if c.Op == query.Not {
+			yes, no = no, yes
+		} else {
+			b.Write(" WHEN (")
+			b.joined(f, c.Op, slices.Delete(slices.Clone(c.Operands), i, i+1))
+			if c.Op == query.Or {
+				b.Write(") THEN ", yes)
+			} else {
+				b.Write(") IS NOT TRUE THEN ", no)
+			}
+		}
+		c = &c.Operands[i]
+	}
+	b.Write(" WHEN ")
+	b.cond(f, c)
+	b.Write(" THEN ", yes, " ELSE ", no, " END = 1)")
+}
+
+var comparisons = [...]string{query.Eq: " = ", query.Ne: " <> ", query.Lt: " < ", query.Le: " <= ", query.Gt: " > ", query.Ge: " >= "}
+
+func (b *Builder) test(r Ref, c *query.Cond) {
+	switch c.Op {
+	case query.IsNull:
+		b.compare(r, query.Eq, nil)
+	case query.In:
+		b.member(r, c.Values)
+	case query.Contains:
+		b.Dialect.contains(b, r, c.Values[0].Arg.(string))
+	case query.ContainsFold:
+		b.Dialect.containsFold(b, r, c.Values[0].Arg.(string))
+	default:
+		arg := c.Values[0].Arg
+		if c.Op == query.Ne && arg != nil && r.Nullable {
+			b.nullOr(r)
+			defer b.Write(")")
+		}
+		b.compare(r, c.Op, arg)
+	}
+}
+
+// nullOr opens a parenthesis with the test that r is NULL.
+func (b *Builder) nullOr(r Ref) {
+	b.Write("(")
+	b.ref(r)
+	b.Write(" IS NULL OR ")
+}
+
+// compare writes the comparison of a column with a driver value.
+func (b *Builder) compare(r Ref, op query.Op, arg any) {
+	if arg == nil && op != query.Eq && op != query.Ne {
+		b.Write("1 = 0")
+		return
+	}
+	switch b.ref(r); {
+	case arg != nil:
+		b.Write(comparisons[op])
+		b.operand(r.Column, arg)
+	case op == query.Eq:
+		b.Write(" IS NULL")
+	default:
+		b.Write(" IS NOT NULL")
+	}
+}
+
+// operand writes a driver value that is compared with c.
+func (b *Builder) operand(c *Column, arg any) {
+	b.value(arg)
+	b.Dialect.widen(b, c, "")
+}
+
+func (b *Builder) member(r Ref, values []query.Value) {
+	args := make([]any, 0, len(values))
+	for _, v := range values {
+		if v.Arg != nil {
+			args = append(args, v.Arg)
+		}
+	}
+	if len(args) < len(values) {
+		b.nullOr(r)
+		defer b.Write(")")
+	}
+	switch len(args) {
+	case 0:
+		b.Write("1 = 0")
+	case 1:
+		b.compare(r, query.Eq, args[0])
+	default:
+		b.ref(r)
+		b.Write(" ")
+		b.Dialect.in(b, "IN", r.Column, args)
+	}
+}
+
+// list writes values with commas: as parameters, or if those would crowd out the
+// rest of the statement as literals.
+func (b *Builder) list(values []any) {
+	for i, v := range values {
+		if b.separate(i, ", "); len(values) <= b.Dialect.MaxParams/8 || !b.Dialect.literal(b, v) {
+			b.value(v)
+		}
+	}
+}
+
+const regexpSpecials = `\.+*?()|[]{}^$`
+
+// foldPattern turns each letter of text into a class of its cases, and puts
+// each of specials between before and after.
+func foldPattern(text, specials, before, after string) string {
+	var p strings.Builder
+	for _, r := range text {
+		switch {
+		case unicode.SimpleFold(r) != r:
+			p.WriteString("[" + string(r))
+			for f := unicode.SimpleFold(r); f != r; f = unicode.SimpleFold(f) {
+				p.WriteRune(f)
+			}
+			p.WriteByte(']')
+		case strings.ContainsRune(specials, r):
+			p.WriteString(before + string(r) + after)
+		default:
+			p.WriteRune(r)
+		}
+	}
+	return p.String()
+}
