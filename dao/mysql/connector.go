@@ -2,35 +2,72 @@ package mysql
 
 import (
 	"context"
+	"database/sql"
 	"database/sql/driver"
 	"encoding/json"
-	"time"
+	"fmt"
+	"strconv"
 	"unicode/utf8"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/tierkit/tierkit/dao/internal/pool"
 )
 
-// A connector bounds the waits that the driver leaves open (the handshake,
-// the commit and the rollback), and lets bytes into a JSON column.
-type connector struct {
-	driver.Connector
-	timeout time.Duration
+// A connector makes connections that have the right settings, bound the waits
+// that the driver leaves open (the handshake, the commit and the rollback), and
+// let bytes into a JSON column.
+type connector struct{ pool.Hosts }
+
+func (*connector) Driver() driver.Driver { return &mysql.MySQLDriver{} }
+
+func newPool(dsn string) (*sql.DB, error) {
+	c := new(connector)
+	for _, dsn := range splitHosts(dsn) {
+		host, err := c.host(dsn)
+		if err != nil {
+			return nil, err
+		}
+		c.List = append(c.List, host)
+	}
+	return pool.Remote(c), nil
 }
 
-// A connectError comes from a connection that never carried a statement.
-type connectError struct{ error }
-
-func (e connectError) Unwrap() error { return e.error }
-
-func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
-	ctx, cancel := context.WithTimeout(ctx, c.timeout)
-	defer cancel()
-	inner, err := c.Connector.Connect(ctx)
+func (c *connector) host(dsn string) (pool.Host, error) {
+	cfg, err := configure(dsn)
 	if err != nil {
-		return nil, connectError{err}
+		return nil, err
 	}
-	if full, ok := inner.(fullConn); ok {
-		return conn{full}, nil
+	plain, err := mysql.NewConnector(cfg)
+	if err != nil {
+		return nil, err
 	}
-	return inner, nil
+	chosen := chosenIn(dsn)
+	return func(ctx context.Context) (driver.Conn, pool.Rank, error) {
+		ctx, cancel := context.WithTimeout(ctx, cfg.Timeout)
+		defer cancel()
+		inner, err := plain.Connect(ctx)
+		if err != nil {
+			return nil, 0, err
+		}
+		values, err := settings.Read(ctx, inner)
+		if err == nil {
+			err = settings.Adjust(ctx, inner, values, chosen)
+		}
+		if err != nil {
+			_ = inner.Close() // err says more
+			return nil, 0, err
+		}
+		rank := pool.Best
+		if readOnly := values["read_only"]; readOnly != "0" && readOnly != "OFF" {
+			rank = pool.ReadOnly
+		}
+		if full, ok := inner.(fullConn); ok {
+			maxPacket, _ := strconv.Atoi(values["max_allowed_packet"]) // it is a number
+			inner = conn{full, c.Pulse(), maxPacket}
+		}
+		return inner, rank, nil
+	}, nil
 }
 
 // fullConn is all that package sql looks for in the driver's connection.
@@ -46,16 +83,32 @@ type fullConn interface {
 	driver.Validator
 }
 
-type conn struct{ fullConn }
+type conn struct {
+	fullConn
+	pulse     *pool.Pulse
+	maxPacket int
+}
+
+func (c conn) ResetSession(ctx context.Context) error {
+	if err := c.fullConn.ResetSession(ctx); err != nil {
+		return err
+	}
+	return c.pulse.Check(ctx, c.Ping)
+}
 
 // CheckNamedValue has bytes that hold JSON sent as text, as a prepared statement
 // sends all bytes. Interpolated, they would be marked binary, which MySQL's JSON
-// columns refuse.
+// columns refuse. It refuses, unsent, a value that is too large for the server.
 func (c conn) CheckNamedValue(v *driver.NamedValue) error {
 	if err := c.fullConn.CheckNamedValue(v); err != nil {
 		return err
 	}
-	if b, ok := v.Value.([]byte); ok && json.Valid(b) && utf8.Valid(b) {
+	text, _ := v.Value.(string)
+	b, _ := v.Value.([]byte)
+	if size := max(len(text), len(b)); size > c.maxPacket {
+		return fmt.Errorf("a value has %d bytes, and the server's max_allowed_packet is %d: %w", size, c.maxPacket, errTooLarge)
+	}
+	if b != nil && json.Valid(b) && utf8.Valid(b) {
 		v.Value = json.RawMessage(b)
 	}
 	return nil

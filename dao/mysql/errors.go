@@ -3,9 +3,14 @@ package mysql
 import (
 	"errors"
 	"regexp"
+	"strings"
 
 	"github.com/go-sql-driver/mysql"
+
+	"github.com/tierkit/tierkit/dao/internal/pool"
 )
+
+var errTooLarge = errors.New("too large")
 
 // states maps the server's error numbers to PostgreSQL's SQLSTATEs, where its
 // own are too coarse.
@@ -39,14 +44,15 @@ var outsideCharset = regexp.MustCompile(`,COERCIBLE\)|(?i)collations for operati
 
 // state implements sqldao.Dialect.State.
 func state(err error) (sqlstate, constraint string) {
-	if _, ok := errors.AsType[connectError](err); ok {
+	if _, ok := errors.AsType[pool.ConnectError](err); ok {
 		return "08001", ""
 	}
 	e, ok := errors.AsType[*mysql.MySQLError](err)
 	switch {
 	case errors.Is(err, mysql.ErrInvalidConn):
 		return "08006", ""
-	case errors.Is(err, mysql.ErrPktTooLarge), ok && e.Number == 1153:
+	case errors.Is(err, errTooLarge), errors.Is(err, mysql.ErrPktTooLarge), ok && e.Number == 1153,
+		ok && e.Number == 1105 && strings.Contains(e.Message, "max_allowed_packet"): // of a value that was sent in parts
 		return "22001", ""
 	case !ok:
 		return "", ""

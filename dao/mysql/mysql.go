@@ -21,20 +21,12 @@
 package mysql
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
-	"net"
-	"net/url"
-	"regexp"
-	"strings"
-	"time"
-
-	"github.com/go-sql-driver/mysql"
 
 	"github.com/tierkit/tierkit/dao/internal/pool"
+	"github.com/tierkit/tierkit/dao/internal/server"
 	"github.com/tierkit/tierkit/dao/sqldao"
 )
 
@@ -46,38 +38,24 @@ var dialect = sqldao.Dialect{Name: "mysql", Family: sqldao.MySQL, State: state}
 //
 // It turns on parseTime, clientFoundRows and multiStatements. Unless the DSN
 // sets them, it also sets time_zone to UTC, and adds STRICT_ALL_TABLES to the
-// sql_mode, so that a value that does not fit is an error. Unless the DSN names
-// a charset or collation, it uses utf8mb4 and turns on interpolateParams, which
-// saves a round trip for each statement.
+// sql_mode, so that a value that does not fit is an error. It uses utf8mb4, and
+// unless the DSN names a charset or collation turns on interpolateParams, which
+// saves a round trip for each statement. The other settings that change what a
+// statement means, such as autocommit, are set on each connection too, or refused
+// by name; docs/servers.md lists them.
+//
+// The DSN may list several hosts, as in "tcp(a:3306,b:3306)". Open then uses one
+// whose read_only is off, and follows a failover to another. A host that has not
+// answered in a quarter of a second does not hold up the next.
 //
 // Connecting may take 5 seconds, unless timeout says otherwise. The pool holds
 // up to 16 connections, each for 30 minutes, or 3 if idle; change that through
 // [sqldao.DB.SQL].
 func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, error) {
-	cfg, err := parse(dsn)
-	if err != nil {
-		return nil, fmt.Errorf("mysql: %w", err)
-	}
-	cfg.ParseTime, cfg.Loc, cfg.ClientFoundRows, cfg.MultiStatements = true, time.UTC, true, true
-	cfg.Timeout, cfg.Logger = cmp.Or(cfg.Timeout, pool.ConnectTimeout), &mysql.NopLogger{}
-	if !ownEncoding.MatchString(dsn) {
-		// Interpolation is unsafe in some character sets, and a server may
-		// ignore the one that the handshake asks for.
-		cfg.InterpolateParams = true
-		err = cfg.Apply(mysql.Charset("utf8mb4", "utf8mb4_general_ci"))
-	}
-	for name, value := range map[string]string{
-		"time_zone": "'+00:00'",
-		"sql_mode":  "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')",
-	} {
-		if _, ok := cfg.Params[name]; !ok {
-			err = cmp.Or(err, cfg.Apply(mysql.AddParam(name, value)))
-		}
-	}
-	c, connErr := mysql.NewConnector(cfg)
+	conns, err := newPool(dsn)
 	var db *sqldao.DB
-	if err = cmp.Or(err, connErr); err == nil {
-		db, err = pool.Open(ctx, connector{c, cfg.Timeout}, dialect, opts)
+	if err == nil {
+		db, err = pool.Open(ctx, conns, dialect, pool.On(kind, opts))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("mysql: %w", err)
@@ -85,34 +63,27 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 	return db, nil
 }
 
-// ownEncoding matches a DSN that has its own say in how arguments are sent.
-var ownEncoding = regexp.MustCompile(`[?&](interpolateParams|charset|collation|(?i:character_set_\w+))=`)
-
 // Wrap returns a DB that uses a pool that the application already has; of an
-// *sqlx.DB x, pass x.DB. It changes no setting, and needs none, except
-// multiStatements for [sqldao.DB.Exec] to take several at once. Only the pool's
-// readTimeout then ends a commit that the server never answers. If its loc
+// *sqlx.DB x, pass x.DB. It changes no setting. The server's defaults will do,
+// and under a setting that would give wrong results, such as autocommit=0, calls
+// fail and name it.
+//
+// [sqldao.DB.Exec] needs multiStatements to take several at once. Only the pool's
+// readTimeout ends a commit that the server never answers. If its loc
 // has summer time, a time that [sqldao.Select] reads from the hour skipped in
 // spring is an hour off. If it has interpolateParams, MySQL refuses bytes for a
 // JSON column; a field with the json option is sent as text.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
-	return sqldao.New(db, dialect, opts...)
+	wrapped := kind
+	wrapped.Settings, wrapped.EachConn = settings, true
+	return sqldao.New(db, dialect, pool.On(wrapped, opts)...)
 }
 
-func parse(dsn string) (*mysql.Config, error) {
-	if !strings.HasPrefix(dsn, "mysql://") && !strings.HasPrefix(dsn, "mariadb://") {
-		return mysql.ParseDSN(dsn)
-	}
-	u, err := url.Parse(dsn)
-	if err != nil { // its text may hold the password
-		return nil, errors.New("the URL is not of the form mysql://user:password@host:port/name; escape what is not a letter or digit in the password")
-	}
-	addr := net.JoinHostPort(cmp.Or(u.Hostname(), "127.0.0.1"), cmp.Or(u.Port(), "3306"))
-	cfg, err := mysql.ParseDSN("tcp(" + addr + ")/" + strings.TrimPrefix(u.EscapedPath(), "/") + "?" + strings.ReplaceAll(u.RawQuery, "/", "%2F"))
-	if err != nil {
-		return nil, err
-	}
-	cfg.User = u.User.Username()
-	cfg.Passwd, _ = u.User.Password()
-	return cfg, nil
+// In these queries and in those for settings, MariaDB alone runs a comment that
+// starts with M!, and MySQL alone one that has its version.
+var kind = server.Kind{
+	Position:    "SELECT /*M! IF(@@log_bin, @@gtid_binlog_pos, NULL) */ /*!50720 IF(@@gtid_mode = 'ON', @@global.gtid_executed, NULL) */",
+	NoPosition:  "turn on log_bin, and on MySQL gtid_mode",
+	Reached:     "SELECT /*M! MASTER_GTID_WAIT(pos, 0) = 0 */ /*!50720 GTID_SUBSET(pos, @@global.gtid_executed) */ FROM (SELECT ? AS pos) AS given",
+	OpenReplica: newPool,
 }

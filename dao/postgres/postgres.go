@@ -23,9 +23,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 
 	"github.com/tierkit/tierkit/dao/internal/pool"
+	"github.com/tierkit/tierkit/dao/internal/server"
 	"github.com/tierkit/tierkit/dao/sqldao"
 )
 
@@ -34,18 +34,23 @@ var dialect = sqldao.Dialect{Name: "postgres", Family: sqldao.PostgreSQL, State:
 // Open connects to the database that dsn names, as a URL or as key=value pairs.
 // What it leaves out comes from the PG environment variables, as with psql.
 //
+// Text is exchanged in UTF-8, whatever the database's encoding. The other
+// settings that change what a statement means are set on each connection too,
+// or refused by name; docs/servers.md lists them.
+//
+// Of several hosts, Open uses one that takes writes, unless target_session_attrs
+// says otherwise, and follows a failover to another. A host that has not
+// answered in a quarter of a second does not hold up the next.
+//
 // Connecting may take 5 seconds, unless connect_timeout says otherwise. The
 // pool holds up to 16 connections, each for 30 minutes, or 3 if idle; change
 // that through [sqldao.DB.SQL].
 func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, error) {
-	cfg, err := pgx.ParseConfig(dsn)
-	if err != nil {
-		return nil, fmt.Errorf("postgres: %w", err)
+	conns, err := newPool(dsn)
+	var db *sqldao.DB
+	if err == nil {
+		db, err = pool.Open(ctx, conns, dialect, pool.On(kind, opts))
 	}
-	if cfg.ConnectTimeout == 0 {
-		cfg.ConnectTimeout = pool.ConnectTimeout
-	}
-	db, err := pool.Open(ctx, stdlib.GetConnector(*cfg), dialect, opts)
 	if err != nil {
 		return nil, fmt.Errorf("postgres: %w", err)
 	}
@@ -53,10 +58,20 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 }
 
 // Wrap returns a DB that uses a pool that the application already has; of an
-// *sqlx.DB x, pass x.DB. It changes no setting. The errors of another driver
-// than pgx are understood if they have an SQLState method.
+// *sqlx.DB x, pass x.DB. It changes no setting. If client_encoding is not UTF8,
+// array_nulls is off or extra_float_digits is below 1, calls fail and say so.
+// The errors of another driver than pgx are understood if they have an SQLState
+// method.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
-	return sqldao.New(db, dialect, opts...)
+	wrapped := kind
+	wrapped.Settings = settings
+	return sqldao.New(db, dialect, pool.On(wrapped, opts)...)
+}
+
+var kind = server.Kind{
+	Position:    "SELECT pg_current_wal_flush_lsn()::text",
+	Reached:     "SELECT pg_is_in_recovery() AND coalesce(pg_last_wal_replay_lsn() >= $1::text::pg_lsn, false)",
+	OpenReplica: newPool,
 }
 
 type stater interface {
@@ -67,6 +82,9 @@ type stater interface {
 // state implements sqldao.Dialect.State.
 func state(err error) (sqlstate, constraint string) {
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return "08001", ""
+	}
+	if _, ok := errors.AsType[pool.ConnectError](err); ok {
 		return "08001", ""
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {

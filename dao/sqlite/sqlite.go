@@ -61,7 +61,7 @@ func Open(ctx context.Context, path string, opts ...sqldao.Option) (*sqldao.DB, 
 	c, err := newConnector(path)
 	var db *sqldao.DB
 	if err == nil {
-		db, err = pool.Open(ctx, c, dialect, opts)
+		db, err = pool.Open(ctx, pool.New(c), dialect, opts)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("sqlite: open %q: %w", path, err)

@@ -1,5 +1,5 @@
 // Package pool opens the connection pool of each dialect, with the limits that
-// they share.
+// they share, and chooses among the hosts of a DSN.
 package pool
 
 import (
@@ -8,8 +8,8 @@ import (
 	"database/sql/driver"
 	"time"
 
+	"github.com/tierkit/tierkit/dao/internal/server"
 	"github.com/tierkit/tierkit/dao/sqldao"
-	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 // ConnectTimeout bounds the making of a connection, unless the DSN says otherwise.
@@ -17,23 +17,42 @@ const ConnectTimeout = 5 * time.Second
 
 const size = 16
 
-// Open returns a DB on a new pool, having reached the database once.
-func Open(ctx context.Context, c driver.Connector, d sqldao.Dialect, opts []sqldao.Option) (*sqldao.DB, error) {
+// New returns a pool whose connections last as long as it does.
+func New(c driver.Connector) *sql.DB {
 	pool := sql.OpenDB(c)
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
-	if !sqlgen.New(d.Family).Embedded {
-		// Firewalls forget idle connections, and servers move.
-		pool.SetConnMaxIdleTime(3 * time.Minute)
-		pool.SetConnMaxLifetime(30 * time.Minute)
-	}
+	return pool
+}
+
+// Remote returns a pool whose connections are renewed in time, because firewalls
+// forget idle ones, and servers move.
+func Remote(c driver.Connector) *sql.DB {
+	pool := New(c)
+	pool.SetConnMaxIdleTime(3 * time.Minute)
+	pool.SetConnMaxLifetime(30 * time.Minute)
+	return pool
+}
+
+// Open returns a DB on a new pool, having reached the database once. If it
+// fails, it closes the pool.
+func Open(ctx context.Context, pool *sql.DB, d sqldao.Dialect, opts []sqldao.Option) (*sqldao.DB, error) {
 	db, err := sqldao.New(pool, d, opts...)
-	if err == nil {
-		err = db.Ping(ctx)
-	}
 	if err != nil {
 		pool.Close()
 		return nil, err
 	}
+	if err := db.Ping(ctx); err != nil {
+		db.Close()
+		return nil, err
+	}
 	return db, nil
+}
+
+// On returns opts, after an option that says what kind of server they are for.
+func On(k server.Kind, opts []sqldao.Option) []sqldao.Option {
+	if server.Option == nil {
+		return opts
+	}
+	return append([]sqldao.Option{server.Option(k).(sqldao.Option)}, opts...)
 }

@@ -1,0 +1,32 @@
+// Package server is what the packages postgres and mysql tell sqldao about their
+// servers, beyond a Dialect: which settings matter, and how to follow a replica.
+package server
+
+import "database/sql"
+
+// A Kind describes one kind of database server.
+type Kind struct {
+	// Settings are checked on a pool that the application made. They are nil
+	// for a pool whose connector has seen to them.
+	Settings Settings
+
+	// EachConn says to check the Settings of every connection, and not only
+	// those of the first.
+	EachConn bool
+
+	// Position is a query for how far a primary's log has got, as text. It
+	// gives NULL if the server keeps no such position, and NoPosition then says
+	// what to change.
+	Position, NoPosition string
+
+	// Reached is a query for whether a replica has applied the log up to the
+	// position that is its argument.
+	Reached string
+
+	// OpenReplica makes a pool without contacting the server.
+	OpenReplica func(dsn string) (*sql.DB, error)
+}
+
+// Option returns the sqldao.Option that gives a DB its Kind. Package sqldao sets
+// it, and so need not export it.
+var Option func(Kind) any
