@@ -30,11 +30,9 @@ func namesItself(t reflect.Type) bool {
 
 // encodeXML writes *v as exactly one element: start, unless selfNamed is set.
 func encodeXML[T any](e *xml.Encoder, v *T, start xml.StartElement, selfNamed bool) error {
-	leave, err := enterXML[T](e)
-	if err != nil {
+	if err := checkDepth(xmlFormat, v); err != nil {
 		return err
 	}
-	defer leave()
 	rv := reflect.ValueOf(v).Elem()
 	switch rv.Kind() {
 	case reflect.Pointer, reflect.Interface:
@@ -68,14 +66,11 @@ func isNil(start xml.StartElement) bool {
 	})
 }
 
-// decodeXML reads the element that start opens.
 func decodeXML[T any](d *xml.Decoder, start xml.StartElement) (v T, err error) {
-	leave, err := enterXML[T](d)
-	if err != nil {
-		return v, err
+	// The decoder counts levels across calls, but does not export its error.
+	if err = d.DecodeElement(&v, &start); err != nil && err.Error() == "exceeded max depth" {
+		err = errNesting
 	}
-	defer leave()
-	err = d.DecodeElement(&v, &start)
 	return v, err
 }
 
@@ -95,7 +90,7 @@ func ownName(t reflect.Type, name xml.Name) xml.Name {
 }
 
 func encodeJSON[T any](v T) ([]byte, error) {
-	if err := checkStack[T](); err != nil {
+	if err := checkDepth(jsonFormat, v); err != nil {
 		return nil, err
 	}
 	data, err := json.Marshal(v)
@@ -105,15 +100,8 @@ func encodeJSON[T any](v T) ([]byte, error) {
 	return data, err
 }
 
-func decodeJSON[T any](data []byte) (v T, err error) {
-	if err = checkJSON[T](data); err == nil {
-		err = json.Unmarshal(data, &v)
-	}
-	return v, err
-}
-
 func encodeGob[T any](v T) ([]byte, error) {
-	if err := checkStack[T](); err != nil {
+	if err := checkDepth(gobFormat, v); err != nil {
 		return nil, err
 	}
 	var b bytes.Buffer
@@ -122,8 +110,6 @@ func encodeGob[T any](v T) ([]byte, error) {
 }
 
 func decodeGob[T any](data []byte) (v T, err error) {
-	if err = checkStack[T](); err == nil {
-		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&v)
-	}
+	err = gob.NewDecoder(bytes.NewReader(data)).Decode(&v)
 	return v, err
 }

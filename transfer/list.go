@@ -25,10 +25,13 @@ import (
 //	{{range .Items.Values}} ... {{else}}Nothing found.{{end}}
 //
 // A List travels as JSON, XML and gob. As with any type that decodes itself,
-// the settings of a json.Decoder do not reach its elements, and each List reads
-// its text anew, so slices serve a deep tree better. Encoding and decoding
-// refuse a cycle, and nesting beyond a limit that allows at least 200 Lists
-// within one another.
+// the settings of a json.Decoder do not reach its elements.
+//
+// Encoding refuses a cycle, and more than 500 Lists within one another. It visits
+// a value once for each List around it, so slices serve a very deep tree better.
+// Decoding JSON or XML takes time in proportion to the text, and refuses nesting
+// beyond a limit that allows at least as many Lists. Like package gob itself,
+// decoding gob sets no limit, and is for data that you trust.
 type List[T any] struct {
 	box[[]T] // nil if empty, so that all empty lists are equal
 }
