@@ -7,18 +7,15 @@ import (
 	"io"
 	"mime"
 	"net/http"
-	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/tierkit/tierkit/internal/text/charsets"
 	"github.com/tierkit/tierkit/internal/web/httpx"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 const (
@@ -83,55 +80,15 @@ func findCharset(label string) (charset, error) {
 	return charset{enc, name}, nil
 }
 
-var replacement = []byte("\ufffd")
-
-func (c charset) decode(data []byte) ([]byte, error) {
-	var decoder transform.Transformer = c.NewDecoder()
-	wide := strings.HasPrefix(c.name, "utf-16")
-	if wide {
-		decoder = unicode.BOMOverride(decoder)
-	}
-	text, _, err := transform.Bytes(decoder, data)
-	// A decoder puts U+FFFD for bytes that mean nothing; Unicode may also spell it.
-	if err != nil || !wide && bytes.Count(text, replacement) > bytes.Count(data, replacement) {
-		return nil, fault.New(fault.Invalid, "malformed_request", "the request is not valid "+c.name)
-	}
-	return text, nil
-}
-
-// decodeForm converts each name and value of a form, and keeps their order.
-// What is malformed is left for the handler to find.
-func (c charset) decodeForm(form string) (string, error) {
-	var b strings.Builder
-	for form != "" {
-		end := strings.IndexAny(form, "&=")
-		if end < 0 {
-			end = len(form)
-		}
-		part := form[:end]
-		if raw, err := url.QueryUnescape(part); err == nil {
-			text, err := c.decode([]byte(raw))
-			if err != nil {
-				return "", err
-			}
-			part = url.QueryEscape(string(text))
-		}
-		rest := min(end+1, len(form))
-		b.WriteString(part + form[end:rest])
-		form = form[rest:]
-	}
-	return b.String(), nil
-}
-
 // convertRequest returns r, or a copy of it in UTF-8.
 func convertRequest(r *http.Request, assumed charset) (*http.Request, error) {
 	if assumed.name != utf8Name && r.URL.RawQuery != "" {
-		query, err := assumed.decodeForm(r.URL.RawQuery)
+		query, err := assumed.convert([]byte(r.URL.RawQuery), true)
 		if err != nil {
 			return nil, err
 		}
 		r = r.Clone(r.Context())
-		r.URL.RawQuery = query
+		r.URL.RawQuery = string(query)
 	}
 	if r.Body == nil || r.Body == http.NoBody || r.Header.Get("Content-Encoding") != "" {
 		return r, nil
@@ -156,31 +113,36 @@ func convertRequest(r *http.Request, assumed charset) (*http.Request, error) {
 	if mediaType == httpx.MultipartType {
 		return convertParts(r, params["boundary"], from), nil
 	}
-	body, err := convertBody(r.Body, mediaType, from)
+	if r.ContentLength > maxConverted {
+		return nil, httpx.TooLarge(maxConverted)
+	}
+	body, length, err := convertBody(r.Body, mediaType, from)
 	if err != nil {
 		return nil, err
 	}
 	r = r.Clone(r.Context())
 	params["charset"] = utf8Name
 	r.Header.Set("Content-Type", mime.FormatMediaType(mediaType, params))
-	r.Header.Set("Content-Length", strconv.Itoa(len(body)))
-	r.Body, r.ContentLength, r.TransferEncoding = io.NopCloser(bytes.NewReader(body)), int64(len(body)), nil
+	r.Header.Set("Content-Length", strconv.FormatInt(length, 10))
+	r.Body, r.ContentLength, r.TransferEncoding = io.NopCloser(body), length, nil
 	return r, nil
 }
 
 var xmlDeclaration = regexp.MustCompile(`^(\s*<\?xml[^>]*?encoding\s*=\s*["'])[^"']*`)
 
-func convertBody(r io.ReadCloser, mediaType string, from charset) ([]byte, error) {
+// convertBody checks a body, and returns it in UTF-8 with its new length. Only
+// XML is converted before it is read, so a handler refuses a long one for little.
+func convertBody(r io.ReadCloser, mediaType string, from charset) (io.Reader, int64, error) {
 	body, err := io.ReadAll(http.MaxBytesReader(nil, r, maxConverted))
 	if err != nil {
-		return nil, httpx.BodyError(err)
+		return nil, 0, httpx.BodyError(err)
 	}
-	if mediaType == httpx.FormType {
-		form, err := from.decodeForm(string(body))
-		return []byte(form), err
+	if httpx.FormatOf(mediaType) != httpx.XML {
+		return from.measure(body, mediaType == httpx.FormType)
 	}
-	if body, err = from.decode(body); err == nil && httpx.FormatOf(mediaType) == httpx.XML {
-		body = xmlDeclaration.ReplaceAll(body, []byte("${1}UTF-8"))
+	body, err = from.convert(body, false)
+	if at := xmlDeclaration.FindSubmatchIndex(body); at != nil {
+		body = slices.Replace(body, at[3], at[1], []byte("UTF-8")...)
 	}
-	return body, err
+	return bytes.NewReader(body), int64(len(body)), err
 }

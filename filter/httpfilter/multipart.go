@@ -20,7 +20,7 @@ type convertedParts struct {
 	in   *multipart.Reader
 	out  *multipart.Writer // to buf
 	buf  bytes.Buffer
-	file *multipart.Part // the upload that is being copied
+	part io.Reader // the content that is being copied
 	err  error
 }
 
@@ -37,10 +37,10 @@ func convertParts(r *http.Request, boundary string, from charset) *http.Request 
 
 func (c *convertedParts) Read(p []byte) (int, error) {
 	for c.buf.Len() == 0 && c.err == nil {
-		if c.file == nil {
+		if c.part == nil {
 			c.err = c.nextPart()
-		} else if _, c.err = io.CopyN(&c.buf, c.file, 32<<10); errors.Is(c.err, io.EOF) {
-			c.file, c.err = nil, nil
+		} else if _, c.err = io.CopyN(&c.buf, c.part, 32<<10); errors.Is(c.err, io.EOF) {
+			c.part, c.err = nil, nil
 		}
 	}
 	if c.buf.Len() == 0 {
@@ -49,7 +49,7 @@ func (c *convertedParts) Read(p []byte) (int, error) {
 	return c.buf.Read(p)
 }
 
-// nextPart writes the header of the next part, and its content if that is text.
+// nextPart writes the header of the next part, and prepares its content.
 func (c *convertedParts) nextPart() error {
 	part, err := c.in.NextPart()
 	if err == io.EOF { //nolint:errorlint // a wrapped EOF is a form that was cut short
@@ -57,26 +57,22 @@ func (c *convertedParts) nextPart() error {
 	} else if err != nil {
 		return httpx.BodyError(err)
 	}
-	disposition, err := c.from.decode([]byte(part.Header.Get("Content-Disposition")))
+	disposition, err := c.from.convert([]byte(part.Header.Get("Content-Disposition")), false)
 	if err != nil {
 		return err
 	}
 	part.Header.Set("Content-Disposition", string(disposition))
-	var text []byte
 	if part.FileName() != "" {
-		c.file = part
-	} else if text, err = c.readField(part); err != nil {
+		c.part = part
+	} else if c.part, err = c.readField(part); err != nil {
 		return err
 	}
-	content, err := c.out.CreatePart(part.Header)
-	if err == nil {
-		_, err = content.Write(text)
-	}
+	_, err = c.out.CreatePart(part.Header)
 	return err
 }
 
 // readField returns a text field in UTF-8, and makes its header say so.
-func (c *convertedParts) readField(part *multipart.Part) ([]byte, error) {
+func (c *convertedParts) readField(part *multipart.Part) (io.Reader, error) {
 	from := c.from
 	mediaType, params, _ := mime.ParseMediaType(part.Header.Get("Content-Type")) // one that is malformed declares nothing
 	if label := params["charset"]; label != "" {
@@ -88,5 +84,6 @@ func (c *convertedParts) readField(part *multipart.Part) ([]byte, error) {
 		part.Header.Set("Content-Type", mime.FormatMediaType(mediaType, params))
 	}
 	part.Header.Del("Content-Length")
-	return convertBody(part, "text/plain", from)
+	text, _, err := convertBody(part, "text/plain", from)
+	return text, err
 }
