@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade/internal/delivery"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -20,6 +21,9 @@ import (
 // [dao.ErrCommitUnknown]. A panic becomes an error of kind Internal whose text
 // has the stack.
 func (f *Facade) Call(ctx context.Context, op Info, in, out any) (err error) {
+	if input, ok := in.(*delivery.JSON); ok {
+		return f.callByName(ctx, op.Name(), input)
+	}
 	o, err := f.find(op)
 	if err != nil {
 		return err
@@ -86,6 +90,9 @@ func (f *Facade) run(ctx context.Context, op Info, in, out any) (err error) {
 	}
 	handle := caller.Handle()
 	call.session.handle, call.session.parent = handle, caller
+	if m, ok := ctx.Value(delivery.Key{}).(*delivery.Call); ok && m.Op == o.name {
+		call.key, o = key, o.delivering(m)
+	}
 	if o.deduplicated {
 		call.key = key
 		err = f.dedup.run(call, f.tx, o, in, out)

@@ -3,6 +3,8 @@ package facade
 import (
 	"context"
 	"slices"
+
+	"github.com/tierkit/tierkit/facade/internal/delivery"
 )
 
 type (
@@ -57,7 +59,8 @@ func ContextWithIdempotencyKey(ctx context.Context, key string) context.Context 
 // tells the operation's calls apart. If the operation fails after such a call
 // and is repeated, it makes the same key again, so the call takes effect once.
 //
-// Outside a deduplicated operation the context has no key.
+// It does the same for any operation that a message calls; see
+// [github.com/tierkit/tierkit/facade/message]. Elsewhere the context has no key.
 func ContextWithDerivedKey(ctx context.Context, step string) context.Context {
 	key := ""
 	if c, ok := ctx.Value(callKey{}).(*callContext); ok && c.key != "" {
@@ -80,13 +83,13 @@ func IdempotencyKeyFrom(ctx context.Context) (string, bool) {
 type callContext struct {
 	context.Context
 	op      *declaration
-	key     string  // empty unless op is deduplicated
+	key     string  // empty unless op is deduplicated, or called by a message
 	session Session // unused unless op is stateful
 }
 
 func (c *callContext) Value(key any) any {
 	switch key.(type) {
-	case idempotencyKey:
+	case idempotencyKey, delivery.Key:
 		return nil
 	case callKey:
 		return c

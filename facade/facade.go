@@ -138,7 +138,7 @@ func (f *Facade) find(op Info) (*operation, error) {
 	d := op.d
 	o := (*f.ops.Load())[d.name]
 	if o == nil {
-		return nil, fmt.Errorf("facade: operation %q is not handled: %w", d.name, ErrUnknownOp)
+		return nil, notHandled(d.name)
 	}
 	switch {
 	case o.declaration == d:
@@ -148,4 +148,8 @@ func (f *Facade) find(op Info) (*operation, error) {
 		return nil, fmt.Errorf("facade: operation %q is not safe to repeat, as its caller takes it to be; share one Op", d.name)
 	}
 	return o, nil
+}
+
+func notHandled(name string) error {
+	return fmt.Errorf("facade: operation %q is not handled: %w", name, ErrUnknownOp)
 }

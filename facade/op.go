@@ -4,11 +4,11 @@ import (
 	"context"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade/internal/tables"
 	"github.com/tierkit/tierkit/internal/value/limits"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
@@ -22,15 +22,13 @@ import (
 // through [encoding/json]. Use struct{} for no input or no result.
 type Op[In, Out any] struct{ info Info }
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`)
-
 // NewOp declares an operation. Its name, such as "orders.place", is up to 128
 // ASCII letters, digits, dots, hyphens and underscores, and starts with a letter
 // or digit. NewOp panics if the name is not, or if the options contradict one
 // another.
 func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
-	if !validName.MatchString(name) {
-		panic(fmt.Sprintf("facade: bad operation name %q; use up to 128 letters, digits, dots, hyphens and underscores, starting with a letter or digit", name))
+	if !tables.ValidName(name) {
+		panic(fmt.Sprintf("facade: bad operation name %q; use %s", name, tables.NameRule))
 	}
 	d := &declaration{name: name, in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
 	for _, opt := range opts {

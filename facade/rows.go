@@ -4,16 +4,13 @@ import (
 	"context"
 	"crypto/sha256"
 	"embed"
-	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/facade/internal/tables"
 	"github.com/tierkit/tierkit/transfer/attr"
-	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 // rowFormat is the version of the rows that this package writes.
@@ -56,19 +53,7 @@ var schemas embed.FS
 // [SessionRow], and facade_dedup, for [DedupRow], unless they exist. The dialect
 // is "sqlite", "postgres" or "mysql". Run the statements in order, or copy them
 // into a migration from this package's schema folder.
-func Schema(dialect string) ([]string, error) {
-	text, err := schemas.ReadFile("schema/" + dialect + ".sql")
-	if err != nil {
-		return nil, fmt.Errorf(`facade: no schema for dialect %q; use "sqlite", "postgres" or "mysql": %w`, dialect, fault.Unsupported)
-	}
-	var statements []string
-	for s := range strings.SplitSeq(string(text), ";") {
-		if s = strings.TrimSpace(s); s != "" {
-			statements = append(statements, s)
-		}
-	}
-	return statements, nil
-}
+func Schema(dialect string) ([]string, error) { return tables.Schema("facade", schemas, dialect) }
 
 // sweepBatch is how many rows Sweep deletes with one statement.
 const sweepBatch = 500
@@ -121,23 +106,10 @@ func lockRow[R any](ctx context.Context, rows dao.DAO[R, string], key attr.Key[R
 	return row, false, nil
 }
 
-const sameStore = "the DAO must belong to the Transactor's store"
+const sameStore = tables.SameStore
 
-// checkTable reports whether rows can be read, and joins the transactions of tx.
-// One that does is refused a write in a read-only transaction. No row has the
-// empty key, so one that does not has nothing to delete.
 func checkTable[R any](ctx context.Context, tx dao.Transactor, rows dao.DAO[R, string]) error {
-	if _, err := rows.Read(ctx, ""); err != nil && !errors.Is(err, dao.ErrNotFound) {
-		return fmt.Errorf("reading the table, which facade.Schema describes: %w", err)
-	}
-	err := tx.InTx(ctx, func(ctx context.Context) error { return rows.Delete(ctx, "") }, dao.RequiresNew, dao.ReadOnly())
-	switch {
-	case errors.Is(err, dao.ErrReadOnly):
-		return nil
-	case err == nil || errors.Is(err, dao.ErrNotFound):
-		return errors.New("the table is outside the transactions; " + sameStore)
-	}
-	return err
+	return tables.Check(ctx, "facade", tx, rows)
 }
 
 func checkFormat(format int) error {
@@ -147,15 +119,7 @@ func checkFormat(format int) error {
 	return nil
 }
 
-// sum hashes its parts so that no other list of parts has the same hash. The
-// first names what the hash is for, and its version.
-func sum(parts ...string) [sha256.Size]byte {
-	b := make([]byte, 0, 256)
-	for _, p := range parts {
-		b = append(binary.BigEndian.AppendUint64(b, uint64(len(p))), p...)
-	}
-	return sha256.Sum256(b)
-}
+func sum(parts ...string) [sha256.Size]byte { return tables.Sum(parts...) }
 
 // digest is sum in lower-case hexadecimal, which no collation confuses.
 func digest(parts ...string) string {

@@ -17,7 +17,7 @@ var floors = [][]string{
 	{"dao"},
 	{"viewhelper", "composite/entity", "valuelist", "facade",
 		"dao/sqldao", "dao/sqlite", "dao/postgres", "dao/mysql", "dao/memdao", "dao/filedao", "dao/fastlane", "dao/daotest"},
-	{"composite/view", "filter/httpfilter", "delegate", "facade/remote"},
+	{"composite/view", "filter/httpfilter", "delegate", "facade/remote", "facade/message"},
 	{"frontcontroller"},
 }
 
@@ -74,6 +74,7 @@ func TestAPackageBringsNothingUnaskedFor(t *testing.T) {
 		"testing":                        {"dao/daotest"},
 		"github.com/bojanz/currency":     {"viewhelper", "composite/view", "frontcontroller"},
 		"github.com/pressly/goose/v3":    nil,
+		"github.com/robfig/cron/v3":      {"facade/message"},
 	}
 	for pkg, deps := range dependencies(t) {
 		for _, dep := range deps {

@@ -1,0 +1,43 @@
+package message
+
+import (
+	"context"
+	"errors"
+
+	"github.com/tierkit/tierkit/dao"
+)
+
+func (q *Queue) update(ctx context.Context, where dao.Cond[Row], changes ...daoChange[Row]) error {
+	_, err := daoUpdateWhere(ctx, q.rows, where, changes...)
+	return err
+}
+
+// updateAll changes the rows with the given IDs, of which there may be none.
+func (q *Queue) updateAll(ctx context.Context, ids []int64, changes ...daoChange[Row]) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	return q.update(ctx, dao.In(rowID, ids...), changes...)
+}
+
+// remove ends the messages that meet where, and returns their number. Those that
+// have a key are left for [round.passTurns] to delete.
+func (q *Queue) remove(ctx context.Context, keyed bool, where dao.Cond[Row]) (int, error) {
+	if keyed {
+		return daoUpdateWhere(ctx, q.rows, where, daoSet(rowState, stateDone), daoSet(rowNext, clock()), daoSet(rowWorker, 0))
+	}
+	return dao.DeleteWhere(ctx, q.rows, where)
+}
+
+// ensure stores a [record] unless it is there. ctx must carry no transaction,
+// which a race with another worker would ruin.
+func (q *Queue) ensure(ctx context.Context, r Row) error {
+	_, err := q.rows.Read(ctx, r.ID)
+	if errors.Is(err, dao.ErrNotFound) {
+		_, err = q.rows.Create(ctx, &r)
+	}
+	if errors.Is(err, dao.ErrDuplicate) {
+		return nil
+	}
+	return err
+}
