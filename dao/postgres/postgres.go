@@ -69,6 +69,7 @@ func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 }
 
 var kind = server.Kind{
+	Pipe:        openPipe,
 	Position:    "SELECT pg_current_wal_flush_lsn()::text",
 	Reached:     "SELECT pg_is_in_recovery() AND coalesce(pg_last_wal_replay_lsn() >= $1::text::pg_lsn, false)",
 	OpenReplica: newPool,

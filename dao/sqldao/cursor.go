@@ -3,11 +3,10 @@ package sqldao
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"sync"
-	"sync/atomic"
 	"time"
 
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
@@ -31,53 +30,6 @@ type pausedCursor interface {
 	stop(cause error)
 }
 
-// A cursorSet holds the paused cursors that are outside transactions.
-type cursorSet struct {
-	n   atomic.Int32
-	mu  sync.Mutex
-	all map[pausedCursor]struct{}
-}
-
-func (s *cursorSet) set(c pausedCursor, paused bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.all == nil {
-		s.all = make(map[pausedCursor]struct{})
-	}
-	if delete(s.all, c); paused {
-		s.all[c] = struct{}{}
-	}
-	s.n.Store(int32(len(s.all)))
-}
-
-func (s *cursorSet) spillOne() {
-	var c pausedCursor
-	s.mu.Lock()
-	for c = range s.all {
-		break
-	}
-	s.mu.Unlock()
-	if c != nil {
-		_ = c.spill() // its own loop gets the error
-	}
-}
-
-func (s *cursorSet) spillAll() {
-	for range s.n.Load() {
-		s.spillOne()
-	}
-}
-
-// makeRoom frees a connection if cursors hold them all, for the caller may be
-// the body of one's loop.
-func (s *cursorSet) makeRoom(pool *sql.DB) {
-	if n := int(s.n.Load()); n > 0 {
-		if limit := pool.Stats().MaxOpenConnections; 0 < limit && limit <= n {
-			s.spillOne()
-		}
-	}
-}
-
 // A cursor is a query whose rows go to a loop.
 type cursor[T any] struct {
 	st      Statement
@@ -87,9 +39,11 @@ type cursor[T any] struct {
 
 	mu      sync.Mutex
 	session session
-	rows    *sql.Rows // nil once finished
+	lease   lease     // outside a transaction
+	rows    wire.Rows // nil once finished
 	cancel  context.CancelFunc
 	unguard func() error
+	unwatch func() bool // stops the watch on the context
 	paused  bool
 	spilled []T
 	err     error
@@ -103,7 +57,8 @@ func (c *cursor[T]) stream(ctx context.Context, db *DB, yield func(T, error) boo
 		more  bool
 	)
 	defer func() {
-		if c.stop(nil); c.err != nil && c.paused && c.session.tx != nil {
+		c.stop(nil)
+		if c.lease.release(); c.err != nil && c.paused && c.session.tx != nil {
 			// It failed out of the transaction's sight.
 			_, _ = db.txs.Join(ctx, false, func(*tx) error { return c.err })
 		}
@@ -112,17 +67,25 @@ func (c *cursor[T]) stream(ctx context.Context, db *DB, yield func(T, error) boo
 			c.scanner.batch = batch[:0]
 		}
 	}()
-	err := db.run(ctx, false, func(s session) error {
+	first := func(s session) error {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		if c.open(s); c.rows != nil {
 			batch = c.read(c.scanner.batch, true)
 		}
-		if more = c.rows != nil; more {
-			c.pause()
+		if more = c.rows != nil; more && s.tx != nil {
+			c.paused, s.tx.cursor = true, c
 		}
 		return c.err
-	})
+	}
+	joined, err := db.join(ctx, false, first)
+	if !joined {
+		if err = c.lease.run(ctx, db.pool, repeatable, first); more {
+			c.pause(ctx)
+		} else {
+			c.lease.release()
+		}
+	}
 	for done := ctx.Done(); err == nil; batch, more, err = c.next(batch) {
 		for i := range batch {
 			if done != nil && ctx.Err() != nil {
@@ -141,7 +104,7 @@ func (c *cursor[T]) stream(ctx context.Context, db *DB, yield func(T, error) boo
 
 func (c *cursor[T]) open(s session) {
 	c.err, c.cancel, c.unguard = nil, nil, nil
-	ctx, shared := s.ctx, s.tx != nil
+	shared := s.tx != nil
 	c.session = s
 	if c.guarded {
 		if s, c.unguard, c.err = s.readOnly(); c.err != nil {
@@ -149,11 +112,11 @@ func (c *cursor[T]) open(s session) {
 		}
 	}
 	if !shared && !c.short && !s.db.gen.Embedded {
-		ctx, c.cancel = context.WithCancel(ctx)
+		s.ctx, c.cancel = context.WithCancel(s.ctx)
 	}
 	c.st.Start, c.st.Duration, c.st.Rows = s.db.now(), 0, 0
 	var err error
-	c.rows, err = s.to.QueryContext(ctx, c.st.SQL, c.st.Args...)
+	c.rows, err = s.query(wire.Statement{SQL: c.st.SQL, Args: c.st.Args})
 	if c.spent(c.st.Start); err == nil && c.scanner == nil {
 		err = c.match()
 	}
@@ -206,12 +169,23 @@ func (c *cursor[T]) read(dst []T, oneBatch bool) []T {
 	return dst
 }
 
-func (c *cursor[T]) pause() {
-	if c.paused = true; c.session.tx != nil {
-		c.session.tx.cursor = c
-	} else {
-		c.session.db.cursors.set(c, true)
+// pause offers the connection of a cursor outside a transaction to others, and gives
+// it up when ctx ends.
+func (c *cursor[T]) pause(ctx context.Context) {
+	p := c.lease.pool
+	c.lease.stopAsking()
+	c.mu.Lock()
+	c.paused = true
+	c.unwatch = func() bool { return false }
+	if ctx.Done() != nil {
+		c.unwatch = context.AfterFunc(ctx, func() { c.stop(ctx.Err()) })
 	}
+	p.pause(c)
+	c.mu.Unlock()
+	if p.db.writer.waitsForReaders() {
+		p.spillAll()
+	}
+	p.relieve()
 }
 
 // finish closes the rows, and records how the query ended.
@@ -233,7 +207,9 @@ func (c *cursor[T]) finish(err error) {
 		c.cancel()
 	}
 	if c.paused && c.session.tx == nil {
-		c.session.db.cursors.set(c, false)
+		c.unwatch()
+		c.session.db.pool.forget(c)
+		c.lease.release()
 	}
 }
 

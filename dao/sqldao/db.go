@@ -10,6 +10,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/server"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
@@ -18,15 +19,15 @@ import (
 // It is safe for concurrent use. Make one for each database and share it: two
 // DBs do not join each other's transactions.
 type DB struct {
-	pool      *sql.DB
+	pool      *pool
 	dialect   Dialect
+	server    server.Kind
 	gen       *sqlgen.Dialect
 	observers []func(context.Context, Statement)
 
-	txs     dao.Coordinator[*tx]
-	writer  *writeLock // nil unless the database has a single writer
-	cursors cursorSet  // those outside any transaction
-	parsed  *lru.Cache[string, *sqltext.Statement]
+	txs    dao.Coordinator[*tx]
+	writer *writeLock // nil unless the database has a single writer
+	parsed *lru.Cache[string, *sqltext.Statement]
 }
 
 var _ dao.Transactor = (*DB)(nil)
@@ -98,7 +99,8 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 	if d.Name == "" || gen == nil || d.State == nil {
 		return nil, errors.New("sqldao: a Dialect needs a Name, a Family and a State function")
 	}
-	db := &DB{pool: pool, dialect: d, gen: gen}
+	db := &DB{dialect: d, gen: gen}
+	db.pool = newPool(db, pool)
 	db.txs.Begin = db.begin
 	if gen.WriteLock != nil {
 		db.txs.SingleWriter, db.writer = true, newWriteLock(db)
@@ -116,12 +118,13 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 }
 
 // Close closes the pool, even one that came from the application.
-func (db *DB) Close() error { return db.pool.Close() }
+func (db *DB) Close() error { return db.pool.sql.Close() }
 
 // Ping reports whether the database can be reached.
 func (db *DB) Ping(ctx context.Context) error {
-	db.cursors.makeRoom(db.pool)
-	return prefixed(db.translate(ctx, db.pool.PingContext(ctx), false))
+	var l lease
+	defer l.release()
+	return prefixed(l.run(ctx, db.pool, ownConn, func(session) error { return db.translate(ctx, l.conn.PingContext(ctx), false) }))
 }
 
 // Dialect returns the dialect that db was made with.
@@ -130,14 +133,13 @@ func (db *DB) Dialect() Dialect { return db.dialect }
 // SQL returns the pool, to set its limits or to hand to a migration tool.
 // Statements sent to it are outside any transaction of db, and are not
 // observed; see [DB.Handle].
-func (db *DB) SQL() *sql.DB { return db.pool }
+func (db *DB) SQL() *sql.DB { return db.pool.sql }
 
 // InTx implements [dao.Transactor].
 //
 // A transaction holds a connection. A [dao.RequiresNew] or [dao.NotSupported]
-// call inside it needs another, so the pool must be larger than the number of
-// transactions that make such calls at once. MySQL commits the open transaction
-// when it is given DDL.
+// call inside it needs another; the package comment says what happens when there
+// is none. MySQL commits the open transaction when it is given DDL.
 func (db *DB) InTx(ctx context.Context, fn func(context.Context) error, opts ...dao.TxOption) error {
 	return db.txs.InTx(ctx, fn, opts...)
 }

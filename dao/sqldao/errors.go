@@ -79,7 +79,7 @@ func (db *DB) translate(ctx context.Context, err error, commits bool) error {
 		return dao.ErrCommitUnknown.Wrap(err)
 	case state == "25006":
 		return dao.ErrReadOnly.Wrap(err)
-	case ctx.Err() != nil:
+	case ended.Cause(ctx) != nil:
 		return ended.During(ctx, err)
 	case state == "57014":
 		return errTooSlow.Wrap(err)

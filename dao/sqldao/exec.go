@@ -2,10 +2,10 @@ package sqldao
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"slices"
 
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
 
@@ -20,7 +20,7 @@ func (db *DB) Exec(ctx context.Context, query string, args ...any) (rows int64, 
 		query, args, err = db.bind(st, args)
 	}
 	if err == nil {
-		err = db.send(ctx, st, !st.Script, func(s session) (err error) {
+		err = db.send(ctx, st, repeatable, func(s session) (err error) {
 			rows, err = s.execText(st, query, args)
 			return err
 		})
@@ -32,7 +32,7 @@ func (db *DB) Exec(ctx context.Context, query string, args ...any) (rows int64, 
 func (s session) execText(st *sqltext.Statement, query string, args []any) (int64, error) {
 	if st.Returning && !st.Script && st.Verb != "CREATE" {
 		// Unless its rows are read, not every driver counts them, or sees it fail.
-		return s.each(kindOf(st), query, args, func(*sql.Rows) error { return nil })
+		return s.each(kindOf(st), query, args, func(wire.Row) error { return nil })
 	}
 	_, n, err := s.exec(kindOf(st), query, args)
 	if s.db.gen.RepeatsCounts && !st.Script && !slices.Contains(rowWriters, st.Write) {
@@ -55,42 +55,32 @@ func kindOf(st *sqltext.Statement) StatementKind {
 	return KindWrite
 }
 
-// send is [DB.run] for hand-written SQL, which may not be repeatable.
-func (db *DB) send(ctx context.Context, st *sqltext.Statement, repeatable bool, fn func(session) error) error {
-	write := kindOf(st) == KindWrite
-	switch {
-	case st.Unended:
+// send is [DB.use] for hand-written SQL.
+func (db *DB) send(ctx context.Context, st *sqltext.Statement, n need, fn func(session) error) error {
+	if st.Unended {
 		return errUnended
-	case repeatable:
-		return db.run(ctx, write, fn)
 	}
-	if joined, err := db.join(ctx, write, fn); joined {
-		return err
+	if kindOf(st) == KindWrite {
+		n |= toWrite
 	}
-	if st.Script && !db.gen.EndsFailedScripts {
-		fn = db.rollingBack(fn)
+	if st.Script || st.Verb == "CALL" {
+		// It may have committed a part of its work, or begun a transaction.
+		if n &^= repeatable; n&anyConn == 0 && !db.gen.EndsFailedScripts {
+			n, fn = n|ownConn, rollingBack(fn)
+		}
 	}
-	if write && db.writer != nil {
-		return db.writer.once(ctx, fn)
-	}
-	db.cursors.makeRoom(db.pool)
-	return fn(session{db: db, ctx: ctx, to: db.pool})
+	return db.use(ctx, n, fn)
 }
 
 // rollingBack has a script that fails leave no transaction of its own open on a
 // connection of the pool, where later writes would join it and be lost.
-func (db *DB) rollingBack(script func(session) error) func(session) error {
+func rollingBack(script func(session) error) func(session) error {
 	return func(s session) error {
-		conn, err := db.pool.Conn(s.ctx)
-		if err != nil {
-			return db.translate(s.ctx, err, false)
-		}
-		defer conn.Close() //nolint:errcheck // it only returns the connection to the pool
-		s.to = conn
-		if err = script(s); err != nil {
+		err := script(s)
+		if err != nil && s.tx == nil {
 			ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), endGrace)
 			defer cancel()
-			_, _ = conn.ExecContext(ctx, "ROLLBACK") // there may be nothing to undo
+			_, _ = s.to.ExecContext(ctx, "ROLLBACK") // there may be nothing to undo
 		}
 		return err
 	}

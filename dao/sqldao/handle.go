@@ -25,7 +25,7 @@ var _ sqlx.ExtContext = (*Handle)(nil)
 
 // Handle returns a handle on db. It may be kept, and used concurrently.
 func (db *DB) Handle() *Handle {
-	return &Handle{db, sqlx.NewDb(db.pool, db.gen.SqlxName)}
+	return &Handle{db, sqlx.NewDb(db.pool.sql, db.gen.SqlxName)}
 }
 
 // An extended is a pool or a transaction, with sqlx's methods.
@@ -48,18 +48,23 @@ func (h *Handle) on(s session) extended {
 	if s.tx == nil {
 		return h.x
 	}
-	s.tx.unseen = true
+	if s.tx.unseen = true; s.tx.sql == nil {
+		return &sqlx.Conn{Conn: s.tx.conn, Mapper: h.x.Mapper}
+	}
 	return &sqlx.Tx{Tx: s.tx.sql, Mapper: h.x.Mapper}
 }
 
 // query runs a statement whose rows the caller will read.
-func (h *Handle) query(ctx context.Context, query string, args []any, send func(extended) (*sql.Rows, error)) error {
-	parsed := h.classify(query)
-	return prefixed(h.db.send(ctx, parsed, parsed.Write == "", func(s session) error {
+func (h *Handle) query(ctx context.Context, query string, args []any, send func(session, extended) error) error {
+	parsed, n := h.classify(query), anyConn
+	if parsed.Write == "" {
+		n |= repeatable
+	}
+	return prefixed(h.db.send(ctx, parsed, n, func(s session) error {
 		st := Statement{Kind: kindOf(parsed), SQL: query, Args: args, Rows: -1, Start: h.db.now()}
-		rows, err := send(h.on(s))
-		if s.tx != nil {
-			s.tx.lent = rows
+		s, err := s.unpiped()
+		if err == nil {
+			err = send(s, h.on(s))
 		}
 		return s.finish(st, err)
 	}))
@@ -68,7 +73,10 @@ func (h *Handle) query(ctx context.Context, query string, args []any, send func(
 // ExecContext is like [sql.DB.ExecContext].
 func (h *Handle) ExecContext(ctx context.Context, query string, args ...any) (res sql.Result, err error) {
 	st := h.classify(query)
-	err = h.db.send(ctx, st, !st.Script, func(s session) (err error) {
+	err = h.db.send(ctx, st, repeatable, func(s session) (err error) {
+		if s, err = s.unpiped(); err != nil {
+			return s.finish(Statement{Kind: kindOf(st), SQL: query, Args: args, Start: h.db.now()}, err)
+		}
 		res, _, err = s.exec(kindOf(st), query, args)
 		return err
 	})
@@ -86,11 +94,11 @@ func (h *Handle) QueryContext(ctx context.Context, query string, args ...any) (*
 
 // QueryxContext is like [sqlx.DB.QueryxContext].
 func (h *Handle) QueryxContext(ctx context.Context, query string, args ...any) (rows *sqlx.Rows, err error) {
-	err = h.query(ctx, query, args, func(x extended) (_ *sql.Rows, err error) {
-		if rows, err = x.QueryxContext(ctx, query, args...); err != nil {
-			return nil, err
+	err = h.query(ctx, query, args, func(s session, x extended) (err error) {
+		if rows, err = x.QueryxContext(ctx, query, args...); err == nil && s.tx != nil {
+			s.tx.lent = rows.Rows
 		}
-		return rows.Rows, nil
+		return err
 	})
 	return rows, err
 }
@@ -105,10 +113,18 @@ func (h *Handle) QueryRowxContext(ctx context.Context, query string, args ...any
 	return queryRow(ctx, h, query, args, extended.QueryRowxContext)
 }
 
-func queryRow[R interface{ Err() error }](ctx context.Context, h *Handle, query string, args []any, send func(extended, context.Context, string, ...any) R) (row R) {
-	err := h.query(ctx, query, args, func(x extended) (*sql.Rows, error) {
-		row = send(x, ctx, query, args...)
-		return nil, row.Err()
+// A singleRow is an [sql.Row] or an [sqlx.Row].
+type singleRow interface {
+	Scan(dest ...any) error
+	Err() error
+}
+
+func queryRow[R singleRow](ctx context.Context, h *Handle, query string, args []any, send func(extended, context.Context, string, ...any) R) (row R) {
+	err := h.query(ctx, query, args, func(s session, x extended) error {
+		if row = send(x, ctx, query, args...); row.Err() == nil && s.tx != nil && s.tx.sql == nil {
+			s.tx.lentRow = row
+		}
+		return row.Err()
 	})
 	if err != nil {
 		return send(h.x, failed{ctx, err}, query)
@@ -135,8 +151,13 @@ func (f failed) Done() <-chan struct{} {
 // transaction of this ctx, if any, whatever context it is run with, and is not
 // observed.
 func (h *Handle) PrepareContext(ctx context.Context, query string) (stmt *sql.Stmt, err error) {
-	err = h.db.send(ctx, h.classify(query), false, func(s session) (err error) {
-		stmt, err = h.on(s).PrepareContext(ctx, query)
+	err = h.db.send(ctx, h.classify(query), anyConn, func(s session) (err error) {
+		if s.tx != nil {
+			err = s.tx.leavePipe(ctx)
+		}
+		if err == nil {
+			stmt, err = h.on(s).PrepareContext(ctx, query)
+		}
 		return h.db.translate(ctx, err, false)
 	})
 	return stmt, prefixed(err)

@@ -2,12 +2,12 @@ package sqldao
 
 import (
 	"cmp"
-	"database/sql"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
@@ -57,7 +57,7 @@ func (t *Table[T, ID]) returnKeys(s session, query string, b batch, ids []ID) ([
 		key   any
 		dests = []any{&key}
 	)
-	n, err := s.each(KindWrite, query, b.args, func(rows *sql.Rows) error {
+	n, err := s.each(KindWrite, query, b.args, func(rows wire.Row) error {
 		if err := rows.Scan(dests...); err != nil {
 			return err
 		} else if key == nil {

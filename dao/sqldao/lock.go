@@ -52,8 +52,8 @@ func (l *writeLock) acquire(ctx context.Context) error {
 		return err
 	}
 	l.turns.Add(1)
-	if !settings.wal {
-		l.db.cursors.spillAll() // with a rollback journal, readers block the commit
+	if l.waitsForReaders() {
+		l.db.pool.spillAll()
 	}
 	return nil
 }
@@ -83,13 +83,12 @@ func (l *writeLock) load(ctx context.Context) (*sqliteSettings, error) {
 	if s := l.settings.Load(); s != nil {
 		return s, nil
 	}
-	l.db.cursors.makeRoom(l.db.pool)
 	var (
 		ms  int
 		wal bool
 		sql = l.db.gen.WriteLock
 	)
-	err := l.db.pool.QueryRowContext(ctx, sql.Settings).Scan(&ms, &wal)
+	err := l.db.pool.sql.QueryRowContext(ctx, sql.Settings).Scan(&ms, &wal)
 	if err != nil {
 		return nil, err
 	}
@@ -100,32 +99,10 @@ func (l *writeLock) load(ctx context.Context) (*sqliteSettings, error) {
 	return s, nil
 }
 
-// once holds the lock while fn writes outside a transaction. It waits for other
-// processes as SQLite does.
-func (l *writeLock) once(ctx context.Context, fn func(session) error) error {
-	if err := l.acquire(ctx); err != nil {
-		return err
-	}
-	defer l.release()
-	l.db.cursors.makeRoom(l.db.pool)
-	return fn(session{db: l.db, ctx: ctx, to: l.db.pool})
-}
-
-// run is like once, but waits no longer than ctx lasts. fn must be safe to
-// repeat, and must leave no rows open.
-func (l *writeLock) run(ctx context.Context, fn func(session) error) error {
-	if ctx.Done() == nil {
-		return l.once(ctx, fn)
-	}
-	return l.once(ctx, func(s session) error {
-		conn, err := l.db.pool.Conn(ctx)
-		if err != nil {
-			return l.db.translate(ctx, err, false)
-		}
-		defer conn.Close() //nolint:errcheck // it only returns the connection to the pool
-		s.to = conn
-		return l.inSlices(ctx, conn, func() error { return fn(s) })
-	})
+// waitsForReaders reports whether there is a writer whose commit an open cursor would
+// hold up, as it does under a rollback journal. A nil lock has none.
+func (l *writeLock) waitsForReaders() bool {
+	return l != nil && len(l.held) > 0 && !l.settings.Load().wal
 }
 
 // upgrade makes a transaction that has just begun take SQLite's lock. If it

@@ -1,12 +1,12 @@
 package sqldao
 
 import (
-	"database/sql"
 	"fmt"
 	"reflect"
 	"strings"
 	"time"
 
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
@@ -134,7 +134,7 @@ func recovering(decode func(reflect.Value, any) error) func(reflect.Value, any) 
 }
 
 // scan reads the current row into dst.
-func (s *scanner[T]) scan(rows *sql.Rows, dst *T) error {
+func (s *scanner[T]) scan(rows wire.Row, dst *T) error {
 	var zero T
 	err := rows.Scan(s.dests...)
 	*dst, s.row = s.row, zero
@@ -183,4 +183,21 @@ func columnNamed(row *mapping.Row, name string) *mapping.Column {
 		}
 	}
 	return nil
+}
+
+// ScanText implements [wire.Direct].
+func (s *slot) ScanText(text []byte) bool {
+	if s.text != nil {
+		*s.size += len(text)
+		*s.text = string(text)
+	}
+	return s.text != nil
+}
+
+// ScanInteger implements [wire.Direct].
+func (s *slot) ScanInteger(n int64) bool {
+	if s.integer != nil {
+		*s.integer = n
+	}
+	return s.integer != nil
 }

@@ -50,9 +50,10 @@ func (s session) readOnly() (session, func() error, error) {
 	calm.ctx = context.WithoutCancel(s.ctx)
 	switch {
 	case s.tx == nil:
-		t, err := s.db.open(s.ctx, sql.TxOptions{ReadOnly: true})
-		if err != nil {
-			return s, nil, err
+		t, st := s.db.newTx(sql.TxOptions{ReadOnly: true}), Statement{Kind: KindControl, SQL: "BEGIN", Start: s.db.now()}
+		st.Err = t.start(s)
+		if s.db.report(s.ctx, st); st.Err != nil {
+			return s, nil, st.Err
 		}
 		return t.session(s.ctx), func() error {
 			_ = t.Rollback(calm.ctx) // the rows are in hand

@@ -1,9 +1,15 @@
 package sqldao
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"strings"
 	"time"
+
+	"github.com/tierkit/tierkit/dao/internal/wire"
 )
 
 // A querier is a pool, a connection or a transaction.
@@ -13,17 +19,21 @@ type querier interface {
 }
 
 // A session sends statements for one call, translates their errors, and reports
-// them to the observers.
+// them to the observers. They go through its pipe if it has one, and otherwise
+// through package sql.
 type session struct {
-	db  *DB
-	ctx context.Context
-	to  querier
-	tx  *tx // or nil
+	db   *DB
+	ctx  context.Context
+	to   querier
+	pipe wire.Pipe // or nil
+	tx   *tx       // or nil
 }
 
 // join calls fn in the transaction of ctx, and reports whether there is one.
 func (db *DB) join(ctx context.Context, write bool, fn func(session) error) (bool, error) {
 	return db.txs.Join(ctx, write, func(t *tx) error {
+		t.lease.setRunning(true)
+		defer t.lease.setRunning(false)
 		if err := t.ready(); err != nil {
 			return err
 		}
@@ -35,19 +45,51 @@ func (db *DB) join(ctx context.Context, write bool, fn func(session) error) (boo
 // called again if the database has refused its statement, so fn must change
 // data with one statement at most.
 func (db *DB) run(ctx context.Context, write bool, fn func(session) error) error {
-	if joined, err := db.join(ctx, write, fn); joined {
+	n := repeatable
+	if write {
+		n |= toWrite
+	}
+	return db.use(ctx, n, fn)
+}
+
+// use calls fn in the transaction of ctx, or else with a lease for n.
+func (db *DB) use(ctx context.Context, n need, fn func(session) error) error {
+	if joined, err := db.join(ctx, n&toWrite != 0, fn); joined {
 		return err
 	}
-	if write && db.writer != nil {
-		return db.writer.run(ctx, fn)
+	var l lease
+	defer l.release()
+	return l.run(ctx, db.pool, n, fn)
+}
+
+// connAttempts is how many connections a call tries, while they prove dead before
+// anything is sent.
+const connAttempts = 3
+
+// run acquires l and calls fn with it. The caller must release l, whatever the outcome.
+func (l *lease) run(ctx context.Context, p *pool, n need, fn func(session) error) (err error) {
+	db := p.db
+	sliced := n&(toWrite|repeatable) == toWrite|repeatable && db.writer != nil && ctx.Done() != nil
+	if sliced {
+		n |= ownConn
 	}
-	db.cursors.makeRoom(db.pool)
-	s := session{db: db, ctx: ctx, to: db.pool}
-	err := fn(s)
-	if db.hasState(err, stateStalePlan) {
-		err = fn(s)
+	for attempt := 1; ; attempt++ {
+		if *l, err = p.acquire(ctx, n); err != nil {
+			return err
+		}
+		s := session{db: db, ctx: ctx, to: l.to(), pipe: l.pipe}
+		if sliced {
+			return db.writer.inSlices(ctx, l.conn, func() error { return fn(s) })
+		}
+		if err = fn(s); n&repeatable != 0 && db.hasState(err, stateStalePlan) {
+			err = fn(s)
+		}
+		if l.conn == nil || attempt == connAttempts || !errors.Is(err, driver.ErrBadConn) {
+			return err
+		}
+		l.discard()
+		l.release()
 	}
-	return err
 }
 
 // atomically calls fn in the transaction of ctx, or else in one of its own.
@@ -88,11 +130,22 @@ func (db *DB) report(ctx context.Context, st Statement) {
 }
 
 // exec runs a statement that returns no rows, and gives the number it wrote.
-func (s session) exec(kind StatementKind, query string, args []any) (sql.Result, int64, error) {
+func (s session) exec(kind StatementKind, query string, args []any) (res sql.Result, n int64, err error) {
 	st := Statement{Kind: kind, SQL: query, Args: args, Start: s.db.now()}
-	res, err := s.to.ExecContext(s.ctx, query, args...)
-	if err == nil && kind != KindControl {
-		st.Rows, _ = res.RowsAffected() // some drivers have no count for DDL
+	if s.pipe != nil && len(args) == 0 && strings.Contains(query, ";") {
+		s, err = s.unpiped() // a pipe takes no script
+	}
+	switch {
+	case err != nil:
+	case s.pipe != nil:
+		if _, err = s.send(wire.Statement{SQL: query, Args: args, Plain: len(args) == 0}); err == nil {
+			n, err = s.affected(st)
+			return driver.RowsAffected(n), n, err
+		}
+	default:
+		if res, err = s.to.ExecContext(s.ctx, query, args...); err == nil && kind != KindControl {
+			st.Rows, _ = res.RowsAffected() // some drivers have no count for DDL
+		}
 	}
 	return res, st.Rows, s.finish(st, err)
 }
@@ -102,26 +155,43 @@ func (s session) control(query string) error {
 	return err
 }
 
+// query sends a statement whose rows the caller will read, close and report.
+func (s session) query(st wire.Statement) (wire.Rows, error) {
+	if s.pipe != nil {
+		if _, err := s.send(st); err != nil {
+			return nil, err
+		}
+		return s.pipe.Result(), nil
+	}
+	rows, err := s.to.QueryContext(s.ctx, st.SQL, st.Args...)
+	if err != nil {
+		return nil, err
+	}
+	return rows, nil
+}
+
 // each runs a query, scans its rows with scan, and returns their number.
-func (s session) each(kind StatementKind, query string, args []any, scan func(*sql.Rows) error) (int64, error) {
+func (s session) each(kind StatementKind, query string, args []any, scan func(wire.Row) error) (int64, error) {
 	st := Statement{Kind: kind, SQL: query, Args: args, Start: s.db.now()}
-	rows, err := s.to.QueryContext(s.ctx, query, args...)
+	rows, err := s.query(wire.Statement{SQL: query, Args: args})
 	if err != nil {
 		return 0, s.finish(st, err)
 	}
-	defer rows.Close()
+	return s.scanAll(st, rows, scan)
+}
+
+// scanAll reads and closes the rows of st, and ends it.
+func (s session) scanAll(st Statement, rows wire.Rows, scan func(wire.Row) error) (_ int64, err error) {
+	defer rows.Close() //nolint:errcheck // in case scan panics
 	for err == nil && rows.Next() {
 		st.Rows++
 		err = scan(rows)
 	}
-	if err == nil {
-		err = rows.Err()
-	}
-	return st.Rows, s.finish(st, err)
+	return st.Rows, s.finish(st, cmp.Or(err, rows.Err(), rows.Close()))
 }
 
 // integer runs a query for one integer, and reports whether there was a row.
 func (s session) integer(kind StatementKind, query string, args []any) (n int64, found bool, err error) {
-	rows, err := s.each(kind, query, args, func(rows *sql.Rows) error { return rows.Scan(&n) })
+	rows, err := s.each(kind, query, args, func(row wire.Row) error { return row.Scan(&n) })
 	return n, rows > 0, err
 }

@@ -2,7 +2,6 @@ package sqldao
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"reflect"
@@ -11,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/store"
@@ -141,7 +141,7 @@ func (t *Table[T, ID]) Read(ctx context.Context, id ID) (T, error) {
 	err := w.Err
 	if err == nil {
 		err = t.db.run(ctx, false, func(s session) (err error) {
-			n, err = s.each(KindRead, t.sql.ReadSQL, w.Args, func(rows *sql.Rows) error { return w.scanner.scan(rows, &v) })
+			n, err = s.each(KindRead, t.sql.ReadSQL, w.Args, func(rows wire.Row) error { return w.scanner.scan(rows, &v) })
 			return err
 		})
 	}

@@ -6,29 +6,44 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/wire"
 )
 
 // endGrace is how long a commit may go on after its context has ended, and how
 // long a rollback may take. Cutting a commit short leaves its outcome unknown.
 const endGrace = 2 * time.Second
 
-// A txState is what a transaction and its savepoints share.
+// A txState is what a transaction and its savepoints share. It runs either on a pipe,
+// where its BEGIN waits for the first statement, or as an [sql.Tx].
 type txState struct {
 	db       *DB
-	sql      *sql.Tx
-	conn     *sql.Conn          // on SQLite, the connection under it
-	abort    context.CancelFunc // on a server, ends the context that the driver was given
+	pool     *pool // nil if it borrows its connection from a cursor
+	lease    lease
+	ended    atomic.Bool
+	opts     sql.TxOptions
 	readOnly bool
-	locked   bool // it holds db.writer
+
+	conn  *sql.Conn
+	pipe  wire.Pipe
+	begun bool // the pipe has been given a BEGIN
+	sql   *sql.Tx
+
+	own   context.Context    // under which it commits or rolls back
+	abort context.CancelFunc // ends own; nil on an embedded database
 
 	cursor   pausedCursor // the one that is using the connection, or nil
 	lent     *sql.Rows    // the last rows that went out through a Handle
+	lentRow  singleRow    // the last single row that did, on a pipe
 	unseen   bool         // a Handle has let statements run unobserved
 	lastMark int          // of a savepoint
 }
+
+// holds reports whether t has one of p's connections. Any goroutine may call it.
+func (t *txState) holds(p *pool) bool { return t.pool == p && !t.ended.Load() }
 
 // A tx is a transaction or a savepoint.
 type tx struct {
@@ -42,63 +57,84 @@ var (
 )
 
 func (db *DB) begin(ctx context.Context, opts sql.TxOptions) (*tx, error) {
-	t, err := db.open(ctx, opts)
+	t, err := db.pool.begin(ctx, opts)
 	return t, prefixed(err)
 }
 
-func (db *DB) open(ctx context.Context, opts sql.TxOptions) (*tx, error) {
-	t := &tx{txState: &txState{db: db, readOnly: opts.ReadOnly}}
-	st := Statement{Kind: KindControl, SQL: "BEGIN", Start: db.now()}
-	if db.writer != nil && !opts.ReadOnly {
-		if err := db.writer.acquire(ctx); err != nil {
-			return nil, err
-		}
-		t.locked = true
-	}
-	db.cursors.makeRoom(db.pool)
-	err := t.start(ctx, opts)
-	if err == nil && t.locked {
-		err = db.writer.upgrade(ctx, t.sql)
-	}
-	if err != nil {
-		if t.sql != nil {
-			_ = t.sql.Rollback() // err says more
-		}
-		t.release()
-		if ctx.Err() != nil && errors.Is(err, context.Canceled) {
-			err = ctx.Err() // which may be a deadline
-		}
-	}
-	if err = t.session(ctx).finish(st, err); err != nil {
-		return nil, err
-	}
-	return t, nil
+func (db *DB) newTx(opts sql.TxOptions) *tx {
+	return &tx{txState: &txState{db: db, opts: driverOptions(opts), readOnly: opts.ReadOnly}}
 }
 
-// start begins the driver's transaction. Package sql would roll that back on its
+// begin begins a transaction on a connection of p.
+func (p *pool) begin(ctx context.Context, opts sql.TxOptions) (*tx, error) {
+	t, n := p.db.newTx(opts), toHold|ownConn
+	if t.pool = p; !opts.ReadOnly {
+		n |= toWrite
+	}
+	st := Statement{Kind: KindControl, SQL: "BEGIN", Start: p.db.now()}
+	if st.Err = t.lease.run(ctx, p, n, t.start); st.Err != nil {
+		t.release()
+		t = nil
+	} else {
+		t.lease.setRunning(false)
+	}
+	p.db.report(ctx, st)
+	return t, st.Err
+}
+
+// start begins t on the connection of s.
+func (t *tx) start(s session) error {
+	t.conn, t.pipe, t.own = s.to.(*sql.Conn), s.pipe, context.WithoutCancel(s.ctx)
+	if !t.db.gen.Embedded { // whose driver would start a goroutine to watch any context that can end
+		t.own, t.abort = context.WithCancel(t.own)
+	}
+	if t.pipe != nil {
+		return nil
+	}
+	err := t.beginSQL(s.ctx)
+	if err == nil && t.lease.locked {
+		err = t.db.writer.upgrade(s.ctx, t.sql)
+	}
+	if err != nil && t.sql != nil {
+		_ = t.sql.Rollback() // err says more
+	}
+	if err != nil && t.abort != nil {
+		t.abort()
+	}
+	return t.db.translate(s.ctx, err, false)
+}
+
+// beginSQL begins the driver's transaction. Package sql would roll that back on its
 // own when ctx ends, behind the back of the hooks and the write lock, so ctx
 // reaches it only while it begins.
-func (t *tx) start(ctx context.Context, opts sql.TxOptions) (err error) {
-	own := context.WithoutCancel(ctx)
-	if t.db.gen.Embedded {
-		// Only the pool can keep it waiting, and the driver would start a
-		// goroutine to watch any context that can end.
-		if t.conn, err = t.db.pool.Conn(ctx); err == nil {
-			t.sql, err = t.conn.BeginTx(own, nil)
-		}
+func (t *txState) beginSQL(ctx context.Context) (err error) {
+	if t.abort == nil {
+		t.sql, err = t.conn.BeginTx(t.own, nil)
 		return err
 	}
-	own, t.abort = context.WithCancel(own)
 	stop := context.AfterFunc(ctx, t.abort)
-	t.sql, err = t.db.pool.BeginTx(own, driverOptions(opts))
-	if !stop() && err == nil {
-		err = ctx.Err()
+	t.sql, err = t.conn.BeginTx(t.own, &t.opts)
+	if !stop() && (err == nil || errors.Is(err, context.Canceled)) {
+		err = ctx.Err() // which may be a deadline
+	}
+	return err
+}
+
+// leavePipe has the rest of t run as an [sql.Tx], which alone can close what a
+// prepared statement leaves open. A server ignores a second BEGIN.
+func (t *txState) leavePipe(ctx context.Context) error {
+	if t.pipe == nil {
+		return nil
+	}
+	err := t.beginSQL(ctx)
+	if t.sql != nil {
+		t.pipe, t.lease.pipe = nil, nil
 	}
 	return err
 }
 
 // driverOptions rounds the isolation level up to one that the database has.
-func driverOptions(opts sql.TxOptions) *sql.TxOptions {
+func driverOptions(opts sql.TxOptions) sql.TxOptions {
 	switch {
 	case opts.Isolation == sql.LevelWriteCommitted:
 		opts.Isolation = sql.LevelRepeatableRead
@@ -107,10 +143,13 @@ func driverOptions(opts sql.TxOptions) *sql.TxOptions {
 	case opts.Isolation == sql.LevelReadUncommitted:
 		opts.Isolation = sql.LevelReadCommitted
 	}
-	return &sql.TxOptions{Isolation: opts.Isolation, ReadOnly: opts.ReadOnly}
+	return opts
 }
 
 func (t *tx) session(ctx context.Context) session {
+	if t.pipe != nil {
+		return session{db: t.db, ctx: ctx, to: t.conn, pipe: t.pipe, tx: t}
+	}
 	return session{db: t.db, ctx: ctx, to: t.sql, tx: t}
 }
 
@@ -118,12 +157,8 @@ func (t *tx) release() {
 	if t.abort != nil {
 		t.abort()
 	}
-	if t.conn != nil {
-		_ = t.conn.Close() // it only returns the connection to the pool
-	}
-	if t.locked {
-		t.db.writer.release()
-	}
+	t.ended.Store(true)
+	t.lease.release()
 }
 
 // ready frees the connection for the next statement.
@@ -158,7 +193,10 @@ func (t *tx) drop() {
 	if t.lent != nil {
 		t.lent.Close()
 	}
-	t.cursor, t.lent = nil, nil
+	if t.lentRow != nil {
+		_ = t.lentRow.Scan() // the one way to close it
+	}
+	t.cursor, t.lent, t.lentRow = nil, nil, nil
 }
 
 // Savepoint implements [dao.Tx].
@@ -184,13 +222,27 @@ func (t *tx) Commit(ctx context.Context) error {
 	if t.abort != nil && ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(endGrace, t.abort) })()
 	}
-	err := t.sql.Commit()
-	t.release()
+	var err error
+	switch {
+	case t.pipe == nil:
+		err = t.sql.Commit()
+	case !t.begun || !t.pipe.Idle(): // or else the commit went with the last batch
+		err = t.end(commitStatement)
+	}
 	if err != nil {
 		st.Err = t.commitError(ctx, err)
 	}
+	t.release()
 	t.db.report(ctx, st)
 	return prefixed(st.Err)
+}
+
+// end sends the last statement of a transaction on a pipe.
+func (t *tx) end(last wire.Statement) error {
+	if _, err := t.session(t.own).send(last); err != nil {
+		return err
+	}
+	return t.pipe.Result().Close()
 }
 
 // commitError tells a commit that the database refused from one that it may
@@ -200,6 +252,9 @@ func (t *tx) commitError(ctx context.Context, err error) error {
 	if state == "" && !t.db.gen.Embedded && !t.readOnly {
 		return dao.ErrCommitUnknown.Wrap(err)
 	}
+	if state == "" && t.own.Err() != nil {
+		return t.db.translate(ctx, err, false) // it was cut short because ctx had ended
+	}
 	return t.db.translate(context.WithoutCancel(ctx), err, !t.readOnly)
 }
 
@@ -207,17 +262,22 @@ func (t *tx) commitError(ctx context.Context, err error) error {
 func (t *tx) Rollback(ctx context.Context) error {
 	t.drop()
 	if t.savepoint != "" {
-		s := t.session(ctx)
-		if err := s.control("ROLLBACK TO SAVEPOINT " + t.savepoint); err != nil {
-			return err
-		}
-		return s.control("RELEASE SAVEPOINT " + t.savepoint)
+		return t.session(ctx).batch([]call{
+			{kind: KindControl, sql: "ROLLBACK TO SAVEPOINT " + t.savepoint},
+			{kind: KindControl, sql: "RELEASE SAVEPOINT " + t.savepoint},
+		})
 	}
 	st := Statement{Kind: KindControl, SQL: "ROLLBACK", Start: t.db.now()}
 	if t.abort != nil {
 		defer time.AfterFunc(endGrace, t.abort).Stop()
 	}
-	err := t.sql.Rollback()
+	var err error
+	switch {
+	case t.pipe == nil:
+		err = t.sql.Rollback()
+	case !t.pipe.Idle():
+		err = t.end(rollbackStatement)
+	}
 	t.release()
 	return t.session(ctx).finish(st, err)
 }

@@ -51,8 +51,5 @@ func Open(ctx context.Context, pool *sql.DB, d sqldao.Dialect, opts []sqldao.Opt
 
 // On returns opts, after an option that says what kind of server they are for.
 func On(k server.Kind, opts []sqldao.Option) []sqldao.Option {
-	if server.Option == nil {
-		return opts
-	}
 	return append([]sqldao.Option{server.Option(k).(sqldao.Option)}, opts...)
 }

@@ -2,10 +2,17 @@
 // servers, beyond a Dialect: which settings matter, and how to follow a replica.
 package server
 
-import "database/sql"
+import (
+	"database/sql"
+
+	"github.com/tierkit/tierkit/dao/internal/wire"
+)
 
 // A Kind describes one kind of database server.
 type Kind struct {
+	// Pipe is nil unless some driver can send several statements at once.
+	Pipe wire.Opener
+
 	// Settings are checked on a pool that the application made. They are nil
 	// for a pool whose connector has seen to them.
 	Settings Settings

@@ -44,6 +44,9 @@ type Dialect struct {
 	// ReadGuard holds the statements that begin and end a part of a transaction in
 	// which no write takes effect. It is empty if a query cannot write.
 	ReadGuard [2]string
+	// LockWaiters holds queries for a label, and the number of sessions that wait for a
+	// lock of this one's. Each is for a user who is not allowed the one before.
+	LockWaiters []string
 	// Advice holds, by SQLSTATE, how to mend an error that has no kind.
 	Advice map[string]string
 

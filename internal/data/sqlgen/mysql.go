@@ -24,6 +24,13 @@ func newMySQL() *Dialect {
 		MaxParams:  65535,
 		FoldsNames: true,
 		// An open transaction cannot be made read-only, so a write is undone instead.
+		LockWaiters: []string{
+			// MariaDB reads only the first comment, and MySQL only the second.
+			"SELECT 'waiters', count(*) FROM " +
+				"/*M! information_schema.innodb_lock_waits JOIN information_schema.innodb_trx ON trx_id = blocking_trx_id WHERE trx_mysql_thread_id = connection_id() */ " +
+				"/*!80016 performance_schema.data_lock_waits WHERE blocking_thread_id = ps_current_thread_id() */",
+			"SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'", // for anyone's lock
+		},
 		ReadGuard:      [2]string{"SAVEPOINT tierkit_read", "ROLLBACK TO SAVEPOINT tierkit_read"},
 		SkipsUnchanged: true, // without clientFoundRows
 		TimeLayout:     mapping.TimeLayout,

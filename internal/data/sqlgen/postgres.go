@@ -27,7 +27,8 @@ func newPostgres() *Dialect {
 			"SAVEPOINT tierkit_read; SET LOCAL transaction_read_only = on",
 			"ROLLBACK TO SAVEPOINT tierkit_read; RELEASE SAVEPOINT tierkit_read",
 		},
-		Advice: map[string]string{"26000": pooler, "42P05": pooler},
+		LockWaiters: []string{"SELECT 'waiters', count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))"},
+		Advice:      map[string]string{"26000": pooler, "42P05": pooler},
 		Inserts: Inserts{
 			Returning: true,
 			Step:      25, // each connection keeps a plan for each different statement, and that of a long INSERT is large

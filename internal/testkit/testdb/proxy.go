@@ -3,6 +3,7 @@ package testdb
 import (
 	"bytes"
 	"io"
+	"math"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -20,6 +21,7 @@ type Proxy struct {
 	down    atomic.Bool
 	silent  atomic.Bool
 	trigger atomic.Pointer[[]byte]
+	trips   atomic.Int64
 
 	mu    sync.Mutex
 	conns map[net.Conn]bool
@@ -94,6 +96,19 @@ func (p *Proxy) LoseReplyTo(text string) {
 	p.trigger.Store(&lower)
 }
 
+// Trips returns the number of round trips that fn takes: how often a client begins to
+// send after its server has. It is the least of several calls, because a driver also
+// prepares what is new to a connection, and pings one that has been idle.
+func (p *Proxy) Trips(fn func()) int {
+	least := int64(math.MaxInt64)
+	for range 4 {
+		before := p.trips.Load()
+		fn()
+		least = min(least, p.trips.Load()-before)
+	}
+	return int(least)
+}
+
 func (p *Proxy) track(c net.Conn) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -111,12 +126,18 @@ func (p *Proxy) serve(client net.Conn) {
 		return
 	}
 	defer server.Close()
-	var doomed atomic.Bool
+	var doomed, asked atomic.Bool
 	p.wg.Go(func() {
 		defer client.Close()
-		p.copy(client, server, func([]byte) bool { return !doomed.Load() })
+		p.copy(client, server, func([]byte) bool {
+			asked.Store(false)
+			return !doomed.Load()
+		})
 	})
 	p.copy(server, client, func(data []byte) bool {
+		if !asked.Swap(true) {
+			p.trips.Add(1)
+		}
 		if text := p.trigger.Load(); text != nil && bytes.Contains(bytes.ToLower(data), *text) && p.trigger.CompareAndSwap(text, nil) {
 			doomed.Store(true)
 		}
