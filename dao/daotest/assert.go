@@ -84,10 +84,15 @@ func (s *suite[T, ID]) normal(v T) T {
 	return v
 }
 
-// sameRow fails unless got is what a store should give back for want.
+// sameRow fails unless got is what a store should give back for want. What a
+// readonly column holds after a write is the store's to choose.
 func (s *suite[T, ID]) sameRow(what string, got, want T) {
-	want = s.normal(want)
-	for _, c := range s.m.Columns {
+	chosen := func(c *mapping.Column) bool { return c.ReadOnly && !s.ReadOnly }
+	s.sameColumns(what, slices.DeleteFunc(slices.Clone(s.m.Columns), chosen), got, s.normal(want))
+}
+
+func (s *suite[T, ID]) sameColumns(what string, cols []*mapping.Column, got, want T) {
+	for _, c := range cols {
 		g, w := c.Get(structOf(&got)), c.Get(structOf(&want))
 		// A decimal may come back with another number of places.
 		if !deep.EqualValues(g, w) && (c.Class != mapping.Custom || c.Compare(g, w) != 0) {

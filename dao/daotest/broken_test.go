@@ -106,7 +106,7 @@ func TestBrokenDAOsAreCaught(t *testing.T) {
 }
 
 func TestEveryCheckCatchesSomeFlaw(t *testing.T) {
-	idle := daotest.CheckNames()
+	idle := slices.DeleteFunc(daotest.CheckNames(), func(name string) bool { return slices.Contains(filledChecks, name) })
 	for _, f := range allFlaws() {
 		idle = slices.DeleteFunc(idle, func(name string) bool { return slices.Contains(strings.Split(f.caughtBy, ","), name) })
 	}

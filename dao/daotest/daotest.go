@@ -122,7 +122,7 @@ type check struct {
 }
 
 func (s *suite[T, ID]) checks() []check {
-	return slices.Concat(s.readChecks(), s.findChecks(), s.writeChecks(), s.batchChecks(), s.txChecks(), s.propagationChecks())
+	return slices.Concat(s.readChecks(), s.findChecks(), s.writeChecks(), s.filledChecks(), s.batchChecks(), s.txChecks(), s.propagationChecks())
 }
 
 func (k check) is(name string) bool { return k.name == name || strings.HasPrefix(k.name, name+"/") }

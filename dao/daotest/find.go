@@ -196,7 +196,9 @@ func (s *suite[T, ID]) findAfter(ctx context.Context) {
 		for _, i := range []int{0, len(sorted) / 2, len(sorted) - 2} {
 			var after []any
 			for _, t := range terms {
-				after = append(after, t.Get(structOf(&sorted[i])).Interface())
+				if after = append(after, nil); !t.Absent(structOf(&sorted[i])) {
+					after[len(after)-1] = t.Get(structOf(&sorted[i])).Interface()
+				}
 			}
 			s.selects(ctx, dao.Query[T]{OrderBy: order, After: after, Limit: 2 * i}, rows)
 			if len(after) > 1 {

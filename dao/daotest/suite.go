@@ -36,9 +36,12 @@ func (s *suite[T, ID]) field(c *mapping.Column) attr.Field[T] {
 	return f
 }
 
-// data returns the columns other than the key and the version.
-func (s *suite[T, ID]) data() []*mapping.Column {
-	return slices.DeleteFunc(slices.Clone(s.m.Columns), func(c *mapping.Column) bool { return c.Key || c.Version })
+func (s *suite[T, ID]) fields(cols []*mapping.Column) []attr.Field[T] {
+	fields := make([]attr.Field[T], len(cols))
+	for i, c := range cols {
+		fields[i] = s.field(c)
+	}
+	return fields
 }
 
 // fresh returns a copy of v that has not been stored.
@@ -61,6 +64,7 @@ func (s *suite[T, ID]) samples() int { return min(len(s.Samples), maxSamples) }
 func (s *suite[T, ID]) edited(stored, data T) T {
 	v := deep.Clone(data)
 	s.m.SetID(&v, s.m.ID(&stored))
+	s.m.Fill(structOf(&v), structOf(new(deep.Clone(stored))), s.kept(), nil)
 	return s.withVersion(v, s.version(stored))
 }
 

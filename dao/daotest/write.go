@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -46,9 +47,8 @@ func (s *suite[T, ID]) created(what string, v, given T) {
 		failf("%s did not write a generated key into its argument", what)
 	}
 	s.wantVersion(what, v, 1)
-	if s.m.Auto != nil {
-		given = s.edited(v, given)
-	}
+	given = deep.Clone(given)
+	s.m.Fill(structOf(&given), structOf(&v), s.m.Created(structOf(&given)), nil)
 	s.sameRow(what+"'s argument", s.normal(v), s.withVersion(given, 1))
 }
 
@@ -184,20 +184,16 @@ func (s *suite[T, ID]) patch(ctx context.Context) {
 	}
 	apply("Patch of no field")
 	source := s.sample(2)
-	for _, c := range s.data() {
-		c.Settable(structOf(&want)).Set(c.Get(structOf(&source)))
+	for _, c := range s.m.Data {
+		s.m.Assign(structOf(&want), structOf(&source), []*mapping.Column{c})
 		apply("Patch of "+c.Name, s.field(c))
 	}
 }
 
 func (s *suite[T, ID]) patchRefusals(ctx context.Context) {
-	var fields []attr.Field[T]
-	for _, c := range s.data() {
-		fields = append(fields, s.field(c))
-	}
 	v := s.create(ctx, 0)
 	gone := s.deleted(ctx, 1)
-	for _, fields := range [][]attr.Field[T]{fields, nil} {
+	for _, fields := range [][]attr.Field[T]{s.fields(s.m.Data), nil} {
 		patch := func(v *T) error { return dao.Patch(ctx, s.d, v, fields...) }
 		refused("Patch of a missing row", dao.ErrNotFound, gone, patch)
 		if s.m.Version != nil {
@@ -205,7 +201,7 @@ func (s *suite[T, ID]) patchRefusals(ctx context.Context) {
 		}
 	}
 	for _, c := range s.m.Columns {
-		if c.Key || c.Version {
+		if !c.Updatable() {
 			wantKind("Patch of "+c.Name, dao.Patch(ctx, s.d, &v, s.field(c)), fault.Invalid)
 		}
 	}
