@@ -221,13 +221,15 @@ func (c *Cache[T, ID]) Create(ctx context.Context, v *T) (id ID, err error) {
 // CreateAll implements [BatchCreator]. It is as atomic as [CreateAll] is on the
 // other DAO.
 func (c *Cache[T, ID]) CreateAll(ctx context.Context, vs []T) error {
-	return c.write(ctx, func() []ID {
-		ids := make([]ID, len(vs))
-		for i := range vs {
-			ids[i] = c.mapping.ID(&vs[i])
-		}
-		return ids
-	}, func() error { return CreateAll(ctx, c.source, vs) })
+	return c.write(ctx, func() []ID { return c.keysOf(vs) }, func() error { return CreateAll(ctx, c.source, vs) })
+}
+
+func (c *Cache[T, ID]) keysOf(vs []T) []ID {
+	ids := make([]ID, len(vs))
+	for i := range vs {
+		ids[i] = c.mapping.ID(&vs[i])
+	}
+	return ids
 }
 
 // Update implements [DAO].

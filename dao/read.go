@@ -70,7 +70,7 @@ func ReadAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID) 
 	if err != nil {
 		return readEach(ctx, d, ids) // the key is known to d alone
 	}
-	keys := keyBatcher(m, ids)
+	keys := keyBatcher[T](m.Keys, len(ids), func(key, column int) any { return m.Part(ids[key], column).Interface() })
 	found := make(map[ID]T, len(ids))
 	for from := 0; from < len(ids); {
 		where, next := keys.Next(from)
@@ -111,14 +111,14 @@ func readEach[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID)
 	return found, nil
 }
 
-// keyBatcher writes the conditions that select the rows with the given keys.
-func keyBatcher[T any, ID comparable](m *mapping.Table[T, ID], ids []ID) query.KeyBatcher[Cond[T]] {
+// keyBatcher writes the conditions that select the rows that have one of n keys in
+// cols. The function part gives a key's value for a column.
+func keyBatcher[T any](cols []*mapping.Column, n int, part func(key, column int) any) query.KeyBatcher[Cond[T]] {
 	return query.KeyBatcher[Cond[T]]{
-		Keys: len(ids), Width: len(m.Keys),
-		Part: func(key, column int) any { return m.Part(ids[key], column).Interface() },
+		Keys: n, Width: len(cols), Part: part,
 		Test: func(column int, values []any) Cond[T] {
-			c := Cond[T]{op: OpIn, field: fieldOf[T](m.Keys[column]), values: values}
-			if len(values) == 1 && len(m.Keys) > 1 {
+			c := Cond[T]{op: OpIn, field: fieldOf[T](cols[column]), values: values}
+			if len(values) == 1 && len(cols) > 1 {
 				c.op = OpEq
 			}
 			return c

@@ -128,10 +128,15 @@ func Patch[T any, ID comparable](ctx context.Context, d DAO[T, ID], v *T, fields
 	if err != nil {
 		return err
 	}
+	return patchFrom(ctx, d, m, &stored, v, cols)
+}
+
+// patchFrom updates stored with the version and the given columns of v.
+func patchFrom[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], stored, v *T, cols []*mapping.Column) error {
 	if m.Version != nil {
-		m.Version.Assign(structOf(&stored), structOf(v))
+		m.Version.Assign(structOf(stored), structOf(v))
 	}
-	return updateFrom(ctx, d, m, &stored, v, cols, m.Updated)
+	return updateFrom(ctx, d, m, stored, v, cols, m.Updated)
 }
 
 // updateFrom updates stored with the columns set of v, and then gives v the

@@ -84,9 +84,22 @@ func hasNull(cols []*mapping.Column, r row) bool {
 	return slices.ContainsFunc(cols, func(c *mapping.Column) bool { return c.IsNull(c.Get(r)) })
 }
 
-// stored returns the row that has the key of r.
-func (t *table) stored(st state, r row) (row, bool) {
-	return st.root(t.indexes[0]).find(like(t.Keys, r))
+// uniqueIndex returns the index of the key or unique constraint on just cols.
+func (t *table) uniqueIndex(cols []*mapping.Column) (*index, error) {
+	for _, x := range t.indexes {
+		if x.unique && mapping.SameColumns(x.declared, cols) {
+			return x, nil
+		}
+	}
+	return nil, mapping.Invalidf("%s is not unique; declare it with WithUnique", mapping.Names(cols))
+}
+
+// clash returns the stored row that has the values of r in the unique index x.
+func (x *index) clash(st state, r row) (row, bool) {
+	if !mapping.Identifies(r, x.declared) {
+		return row{}, false
+	}
+	return st.root(x).find(like(x.declared, r))
 }
 
 // insert adds r. It leaves references to be checked when the statement ends.
@@ -122,21 +135,30 @@ func (t *table) create(st *state, r row) error {
 	return t.insert(st, r)
 }
 
-// replace gives r the version after that of old, and puts it in old's place.
-func (t *table) replace(st *state, old, r row) error {
+// succeed gives r the version after that of old, which has been removed, and
+// inserts it.
+func (t *table) succeed(st *state, old, r row) error {
 	if t.Version != nil {
 		if err := t.Version.SetInt(r, t.Version.Int(old)+1); err != nil {
 			return err
 		}
 	}
-	t.remove(st, old)
-	if err := t.insert(st, r); err != nil {
-		return err
-	}
-	return t.checkParents(*st, r)
+	return t.insert(st, r)
 }
 
 var errNoMoreKeys = fault.New(fault.Internal, "keys_exhausted", "the type of the key can hold no larger one")
+
+// reserveKeys keeps the auto keys that rows bring from being generated too.
+func (t *table) reserveKeys(rows []row) {
+	if t.Auto == nil {
+		return
+	}
+	for _, r := range rows {
+		if key := t.Auto.Get(r); key.CanInt() || key.CanUint() {
+			t.lastKey = max(t.lastKey, mapping.IntOf(key))
+		}
+	}
+}
 
 func (t *table) generateKey(r row) error {
 	if t.Auto == nil {
@@ -149,8 +171,6 @@ func (t *table) generateKey(r row) error {
 			return errNoMoreKeys
 		}
 		t.lastKey++
-	case counts:
-		t.lastKey = max(t.lastKey, t.Auto.Int(r))
 	case key.IsZero():
 		var b [16]byte
 		rand.Read(b[:])
@@ -162,12 +182,13 @@ func (t *table) generateKey(r row) error {
 	return nil
 }
 
-// checkParents fails if r refers to a row that does not exist.
-func (t *table) checkParents(st state, r row) error {
+// checkParents fails if one of rows refers to a row that does not exist.
+func (t *table) checkParents(st state, rows ...row) error {
 	for _, ref := range t.references {
-		from := ref.index.declared
-		if !hasNull(from, r) && !holds(st, ref.parent.indexes[0], from, r) {
-			return ref.broken()
+		for _, r := range rows {
+			if from := ref.index.declared; !hasNull(from, r) && !holds(st, ref.parent.indexes[0], from, r) {
+				return ref.broken()
+			}
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -145,26 +146,47 @@ func (s *Store) snapshot(ctx context.Context) (st state, err error) {
 	return st, err
 }
 
+// A harmlessError does no harm to a transaction, whatever it wraps.
+type harmlessError struct{ error }
+
+func (e harmlessError) Unwrap() error { return e.error }
+
+func harmless(err error) error {
+	if err == nil {
+		return nil
+	}
+	return harmlessError{err}
+}
+
+// ruins reports whether a database would have rejected the statement that failed
+// with err, and so ruined its transaction.
+func ruins(err error) bool {
+	if _, ok := errors.AsType[harmlessError](err); ok {
+		return false
+	}
+	return errors.Is(err, mapping.ErrOverflow) || errors.Is(err, dao.ErrDuplicate) || errors.Is(err, dao.ErrReference)
+}
+
 // write runs a statement, whose changes take effect only if it succeeds.
 func (s *Store) write(ctx context.Context, statement func(*state) error) error {
 	if err := ended.Err(ctx); err != nil {
 		return err
 	}
-	var harmless error
+	var passed error
 	joined, err := s.coordinator.Join(ctx, true, func(x *tx) error {
 		st := slices.Clone(x.state)
 		switch err := statement(&st); {
 		case err == nil:
 			x.state = st
-		case errors.Is(err, dao.ErrDuplicate) || errors.Is(err, dao.ErrReference):
+		case ruins(err):
 			return err
 		default:
-			harmless = err // a database would not have rejected the statement
+			passed = err
 		}
 		return nil
 	})
-	if harmless != nil {
-		return harmless
+	if passed != nil {
+		return passed
 	} else if joined {
 		return err
 	}

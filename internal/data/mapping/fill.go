@@ -1,8 +1,10 @@
 package mapping
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
+	"strconv"
 
 	"github.com/tierkit/tierkit/internal/value/deep"
 )
@@ -136,4 +138,22 @@ func (r *Row) Upsert(unique, keep []*Column) Upsert {
 // to be generated.
 func Identifies(v reflect.Value, unique []*Column) bool {
 	return !slices.ContainsFunc(unique, func(c *Column) bool { return c.Omitted(v) || c.IsNull(c.Get(v)) })
+}
+
+// Identity returns a text that two structs share just if they store the same
+// values in cols. A database may take further values as equal.
+func Identity(v reflect.Value, cols []*Column) (string, error) {
+	var text []byte
+	for _, c := range cols {
+		x, err := c.Value(v)
+		if err != nil {
+			return "", err
+		}
+		if n, ok := x.(int64); ok {
+			text = append(strconv.AppendInt(text, n, 10), ',')
+		} else {
+			text = append(strconv.AppendQuote(text, fmt.Sprint(x)), ',')
+		}
+	}
+	return string(text), nil
 }

@@ -1,0 +1,60 @@
+package dao
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/store"
+)
+
+// writerOf returns the quickest way to write to d, and the mapping of its rows.
+func writerOf[T any, ID comparable](d DAO[T, ID]) (store.Writer, *mapping.Row, error) {
+	if c, ok := d.(*Cache[T, ID]); ok {
+		w, m, err := writerOf(c.source)
+		return cacheWriter[T, ID]{c, w}, m, err
+	}
+	if w, ok := store.Of(d).(store.Writer); ok {
+		return w, store.Of(d).Row(), nil
+	}
+	m, err := mapping.For[T, ID]()
+	if err != nil {
+		return nil, nil, fmt.Errorf("dao: %w", err)
+	}
+	return plainWriter[T, ID]{d, m}, m.Row, nil
+}
+
+// A cacheWriter drops from a cache the rows that it writes to the cache's source.
+type cacheWriter[T any, ID comparable] struct {
+	cache  *Cache[T, ID]
+	source store.Writer
+}
+
+func (w cacheWriter[T, ID]) Update(ctx context.Context, v any, cols []*mapping.Column, guard query.Cond) error {
+	return w.cache.writeRow(ctx, v.(*T), func() error { return w.source.Update(ctx, v, cols, guard) })
+}
+
+func (w cacheWriter[T, ID]) Upsert(ctx context.Context, vs any, u mapping.Upsert, guard query.Cond) error {
+	var touched func() []ID // by other attributes, a write that fails does not tell
+	if u.ByKey {
+		touched = func() []ID { return w.cache.keysOf(vs.([]T)) }
+	}
+	return w.cache.write(ctx, touched, func() error { return w.source.Upsert(ctx, vs, u, guard) })
+}
+
+func (w cacheWriter[T, ID]) CreateIfAbsent(ctx context.Context, v any, unique []*mapping.Column, guard query.Cond) (created bool, err error) {
+	err = w.cache.writeRow(ctx, v.(*T), func() (err error) {
+		created, err = w.source.CreateIfAbsent(ctx, v, unique, guard)
+		return err
+	})
+	return created, err
+}
+
+func (w cacheWriter[T, ID]) UpdateWhere(ctx context.Context, where query.Cond, changes *mapping.Changes) (n int, err error) {
+	err = w.cache.write(ctx, nil, func() (err error) {
+		n, err = w.source.UpdateWhere(ctx, where, changes)
+		return err
+	})
+	return n, err
+}
