@@ -47,7 +47,7 @@ type handler struct {
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err := h.serve(w, r); err != nil {
-		h.failed(w, r, err).Write(w, problem.JSON)
+		h.failed(w, r, err).Within(h.maxBytes, problem.JSON).Write(w, problem.JSON)
 	}
 }
 

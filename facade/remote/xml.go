@@ -65,7 +65,7 @@ func (h *xmlHandler[Request, Response]) ServeHTTP(w http.ResponseWriter, r *http
 		}
 		h.failed(w, r, fmt.Errorf("remote: encoding the document for an error: %w", err))
 	}
-	d.Write(w, problem.XML)
+	d.Within(h.maxBytes, problem.XML).Write(w, problem.XML)
 }
 
 func (h *xmlHandler[Request, Response]) serve(w http.ResponseWriter, r *http.Request, buf *buffer) error {

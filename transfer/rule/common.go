@@ -18,7 +18,7 @@ import (
 // whose method IsZero or IsNull returns true, such as a transfer.Optional without
 // a value. A pointer to a zero value is accepted, as is an Optional of one.
 func Required[T any]() Rule[T] {
-	return Rule[T]{check: func(p *T) []fault.Violation {
+	return Rule[T]{check: func(p *T, _ int) []fault.Violation {
 		if !missing(reflect.ValueOf(p).Elem()) {
 			return nil
 		}

@@ -23,8 +23,9 @@ var ErrViolated = fault.New(fault.Invalid, "rule_violated", "invalid input")
 // A Rule is a condition on values of type T. It is immutable and safe for
 // concurrent use. The zero Rule accepts every value.
 type Rule[T any] struct {
-	// check returns a slice that the caller owns. It only reads its argument.
-	check func(*T) []fault.Violation
+	// check returns a slice that the caller owns, and only reads v. It stops
+	// looking once it has found room violations, which is at least 1.
+	check func(v *T, room int) []fault.Violation
 	carrier
 }
 
@@ -39,7 +40,7 @@ func (r Rule[T]) stating(s limits.Set) Rule[T] {
 // New returns a rule that holds when ok returns true, and otherwise reports one
 // violation with the given code and message. ok must have no side effects.
 func New[T any](code, message string, ok func(T) bool) Rule[T] {
-	return Rule[T]{check: func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T, _ int) []fault.Violation {
 		if ok(*v) {
 			return nil
 		}
@@ -52,12 +53,16 @@ func New[T any](code, message string, ok func(T) bool) Rule[T] {
 // blames one of them, and one that refers to itself. The paths are relative to
 // the value. check must have no side effects.
 func Func[T any](check func(T) []fault.Violation) Rule[T] {
-	return Rule[T]{check: func(v *T) []fault.Violation { return slices.Clone(check(*v)) }}
+	return Rule[T]{check: func(v *T, room int) []fault.Violation {
+		vs := check(*v)
+		return slices.Clone(vs[:min(len(vs), room)])
+	}}
 }
 
 // Check returns nil if v satisfies r. Otherwise it returns a [*fault.Error] of
 // kind [fault.Invalid] that matches [ErrViolated] and holds every violation, in
-// the order in which the rules were given.
+// the order in which the rules were given. For input from a client, give the rule
+// to an operation or an action, which stop at 100.
 func (r Rule[T]) Check(v T) error {
 	if vs := r.Violations(v); len(vs) > 0 {
 		return ErrViolated.WithViolations(vs...)
@@ -71,22 +76,22 @@ func (r Rule[T]) Violations(v T) []fault.Violation {
 		return nil
 	}
 	checked := v // declared here so that the zero Rule allocates nothing
-	return r.check(&checked)
+	return r.check(&checked, limits.Room(r.carrier))
 }
 
-func (r Rule[T]) run(v *T) []fault.Violation {
+func (r Rule[T]) run(v *T, room int) []fault.Violation {
 	if r.check == nil {
 		return nil
 	}
-	return r.check(v)
+	return r.check(v, room)
 }
 
 // As returns a rule that holds when r does, and otherwise reports one violation
 // with the given code and message in place of r's. The violation keeps their
 // path if they all have the same one.
 func (r Rule[T]) As(code, message string) Rule[T] {
-	return Rule[T]{check: func(v *T) []fault.Violation {
-		vs := r.run(v)
+	return Rule[T]{check: func(v *T, room int) []fault.Violation {
+		vs := r.run(v, max(room, limits.MaxViolations)) // enough to compare their paths
 		if len(vs) == 0 {
 			return nil
 		}
@@ -106,9 +111,11 @@ func And[T any](rules ...Rule[T]) Rule[T] {
 	for _, r := range rules {
 		stated = append(stated, limits.Of(r)...)
 	}
-	return Rule[T]{check: func(v *T) (vs []fault.Violation) {
+	return Rule[T]{check: func(v *T, room int) (vs []fault.Violation) {
 		for _, r := range rules {
-			vs = append(vs, r.run(v)...)
+			if vs = append(vs, r.run(v, room-len(vs))...); len(vs) == room {
+				break
+			}
 		}
 		return vs
 	}}.stating(stated)
@@ -118,13 +125,13 @@ func And[T any](rules ...Rule[T]) Rule[T] {
 // reports the violations of them all.
 func Or[T any](first Rule[T], rest ...Rule[T]) Rule[T] {
 	rules := append([]Rule[T]{first}, rest...)
-	return Rule[T]{check: func(v *T) (vs []fault.Violation) {
+	return Rule[T]{check: func(v *T, room int) (vs []fault.Violation) {
 		for _, r := range rules {
-			more := r.run(v)
+			more := r.run(v, room)
 			if len(more) == 0 {
 				return nil
 			}
-			vs = append(vs, more...)
+			vs = append(vs, more[:min(len(more), room-len(vs))]...)
 		}
 		return vs
 	}}
@@ -133,8 +140,8 @@ func Or[T any](first Rule[T], rest ...Rule[T]) Rule[T] {
 // Not returns a rule that holds when r does not, and otherwise reports one
 // violation with the given code and message.
 func Not[T any](code, message string, r Rule[T]) Rule[T] {
-	return Rule[T]{check: func(v *T) []fault.Violation {
-		if len(r.run(v)) > 0 {
+	return Rule[T]{check: func(v *T, _ int) []fault.Violation {
+		if len(r.run(v, 1)) > 0 {
 			return nil
 		}
 		return []fault.Violation{{Code: code, Message: message}}
@@ -145,11 +152,11 @@ func Not[T any](code, message string, r Rule[T]) Rule[T] {
 // The violations of cond itself are not reported.
 func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
 	all := And(rules...)
-	return Rule[T]{check: func(v *T) []fault.Violation {
-		if len(cond.run(v)) > 0 {
+	return Rule[T]{check: func(v *T, room int) []fault.Violation {
+		if len(cond.run(v, 1)) > 0 {
 			return nil
 		}
-		return all.check(v)
+		return all.check(v, room)
 	}}
 }
 
@@ -158,12 +165,12 @@ func When[T any](cond Rule[T], rules ...Rule[T]) Rule[T] {
 func Field[T, V any](key attr.Key[T, V], rules ...Rule[V]) Rule[T] {
 	f := fields.Of(reflect.TypeFor[T]()).Named(key.Name())
 	name, all := f.JSONPath(), And(rules...)
-	return Rule[T]{check: func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T, room int) []fault.Violation {
 		fv := f.Get(reflect.ValueOf(v).Elem())
 		if !fv.CanAddr() { // behind a nil embedded pointer
-			return under(name, all.check(new(V)))
+			return under(name, all.check(new(V), room))
 		}
-		return under(name, all.check(fv.Addr().Interface().(*V)))
+		return under(name, all.check(fv.Addr().Interface().(*V), room))
 	}}.stating(limits.Of(all).Under(f.Index...))
 }
 
@@ -171,9 +178,9 @@ func Field[T, V any](key attr.Key[T, V], rules ...Rule[V]) Rule[T] {
 // the element's index in front of their paths.
 func Each[E any](rules ...Rule[E]) Rule[[]E] {
 	all := And(rules...)
-	return Rule[[]E]{check: func(s *[]E) (vs []fault.Violation) {
-		for i := range *s {
-			if more := all.check(&(*s)[i]); len(more) > 0 {
+	return Rule[[]E]{check: func(s *[]E, room int) (vs []fault.Violation) {
+		for i := 0; i < len(*s) && len(vs) < room; i++ {
+			if more := all.check(&(*s)[i], room-len(vs)); len(more) > 0 {
 				vs = append(vs, under("["+strconv.Itoa(i)+"]", more)...)
 			}
 		}
@@ -185,9 +192,12 @@ func Each[E any](rules ...Rule[E]) Rule[[]E] {
 // order of the keys, and puts the key in front of their paths: "prices[EUR]".
 func EachValue[K cmp.Ordered, V any](rules ...Rule[V]) Rule[map[K]V] {
 	all := And(rules...)
-	return Rule[map[K]V]{check: func(m *map[K]V) (vs []fault.Violation) {
+	return Rule[map[K]V]{check: func(m *map[K]V, room int) (vs []fault.Violation) {
 		for _, key := range slices.Sorted(maps.Keys(*m)) {
-			if more := all.Violations((*m)[key]); len(more) > 0 {
+			if len(vs) == room {
+				break
+			}
+			if more := all.check(new((*m)[key]), room-len(vs)); len(more) > 0 {
 				vs = append(vs, under("["+clip.Text(fmt.Sprint(key))+"]", more)...)
 			}
 		}
@@ -199,11 +209,11 @@ func EachValue[K cmp.Ordered, V any](rules ...Rule[V]) Rule[map[K]V] {
 // accepts a nil pointer; [Required] refuses one.
 func Deref[T any](rules ...Rule[T]) Rule[*T] {
 	all := And(rules...)
-	return Rule[*T]{check: func(p **T) []fault.Violation {
+	return Rule[*T]{check: func(p **T, room int) []fault.Violation {
 		if *p == nil {
 			return nil
 		}
-		return all.check(*p)
+		return all.check(*p, room)
 	}}.stating(limits.Of(all).Under(limits.Present))
 }
 
@@ -216,7 +226,7 @@ func On[T, V any](get func(T) V, rules ...Rule[V]) Rule[T] {
 	if content, boxed := deep.BoxType(reflect.TypeFor[T]()); boxed && content == reflect.TypeFor[V]() {
 		stated = limits.Of(all)
 	}
-	return Rule[T]{check: func(v *T) []fault.Violation { return all.Violations(get(*v)) }}.stating(stated)
+	return Rule[T]{check: func(v *T, room int) []fault.Violation { return all.check(new(get(*v)), room) }}.stating(stated)
 }
 
 // OnPresent is like [On] for a value that may be missing, and accepts a T for
@@ -229,9 +239,9 @@ func OnPresent[T, V any](get func(T) (V, bool), rules ...Rule[V]) Rule[T] {
 	if n := nullable.Of(reflect.TypeFor[T]()); n != nil && n.Elem == reflect.TypeFor[V]() {
 		stated = limits.Of(all).Under(limits.Present)
 	}
-	return Rule[T]{check: func(v *T) []fault.Violation {
+	return Rule[T]{check: func(v *T, room int) []fault.Violation {
 		if x, ok := get(*v); ok {
-			return all.Violations(x)
+			return all.check(new(x), room)
 		}
 		return nil
 	}}.stating(stated)

@@ -82,10 +82,13 @@ func (s Set) RefusesZero() bool {
 }
 
 // A Carrier, embedded in a public type, lets [Of] read limits that users cannot.
-type Carrier struct{ set Set }
+type Carrier struct {
+	set     Set
+	bounded bool
+}
 
 // Carry returns a Carrier of s.
-func Carry(s Set) Carrier { return Carrier{s} }
+func Carry(s Set) Carrier { return Carrier{set: s} }
 
 func (c Carrier) carried() Set { return c.set }
 

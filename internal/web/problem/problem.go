@@ -122,10 +122,10 @@ func (v *violations) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error 
 
 // From returns the details of [Public](err). What is Forbidden only until its
 // RetryAfter has status 429. A caller that knows a more exact status, such as
-// 413, may set it before writing them.
+// 413, may set it before writing them. Very long texts and lists are cut short.
 func From(err error) Details {
 	p := Public(err)
-	d := Details{Status: Status(p.Kind), Detail: p.Message, Kind: p.Kind, Code: p.Code, Violations: p.Violations}
+	d := Details{Status: Status(p.Kind), Detail: clip(p.Message, maxDetail), Kind: p.Kind, Code: p.Code, Violations: first(p.Violations)}
 	if p.RetryAfter > 0 {
 		d.RetryAfterMS = int64((p.RetryAfter-1)/time.Millisecond) + 1
 		if p.Kind == fault.Forbidden {
