@@ -130,6 +130,9 @@ func associate[T any, K comparable, V any](name string, from Source[K, V], keys 
 	a.resolve = func(ctx context.Context, owners []T, want selection) error {
 		wanted := make([][]K, len(owners))
 		for i, owner := range owners {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			wanted[i] = keys(owner)
 		}
 		groups, err := from.fetch(ctx, slices.Concat(wanted...), want)
@@ -137,6 +140,9 @@ func associate[T any, K comparable, V any](name string, from Source[K, V], keys 
 			return err
 		}
 		for i := range owners {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			found := []V{}
 			for _, k := range wanted[i] {
 				found = append(found, groups[k]...)

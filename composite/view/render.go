@@ -1,14 +1,12 @@
 package view
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"html/template"
 	"io"
 	"strings"
-	"sync"
 
 	"golang.org/x/text/language"
 
@@ -54,24 +52,15 @@ func (s *Set) Render(ctx context.Context, w io.Writer, screen string, model any)
 	}
 	request := viewhelper.RequestFrom(ctx)
 	d := &Data{Model: model, Context: viewhelper.ContextWithRequest(ctx, request), Locale: locale, Request: request, set: s}
-	b := buffers.Get().(*bytes.Buffer)
-	defer release(b)
+	b := newBuffer(d.Context)
+	defer b.release()
 	if err := p[area].Execute(b, d); err != nil {
 		return fmt.Errorf("view: screen %q: %w", screen, err)
 	}
-	if _, err := w.Write(b.Bytes()); err != nil {
+	if _, err := w.Write(b.text.Bytes()); err != nil {
 		return fmt.Errorf("view: writing screen %q: %w", screen, err)
 	}
 	return nil
-}
-
-var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-
-func release(b *bytes.Buffer) {
-	if b.Cap() <= 1<<20 {
-		b.Reset()
-		buffers.Put(b)
-	}
 }
 
 // render returns an optional or cached part.
@@ -96,12 +85,12 @@ func (n *node) render(dot any) (html template.HTML, err error) {
 }
 
 func (n *node) execute(d *Data) (template.HTML, error) {
-	b := buffers.Get().(*bytes.Buffer)
-	defer release(b)
+	b := newBuffer(d.Context)
+	defer b.release()
 	if err := n.content.Execute(b, d); err != nil {
 		return "", err
 	}
-	return template.HTML(b.String()), nil
+	return template.HTML(b.text.String()), nil
 }
 
 type fragmentKey struct {
