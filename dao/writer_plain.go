@@ -146,12 +146,17 @@ func (w plainWriter[T, ID]) CreateIfAbsent(ctx context.Context, arg any, unique 
 		_, err := w.d.Create(ctx, v)
 		return err
 	})
-	if errors.Is(createErr, ErrDuplicate) {
-		if found, err := load(true); found || err != nil { // a lock sees past a snapshot
+	if !errors.Is(createErr, ErrDuplicate) {
+		return createErr == nil, createErr
+	}
+	// A lock sees past a snapshot. It comes last, since on MySQL all who lost the
+	// race now share a lock on the row, and would deadlock over a stronger one.
+	for _, forUpdate := range []bool{false, true} {
+		if found, err := load(forUpdate); found || err != nil {
 			return false, err
 		}
 	}
-	return createErr == nil, createErr
+	return false, createErr
 }
 
 // risk calls fn under a savepoint of every transaction in ctx that may write,
