@@ -26,7 +26,17 @@ const (
 	Bytes
 	Time
 	JSON   // encoded as text
-	Custom // a Scanner or Valuer
+	Custom // a Scanner or Valuer, or an address of package netip
+	Array  // a slice, encoded as the text of a PostgreSQL array
+)
+
+// A form is the way of storing a field that its tag asks for.
+type form uint8
+
+const (
+	asIs form = iota
+	asJSON
+	asDay
 )
 
 // A Codec converts between a Go type and driver values: nil, int64, float64,
@@ -34,6 +44,9 @@ const (
 type Codec struct {
 	Class    Class
 	Nullable bool
+	Day      bool         // its times are calendar days
+	Base     reflect.Type // the type, without any pointer or sql.Null around it
+	Elem     *Codec       // of an Array
 
 	// Encode is nil for a type that can only be scanned. Its result may share
 	// memory with v. For the commonest types it then costs no allocation,
@@ -61,27 +74,45 @@ var (
 	driverTypes = []reflect.Type{reflect.TypeFor[string](), reflect.TypeFor[int64](), reflect.TypeFor[float64]()}
 )
 
-func newCodec(t reflect.Type, asJSON bool) (Codec, error) {
-	switch p, n := reflect.PointerTo(t), nullable.Of(t); {
-	case n != nil && !n.Optional: // a column has no way to be absent
-		return wrap(n, asJSON)
-	case asJSON:
+func newCodec(t reflect.Type, f form) (Codec, error) {
+	if n := nullable.Of(t); n != nil && !n.Optional { // a column has no way to be absent
+		return wrap(n, f)
+	}
+	c, err := bareCodec(t, f)
+	if c.Base = t; err == nil && f == asDay && !c.Day {
+		err = fmt.Errorf("is tagged date, which needs a time.Time, not %s", t)
+	}
+	return c, err
+}
+
+// bareCodec returns the codec of a type that is no pointer or sql.Null.
+func bareCodec(t reflect.Type, f form) (Codec, error) {
+	switch p := reflect.PointerTo(t); {
+	case f == asJSON:
 		return Codec{Class: JSON, Encode: encodeJSON, Decode: decodeJSON}, nil
 	case p.Implements(scannerType) || p.Implements(valuerType):
 		return customCodec(t)
+	case t == addrType || t == prefixType:
+		return Codec{Class: Custom, Nullable: true, Encode: encodeAddress, Decode: decodeAddress, order: orderMethod(t)}, nil
 	}
-	if c, ok := basicCodec(t); ok {
-		if slices.Contains(driverTypes, t) {
-			c.Encode = func(v reflect.Value) (any, error) { return v.Interface(), nil }
-		}
-		return c, nil
+	c, ok := basicCodec(t)
+	switch {
+	case ok && c.Class == Time && f == asDay:
+		c.Day, c.Encode, c.Decode = true, encodeDay, decodeDay
+	case slices.Contains(driverTypes, t):
+		c.Encode = func(v reflect.Value) (any, error) { return v.Interface(), nil }
+	case !ok:
+		c, ok = arrayCodec(t, f)
 	}
-	return Codec{}, fmt.Errorf(`is of type %s, which no column can hold; tag it db:"-" or db:",json", or give the type Scan and Value methods`, t)
+	if !ok {
+		return c, fmt.Errorf(`is of type %s, which no column can hold; tag it db:"-" or db:",json", or give the type Scan and Value methods`, t)
+	}
+	return c, nil
 }
 
 // wrap returns the codec of a type that holds a value or NULL.
-func wrap(n *nullable.Type, asJSON bool) (Codec, error) {
-	in, err := newCodec(n.Elem, asJSON)
+func wrap(n *nullable.Type, f form) (Codec, error) {
+	in, err := newCodec(n.Elem, f)
 	if err != nil {
 		return Codec{}, err
 	}
@@ -91,7 +122,7 @@ func wrap(n *nullable.Type, asJSON bool) (Codec, error) {
 		}
 		return reflect.Value{}
 	}
-	c := Codec{Class: in.Class, Nullable: true, wrapped: true, inner: get}
+	c := Codec{Class: in.Class, Nullable: true, Day: in.Day, Base: in.Base, Elem: in.Elem, wrapped: true, inner: get}
 	if !in.wrapped {
 		c.order = in.order
 	}
@@ -134,6 +165,22 @@ func basicCodec(t reflect.Type) (Codec, bool) {
 		return Codec{Class: Time, Decode: decodeTime, Encode: encodeTime}, true
 	}
 	return Codec{}, false
+}
+
+// unwrap returns what v holds inside any pointers and sql.Nulls, or the zero
+// Value for NULL.
+func (c *Codec) unwrap(v reflect.Value) reflect.Value {
+	for v.IsValid() && v.Type() != c.Base {
+		switch {
+		case v.Kind() == reflect.Pointer:
+			v = v.Elem()
+		case v.Field(1).Bool():
+			v = v.Field(0)
+		default:
+			return reflect.Value{}
+		}
+	}
+	return v
 }
 
 // customCodec uses the type's Scan and Value methods, and its underlying type
@@ -250,6 +297,6 @@ func decodeJSON(dst reflect.Value, src any) error {
 
 // Scalar returns the codec of a type that one column can hold.
 func Scalar(t reflect.Type) (Codec, bool) {
-	c, err := newCodec(t, false)
+	c, err := newCodec(t, asIs)
 	return c, err == nil
 }

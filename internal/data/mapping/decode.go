@@ -104,11 +104,19 @@ func decodeBool(dst reflect.Value, src any) error {
 			dst.SetBool(s == 1)
 			return nil
 		}
+	case float64:
+		if s == 0 || s == 1 {
+			dst.SetBool(s == 1)
+			return nil
+		}
 	default:
 		word, _ := text(src)
 		if word == "\x00" || word == "\x01" { // MySQL's BIT(1)
 			dst.SetBool(word == "\x01")
 			return nil
+		}
+		if whole, frac, _ := strings.Cut(word, "."); strings.Trim(frac, "0") == "" { // a decimal
+			word = whole
 		}
 		if b, err := strconv.ParseBool(word); err == nil {
 			dst.SetBool(b)

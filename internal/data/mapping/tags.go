@@ -68,7 +68,7 @@ func newColumn(f *fields.Field) (*Column, error) {
 	if err != nil {
 		return nil, err
 	}
-	asJSON := false
+	stored := asIs
 	for _, opt := range opts {
 		switch opt {
 		case "key":
@@ -83,15 +83,18 @@ func newColumn(f *fields.Field) (*Column, error) {
 			c.ReadOnly = true
 		case "createonly":
 			c.CreateOnly = true
-		case "json":
-			asJSON = true
+		case "json", "date":
+			if stored != asIs {
+				return nil, errors.New("can have only one of the options json and date")
+			}
+			stored = map[string]form{"json": asJSON, "date": asDay}[opt]
 		case "prefix":
 			return nil, fmt.Errorf("is tagged prefix, which needs a struct that has exported fields and does not hold itself, not %s", f.Type)
 		default:
-			return nil, fmt.Errorf("has the unknown db option %q; the options are key, auto, version, default, readonly, createonly, prefix and json", opt)
+			return nil, fmt.Errorf("has the unknown db option %q; the options are key, auto, version, default, readonly, createonly, date, prefix and json", opt)
 		}
 	}
-	if c.Codec, err = newCodec(f.Type, asJSON); err != nil {
+	if c.Codec, err = newCodec(f.Type, stored); err != nil {
 		return nil, err
 	}
 	if err := c.checkRole(); err != nil {

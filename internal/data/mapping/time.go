@@ -1,6 +1,7 @@
 package mapping
 
 import (
+	"database/sql/driver"
 	"fmt"
 	"reflect"
 	"strings"
@@ -19,8 +20,25 @@ var timeLayouts = []string{
 	"2006-01-02Z07:00",
 }
 
+// zeroDate stands for MySQL's 0000-00-00. It is the zero time, in a zone of its
+// own by which it is known when it is written back.
+var zeroDate = time.Time{}.In(time.FixedZone("UTC", 0))
+
+const zeroDateText = "0000-00-00"
+
+// inUTC is t.UTC(), but keeps the zero date what it is.
+func inUTC(t time.Time) time.Time {
+	if t == zeroDate { //nolint:staticcheck // the very same value
+		return t
+	}
+	return t.UTC()
+}
+
 // FormatTime writes a time from a [Codec] in layout.
 func FormatTime(t time.Time, layout string) string {
+	if t == zeroDate { //nolint:staticcheck // the very same value
+		return zeroDateText + t.Format(layout)[len(zeroDateText):]
+	}
 	if layout != TimeLayout {
 		return t.Format(layout)
 	}
@@ -48,7 +66,10 @@ func ParseTime(s string) (t time.Time, ok bool) {
 			return t, true
 		}
 	}
-	return time.Time{}, strings.HasPrefix(s, "0000-00-00") // MySQL's zero date
+	if strings.HasPrefix(s, zeroDateText) && strings.Trim(s, "0-:. ") == "" {
+		return zeroDate, true
+	}
+	return time.Time{}, false
 }
 
 func encodeTime(v reflect.Value) (any, error) {
@@ -67,7 +88,7 @@ func encodeTime(v reflect.Value) (any, error) {
 }
 
 func storedTime(t time.Time) (time.Time, error) {
-	t = t.UTC()
+	t = inUTC(t)
 	if nanos := t.Nanosecond() % 1000; nanos > 0 {
 		t = t.Add(-time.Duration(nanos))
 	}
@@ -78,17 +99,50 @@ func storedTime(t time.Time) (time.Time, error) {
 }
 
 func decodeTime(dst reflect.Value, src any) error {
-	t, ok := src.(time.Time)
+	t, ok := timeOf(src)
 	if !ok {
-		s, _ := text(src)
-		if t, ok = ParseTime(s); !ok {
-			return mismatch(dst, src)
-		}
+		return mismatch(dst, src)
 	}
-	if p, ok := reflect.TypeAssert[*time.Time](dst.Addr()); ok {
-		*p = t.UTC()
-	} else {
-		dst.Set(reflect.ValueOf(t.UTC()).Convert(dst.Type()))
-	}
+	setTime(dst, inUTC(t))
 	return nil
+}
+
+// timeOf returns the time that a driver gives, as such or as text.
+func timeOf(src any) (time.Time, bool) {
+	if t, ok := src.(time.Time); ok {
+		return t, true
+	}
+	s, _ := text(src)
+	return ParseTime(s)
+}
+
+func setTime(dst reflect.Value, t time.Time) {
+	if p, ok := reflect.TypeAssert[*time.Time](dst.Addr()); ok {
+		*p = t
+	} else {
+		dst.Set(reflect.ValueOf(t).Convert(dst.Type()))
+	}
+}
+
+// ownTime returns the time that the field v holds, in its own zone and uncut.
+func (c *Codec) ownTime(v reflect.Value) (t time.Time, ok bool) {
+	if v = c.unwrap(v); !v.IsValid() {
+		return t, false
+	}
+	if valuer, ok := reflect.TypeAssert[driver.Valuer](addressable(v).Addr()); ok {
+		x, _ := valuer.Value()
+		t, ok = x.(time.Time)
+		return t, ok
+	}
+	if !v.CanConvert(timeType) {
+		return t, false
+	}
+	return reflect.TypeAssert[time.Time](v.Convert(timeType))
+}
+
+// Restorable reports whether the number of microseconds in the time field v is
+// all there is to know of it.
+func (c *Codec) Restorable(v reflect.Value) bool {
+	t, _ := c.ownTime(v)
+	return t.Nanosecond()%1000 == 0 && t != zeroDate //nolint:staticcheck // the very same value
 }

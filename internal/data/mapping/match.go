@@ -1,0 +1,120 @@
+package mapping
+
+import (
+	"math/big"
+	"net/netip"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Loose reports whether the column may take two different driver values of the
+// field as equal.
+func (p *Pairing) Loose() bool {
+	if p.live == nil {
+		return false
+	}
+	switch c := p.field; p.live.Kind {
+	case KindText, KindEnum, KindPrefersText, KindPrefersNothing:
+		return p.live.Equality != 0 && c.Class != Int && !p.uuid
+	case KindBytes:
+		return false
+	case KindUUID:
+		return c.Class != Bytes && !p.uuid
+	case KindInteger, KindYear, KindDecimal, KindPrefersInteger, KindPrefersNumber:
+		return c.Class != Int && c.Class != Time && !p.uuid
+	case KindTimestamp, KindInstant:
+		return c.Class != Time
+	}
+	return true
+}
+
+// A Fold is a value as its column compares it for equality.
+type Fold struct {
+	Form string // shared by all that the column takes as equal, unless Ask is set
+	Ask  bool   // only the database can tell what equals Text
+
+	Text   string
+	IsText bool
+}
+
+// Fold returns the fold of the field v, whose driver value is x.
+func (p *Pairing) Fold(v reflect.Value, x any) Fold {
+	arg, err := p.Sought(v, x)
+	if err != nil || arg.Value == nil {
+		return Fold{Form: "!" + Identity(x)}
+	}
+	s, isText := arg.Value.(string)
+	if !isText || p.live == nil {
+		return Fold{Form: Identity(arg.Value)}
+	}
+	switch p.live.Kind {
+	case KindDecimal:
+		if r := parseNumber(s); r != nil {
+			return Fold{Form: "n" + r.RatString()}
+		}
+	case KindUUID:
+		if b, ok := uuidBytes(strings.Trim(s, "{}")); ok {
+			return Fold{Form: Identity(b)}
+		}
+	case KindDate, KindTimestamp, KindInstant:
+		if t, ok := ParseTime(s); ok && p.live.Equality == 0 {
+			return Fold{Form: Identity(t)}
+		}
+	case KindClock:
+		if n, err := loadDuration(s); err == nil && p.live.Equality == 0 {
+			return Fold{Form: Identity(n)}
+		}
+	case KindAddress:
+		if addr, err := netip.ParseAddr(s); err == nil {
+			return Fold{Form: Identity(addr.String())}
+		}
+	}
+	eq := p.live.Equality
+	if eq&IgnoresPadding != 0 {
+		s = strings.TrimRight(s, " ")
+	}
+	form := []byte(Identity(s))
+	f := Fold{Text: s, IsText: true, Ask: eq&AskAlways != 0}
+	for i, b := range form {
+		if f.Ask = f.Ask || eq&AskBeyondASCII != 0 && (b < ' ' || b > '~'); eq&IgnoresCase != 0 && 'A' <= b && b <= 'Z' {
+			form[i] += 'a' - 'A'
+		}
+	}
+	f.Form = string(form)
+	return f
+}
+
+// Identity returns a string that two driver values share only if they are equal.
+func Identity(x any) string {
+	switch v := x.(type) {
+	case nil:
+		return ""
+	case string:
+		return "s" + v
+	case []byte:
+		return "s" + string(v)
+	case time.Time:
+		return "t" + strconv.FormatInt(v.UnixMicro(), 10)
+	case uint64:
+		return "n" + strconv.FormatUint(v, 10)
+	case float64:
+		if r := new(big.Rat).SetFloat64(v); r != nil {
+			return "n" + r.RatString()
+		}
+	}
+	s, _ := numeralOf(x, 64)
+	return "n" + s
+}
+
+// Identity returns a string that two values of the field share only if they are
+// equal in memory, given the driver value of one. A decimal's scale does not count.
+func (c *Column) Identity(x any) string {
+	if s, ok := x.(string); ok && c.order != nil && c.Class == Custom {
+		if r := parseNumber(s); r != nil && c.IsNumber() {
+			return "n" + r.RatString()
+		}
+	}
+	return Identity(x)
+}
