@@ -5,9 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -82,21 +86,88 @@ func ReadAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID) 
 		} else if err != nil {
 			return nil, err
 		}
-		stored := make(map[ID]int, len(rows))
-		for i := range rows {
-			stored[m.ID(&rows[i])] = i
-		}
-		for _, id := range batch {
-			key, err := m.Canonical(id)
-			if err != nil {
-				return nil, fmt.Errorf("dao: %w", err)
-			}
-			if i, ok := stored[key]; ok {
-				found[id] = rows[i]
-			}
+		if err := claim(ctx, d, m, batch, rows, found); err != nil {
+			return nil, err
 		}
 	}
 	return found, nil
+}
+
+// claim puts in found the one of rows that belongs to each of ids. The store may
+// have found a row by a key that only it takes for the row's own.
+func claim[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], ids []ID, rows []T, found map[ID]T) error {
+	stored := make(map[ID]int, len(rows))
+	for i := range rows {
+		stored[m.ID(&rows[i])] = i
+	}
+	var rest []ID
+	claimed := make([]bool, len(rows))
+	for _, id := range ids {
+		key, err := m.Canonical(id)
+		if err != nil {
+			return fmt.Errorf("dao: %w", err)
+		}
+		if i, ok := stored[key]; ok {
+			found[id], claimed[i] = rows[i], true
+		} else {
+			rest = append(rest, id)
+		}
+	}
+	if len(rest) == 0 || len(rows) == 0 {
+		return nil
+	}
+	if store.Of(d) == nil {
+		return claimByReading(ctx, d, m, rest, rows, slices.Contains(claimed, false), found)
+	}
+	if loose, err := store.Loose(ctx, d, m.Keys); !loose {
+		return err
+	}
+	classes, err := store.Match(ctx, d, m.Keys, keyParts(m, rest, rows))
+	if err != nil {
+		return err
+	}
+	byClass := make(map[string]int, len(rows))
+	for i, class := range classes[len(rest):] {
+		byClass[class] = i
+	}
+	for n, id := range rest {
+		if i, ok := byClass[classes[n]]; ok {
+			found[id] = rows[i]
+		}
+	}
+	return nil
+}
+
+// keyParts returns the parts of each of ids, and then of the key of each of rows.
+func keyParts[T any, ID comparable](m *mapping.Table[T, ID], ids []ID, rows []T) [][]any {
+	ids = slices.Clip(ids)
+	for i := range rows {
+		ids = append(ids, m.ID(&rows[i]))
+	}
+	keys := make([][]any, len(ids))
+	for n, id := range ids {
+		for i := range m.Keys {
+			keys[n] = append(keys[n], m.Part(id, i).Interface())
+		}
+	}
+	return keys
+}
+
+// claimByReading is for a DAO that cannot be asked how it compares keys. It reads
+// by itself each of ids that looks like the key of one of rows, or all of them if
+// some row is left over.
+func claimByReading[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], ids []ID, rows []T, leftOver bool, found map[ID]T) error {
+	if !leftOver {
+		look := func(id ID) string { return strings.ToLower(strings.ReplaceAll(fmt.Sprintf("%#v", id), " ", "")) }
+		seen := make(map[string]bool, len(rows))
+		for i := range rows {
+			seen[look(m.ID(&rows[i]))] = true
+		}
+		ids = slices.DeleteFunc(ids, func(id ID) bool { return !seen[look(id)] })
+	}
+	more, err := readEach(ctx, d, ids)
+	maps.Copy(found, more)
+	return err
 }
 
 func readEach[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID) (map[ID]T, error) {

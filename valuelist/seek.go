@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"reflect"
-	"time"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -44,22 +43,11 @@ func (s *sortedQuery[T]) keys(item *T) ([]any, error) {
 		if keys[i], err = t.Value(row); err != nil {
 			return nil, err
 		}
-		if t.Class == mapping.Time && keys[i] != nil && timeIn(t.Get(row)).Nanosecond()%1000 != 0 {
+		if t.Class == mapping.Time && keys[i] != nil && !t.Restorable(t.Get(row)) {
 			return nil, nil
 		}
 	}
 	return keys, nil
-}
-
-// timeIn returns the time that v is, points to, or holds as an sql.Null.
-func timeIn(v reflect.Value) time.Time {
-	switch t := reflect.TypeFor[time.Time](); {
-	case v.CanConvert(t):
-		return v.Convert(t).Interface().(time.Time)
-	case v.Kind() == reflect.Pointer:
-		return timeIn(v.Elem())
-	}
-	return timeIn(v.Field(0))
 }
 
 func (s *sortedQuery[T]) seek(ctx context.Context, keys []any, backward bool, limit int) ([]T, error) {

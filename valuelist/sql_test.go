@@ -72,7 +72,7 @@ func TestTimesFinerThanAMicrosecondLoseNoRow(t *testing.T) {
 
 func TestADeepPageTakesOneStatementAndFewAllocations(t *testing.T) {
 	statements := 0
-	db := testdb.Open(t, "sqlite", sqldao.WithObserver(func(context.Context, sqldao.Statement) { statements++ }))
+	db := testdb.Open(t, "sqlite", testdb.Observer(func(context.Context, sqldao.Statement) { statements++ }))
 	entries, ctx := bulk.Entries(t, db, 1000), context.Background()
 	source := assert.Must(valuelist.Keyset(entries, dao.Query[bulk.Entry]{}, valuelist.WithSortable("Ties")))
 	deep := valuelist.Request{Count: 100, Sort: "Ties"}

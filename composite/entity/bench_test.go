@@ -124,7 +124,7 @@ func BenchmarkRepository(b *testing.B) {
 func TestStatementCountsDoNotGrowWithTheTree(t *testing.T) {
 	for _, lines := range []int{14, 1000} {
 		ctx, seen := t.Context(), new(tally)
-		b := newBench(t, lines, sqldao.WithObserver(seen.observe))
+		b := newBench(t, lines, testdb.Observer(seen.observe))
 		*seen = tally{}
 		assert.OK(t, b.load(ctx))
 		seen.want(t, tally{Reads: 2, Controls: 2})

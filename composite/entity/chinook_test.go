@@ -64,7 +64,7 @@ func (c *tally) want(t *testing.T, want tally) {
 
 func TestChinookLoadsInThreeQueriesAndWritesOnlyTheChangedLine(t *testing.T) {
 	ctx, seen := t.Context(), new(tally)
-	db := testdb.Connect(t, corpus.Copy(t, "chinook/chinook.sqlite"), sqldao.WithObserver(seen.observe))
+	db := testdb.Connect(t, corpus.Copy(t, "chinook/chinook.sqlite"), testdb.Observer(seen.observe))
 	repo := assert.Value(entity.New(db, testdb.Table[chinookCustomer, int64](t, db, "Customer"),
 		entity.Many(attr.Of(func(c *chinookCustomer) *[]chinookInvoice { return &c.Invoices }),
 			testdb.Table[chinookInvoice, int64](t, db, "Invoice"),

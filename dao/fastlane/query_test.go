@@ -147,7 +147,7 @@ func TestSourcePagesWithEveryKindOfParameter(t *testing.T) {
 
 func TestSourceSharesOneStatementAndDoesNotSortToCount(t *testing.T) {
 	var sent []string
-	db := withBooks(t, testdb.Open(t, "sqlite", sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+	db := withBooks(t, testdb.Open(t, "sqlite", testdb.Observer(func(_ context.Context, st sqldao.Statement) {
 		if st.Kind == sqldao.KindRead {
 			sent = append(sent, st.SQL)
 		}

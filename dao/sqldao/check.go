@@ -4,105 +4,82 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
-// Check compares the mapping with the live table, for use at start-up. Its
-// error lists each of these that it finds:
+// Check reads the table's columns from the catalog, and compares the mapping with
+// them, for use at start-up. Its error lists each of these that it finds:
 //
 //   - a missing table or column
-//   - a column whose type plainly cannot hold its field
+//   - a column whose type is not meant for its field
 //   - a column that allows NULL, where its field does not
 //   - a column with no field, that an INSERT must give a value
+//   - a computed column whose field is not readonly
 //   - an auto key that the database does not generate
 //   - key fields that no primary key or unique index covers
+//   - a storage engine without transactions, such as MyISAM
 //
 // Of a view it checks only the first two.
 func (t *Table[T, ID]) Check(ctx context.Context) error {
-	live, unique, err := t.describe(ctx)
+	k, err := t.learn(ctx, t.known.Load())
 	if err != nil {
 		return t.errorf("check", err)
 	}
-	if len(live) == 0 {
-		return t.errorf("check", errors.New("there is no such table"))
+	if problems := problems(k.table); problems != nil {
+		return t.errorf("check", errors.New(strings.Join(problems, "; ")))
 	}
-	var problems []string
-	report := func(format string, args ...any) { problems = append(problems, fmt.Sprintf(format, args...)) }
-	view := live[0].View
-	for _, c := range t.m.Columns {
-		i := slices.IndexFunc(live, func(l liveColumn) bool { return t.isNamed(c, l.Name) })
-		if i < 0 {
-			report("field %s has no column %q", c.Name, t.sql.Column(c).Stored)
+	return nil
+}
+
+func problems(g *sqlgen.Table) (all []string) {
+	if len(g.Live.Columns) == 0 {
+		return []string{"there is no such table"}
+	}
+	report := func(format string, args ...any) { all = append(all, fmt.Sprintf(format, args...)) }
+	spare := slices.Clone(g.Live.Columns)
+	for _, field := range g.Columns {
+		c := g.Column(field)
+		l := c.Live
+		spare = slices.DeleteFunc(spare, func(other *mapping.LiveColumn) bool { return other == l })
+		switch {
+		case l == nil:
+			report("field %s has no column %q", c.Name, c.Stored)
+			continue
+		case c.Pair.Refusal != nil:
+			report("%v", c.Pair.Refusal)
+		case c.Pair.Doubtful:
+			report("column %q is of type %s, which cannot hold field %s of type %s in all cases", l.Name, l.Type, c.Name, c.Type)
+		}
+		if g.Live.View {
 			continue
 		}
-		l := live[i]
-		live = slices.Delete(live, i, i+1)
-		if !fits(c.Class, l.Type) {
-			report("column %q is of type %s, which cannot hold field %s of type %s", l.Name, l.Type, c.Name, c.Type)
-		}
-		if !view && l.Nullable && !c.Nullable && c.Class != mapping.JSON && c.Class != mapping.Custom {
+		if l.Nullable && !c.Nullable && !c.Version && c.Class != mapping.JSON && c.Class != mapping.Custom {
 			report("column %q allows NULL; declare it NOT NULL, or make field %s a *%s or an sql.Null[%[3]s]", l.Name, c.Name, c.Type)
 		}
-		if !view && c.Auto && !l.Generated {
+		if l.Computed && !c.ReadOnly && !c.Auto {
+			report(`column %q is computed, and cannot be written; tag field %s db:"%s,readonly"`, l.Name, c.Name, field.Column)
+		}
+		if c.Auto && !l.Filled() {
 			report("field %s is auto, but the database does not generate column %q", c.Name, l.Name)
 		}
 	}
-	for _, l := range live {
-		if !view && !l.Nullable && !l.Generated {
+	if g.Live.View {
+		return all
+	}
+	for _, l := range spare {
+		if !l.Nullable && !l.Filled() {
 			report("column %q needs a value, but has no field and no default", l.Name)
 		}
 	}
-	if !view && !t.keyIsUnique(unique) {
-		report("no primary key or unique index is on just the key (%s)", t.sql.List(t.m.Keys))
+	if !g.IsUnique(g.Keys) {
+		report("no primary key or unique index is on just the key (%s)", g.List(g.Keys))
 	}
-	if problems == nil {
-		return nil
+	if g.Live.NoTransactions {
+		report("the engine %s has no transactions, so a rollback would not undo a write; use InnoDB", g.Live.Engine)
 	}
-	return t.errorf("check", errors.New(strings.Join(problems, "; ")))
-}
-
-func (t *Table[T, ID]) isNamed(c *mapping.Column, name string) bool {
-	want := t.sql.Column(c).Stored
-	return want == name || t.db.gen.FoldsNames && strings.EqualFold(want, name)
-}
-
-func (t *Table[T, ID]) keyIsUnique(parts []indexPart) bool {
-	size, keys := make(map[string]int), make(map[string]int)
-	for _, p := range parts {
-		size[p.Index]++
-		if slices.ContainsFunc(t.m.Keys, func(k *mapping.Column) bool { return t.isNamed(k, p.Column) }) {
-			keys[p.Index]++
-		}
-	}
-	for index, n := range size {
-		if n == keys[index] && n == len(t.m.Keys) {
-			return true
-		}
-	}
-	return false
-}
-
-var (
-	integerType = regexp.MustCompile(`(?i)^(tiny|small|medium|big)?int(eger|\d)?\b`)
-	timeType    = regexp.MustCompile(`(?i)^(date|datetime|timestamp)\b`)
-	textType    = regexp.MustCompile(`(?i)^(n?(var)?char|character|(tiny|medium|long)?(text|blob)|bytea|(var)?binary)\b`)
-)
-
-// fits reports false only where it is sure.
-func fits(class mapping.Class, columnType string) bool {
-	switch class {
-	case mapping.Int, mapping.Bool:
-		return !textType.MatchString(columnType) && !timeType.MatchString(columnType)
-	case mapping.Float:
-		return fits(mapping.Int, columnType) && !integerType.MatchString(columnType)
-	case mapping.Time:
-		return !integerType.MatchString(columnType)
-	case mapping.String, mapping.Bytes, mapping.JSON:
-		return !integerType.MatchString(columnType)
-	}
-	return true
+	return all
 }

@@ -14,7 +14,7 @@ import (
 
 func TestStatementCounts(t *testing.T) {
 	counts := make(map[sqldao.StatementKind]int)
-	observer := sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) { counts[st.Kind]++ })
+	observer := testdb.Observer(func(_ context.Context, st sqldao.Statement) { counts[st.Kind]++ })
 	each(t, func(t *testing.T, _ *sqldao.DB, orders *orderTable) {
 		ctx, o := t.Context(), new(Order)
 		for _, job := range []struct {

@@ -19,6 +19,16 @@ func (e engine[T, ID]) Row() *mapping.Row { return e.t.m.Row }
 
 func (e engine[T, ID]) Traits() store.Traits { return store.Traits{} }
 
+func (e engine[T, ID]) Loose(ctx context.Context, cols []*mapping.Column) (bool, error) {
+	loose, err := e.t.loose(ctx, cols)
+	return loose, e.t.errorf("find", err)
+}
+
+func (e engine[T, ID]) Classes(ctx context.Context, c *mapping.Column, values []query.Value) ([]string, error) {
+	classes, err := e.t.classes(ctx, c, values)
+	return classes, e.t.errorf("find", err)
+}
+
 func (e engine[T, ID]) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) error {
 	return e.t.errorf("find", e.t.find(ctx, s, func(v T, _ error) bool { return yield(query.RowOf(&v)) }))
 }

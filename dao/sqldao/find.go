@@ -6,6 +6,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 // Find implements [dao.DAO]. The package comment says how rows are streamed.
@@ -27,9 +28,19 @@ func (t *Table[T, ID]) Find(ctx context.Context, q dao.Query[T]) iter.Seq2[T, er
 }
 
 func (t *Table[T, ID]) find(ctx context.Context, s *query.Select, yield func(T, error) bool) (err error) {
-	w := t.take()
+	begun := false
+	return t.reading(ctx, func(g *sqlgen.Table) error {
+		if !begun { // rows that the caller has seen cannot be read again
+			err = t.findIn(ctx, g, s, func(v T, _ error) bool { begun = true; return yield(v, nil) })
+		}
+		return err
+	})
+}
+
+func (t *Table[T, ID]) findIn(ctx context.Context, g *sqlgen.Table, s *query.Select, yield func(T, error) bool) (err error) {
+	w := t.take(g)
 	defer t.give(w)
-	t.sql.Select(&w.Builder, s)
+	g.Select(&w.Builder, s)
 	for range w.Spare {
 		w.scanner.skip()
 	}
@@ -51,14 +62,17 @@ func (t *Table[T, ID]) Count(ctx context.Context, where dao.Cond[T]) (int, error
 }
 
 func (t *Table[T, ID]) count(ctx context.Context, where *query.Cond) (n int64, err error) {
-	b := t.db.builder()
-	t.sql.Count(&b, where)
-	text, args, err := b.Done()
-	if err == nil {
-		err = t.db.run(ctx, false, func(s session) (err error) {
+	err = t.reading(ctx, func(g *sqlgen.Table) error {
+		b := t.db.builder()
+		g.Count(&b, where)
+		text, args, err := b.Done()
+		if err != nil {
+			return err
+		}
+		return t.db.run(ctx, false, func(s session) (err error) {
 			n, _, err = s.integer(KindRead, text, args)
 			return err
 		})
-	}
+	})
 	return n, err
 }

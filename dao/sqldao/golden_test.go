@@ -86,7 +86,7 @@ func TestTheSQLOfEachDialectIsAsRecorded(t *testing.T) {
 	for _, dialect := range testdb.Dialects {
 		t.Run(dialect, func(t *testing.T) {
 			tr := &transcript{t: t}
-			db := testdb.Open(t, dialect, sqldao.WithObserver(tr.observe))
+			db := testdb.Open(t, dialect, testdb.Observer(tr.observe))
 			testdb.Exec(t, db,
 				"CREATE TABLE pets (id {auto}, name {text} NOT NULL, age INTEGER, weight {float} NOT NULL, born {time} NOT NULL, photo {bytes}, version INTEGER NOT NULL)",
 				"CREATE TABLE tags (pet BIGINT NOT NULL, tag {text} NOT NULL, PRIMARY KEY (pet, tag))")

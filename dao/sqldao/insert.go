@@ -22,13 +22,13 @@ func (t *Table[T, ID]) needsKey(row reflect.Value) bool {
 }
 
 // addNew appends the arguments that insert the struct row, and returns their size.
-func addNew(b *sqlgen.Builder, row reflect.Value, cols []*mapping.Column) (size int) {
+func addNew(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value, cols []*mapping.Column) (size int) {
 	for _, c := range cols {
 		if c.Version {
 			b.Add(int64(1), nil)
 			continue
 		}
-		b.Add(c.Value(row))
+		b.AddField(g.Column(c), row)
 		switch v := b.Args[len(b.Args)-1].(type) {
 		case string:
 			size += len(v)
@@ -82,6 +82,10 @@ func stepped(batches []batch, step int) []batch {
 // create inserts n rows. It encodes them all first, so that a value that cannot
 // be stored does no harm to the transaction.
 func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error {
+	return t.with(ctx, func(g *sqlgen.Table) error { return t.createIn(ctx, g, n, at) })
+}
+
+func (t *Table[T, ID]) createIn(ctx context.Context, g *sqlgen.Table, n int, at func(int) *T) error {
 	var (
 		b        = sqlgen.Builder{Dialect: t.db.gen, Args: make([]any, 0, n*len(t.m.Columns))}
 		batches  []batch
@@ -90,15 +94,15 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 		generate int
 	)
 	for i := range n {
-		row, in := reflect.ValueOf(*at(i)), &t.sql.WithKey // one copy, which its arguments share
+		row, in := reflect.ValueOf(*at(i)), &g.WithKey // one copy, which its arguments share
 		if t.needsKey(row) {
-			in = &t.sql.WithoutKey
+			in = &g.WithoutKey
 			generate++
 		}
 		if last := len(batches) - 1; last < 0 || batches[last].in != in || batches[last].rows == in.Rows || size > insertBytes {
 			batches, size, from = append(batches, batch{in: in}), 0, len(b.Args)
 		}
-		size += addNew(&b, row, in.Columns)
+		size += addNew(&b, g, row, in.Columns)
 		last := &batches[len(batches)-1]
 		last.rows, last.args, last.top = last.rows+1, b.Args[from:], max(last.top, t.sequenceKey(row))
 	}
@@ -116,7 +120,7 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 			step, err = t.keyStep(s, generate)
 		}
 		for i := 0; i < len(batches) && err == nil; i++ {
-			ids, err = t.insert(s, batches[i], step, ids)
+			ids, err = t.insert(s, g, batches[i], step, ids)
 		}
 		return err
 	}
@@ -144,10 +148,10 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 
 // insert sends a batch, and appends the keys generated for it to ids. The step
 // is that of [Table.keyStep].
-func (t *Table[T, ID]) insert(s session, b batch, step int64, ids []ID) ([]ID, error) {
+func (t *Table[T, ID]) insert(s session, g *sqlgen.Table, b batch, step int64, ids []ID) ([]ID, error) {
 	query := b.in.SQL(b.rows)
 	switch {
-	case b.in == &t.sql.WithKey:
+	case b.in == &g.WithKey:
 		if err := t.advance(s, b.top); err != nil {
 			return ids, err
 		}

@@ -15,7 +15,7 @@ import (
 // two rows in a row, or 0 if the database must be asked to return each key.
 // The caller wants n keys, and if they are several is in a transaction.
 func (t *Table[T, ID]) keyStep(s session, n int) (step int64, err error) {
-	step, text, args := t.db.gen.KeyStep(t.sql, n)
+	step, text, args := t.db.gen.KeyStep(t.bare, n)
 	if text != "" {
 		step, _, err = s.integer(KindControl, text, args)
 	}
@@ -101,6 +101,6 @@ func (t *Table[T, ID]) advance(s session, key int64) error {
 	if key <= 0 {
 		return nil
 	}
-	_, _, err := s.exec(KindControl, t.db.gen.Inserts.Advance, []any{t.sql.Quoted, t.sql.Column(t.m.Auto).Stored, key})
+	_, _, err := s.exec(KindControl, t.db.gen.Inserts.Advance, []any{t.bare.Quoted, t.bare.Column(t.m.Auto).Stored, key})
 	return err
 }

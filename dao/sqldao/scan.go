@@ -32,6 +32,8 @@ type slot struct {
 	size     *int
 	dialect  *sqlgen.Dialect
 	isTime   bool
+	column   *sqlgen.Column             // nil for hand-written SQL
+	load     func(src any) (any, error) // of its pairing, or nil
 
 	// The field, if it is of one of the commonest types, needs no reflection.
 	text    *string
@@ -66,14 +68,34 @@ func (s *slot) Scan(src any) error {
 	if s.decode == nil {
 		return nil
 	}
+	err := s.set(src)
+	switch {
+	case err == nil:
+		return nil
+	case s.column != nil:
+		err = s.column.Pair.Misfit(err)
+	}
+	return scanError{err}
+}
+
+func (s *slot) set(src any) (err error) {
+	if s.load != nil && src != nil {
+		if src, err = s.load(src); err != nil {
+			return err
+		}
+	}
 	dst := s.dst
 	if s.embedded != nil {
 		dst = s.embedded.Settable(dst)
 	}
-	if err := s.decode(dst, src); err != nil {
-		return scanError{err}
-	}
-	return nil
+	return s.decode(dst, src)
+}
+
+// pair has the i'th column be read as the live column c needs. A string for a
+// string, and an int64 for an int64, still go straight to the field.
+func (s *scanner[T]) pair(i int, c *sqlgen.Column) {
+	slot := s.dests[i].(*slot)
+	slot.column, slot.load = c, c.Pair.Loader()
 }
 
 // unixTime reads a number as SQLite's driver does: as seconds since 1970, or as

@@ -24,9 +24,9 @@ import (
 // counted, and so seem to have found no row.
 type Table[T any, ID comparable] struct {
 	hook
-	db  *DB
-	m   *mapping.Table[T, ID]
-	sql *sqlgen.Table
+	db *DB
+	m  *mapping.Table[T, ID]
+	*catalog
 
 	workspaces sync.Pool
 }
@@ -34,7 +34,10 @@ type Table[T any, ID comparable] struct {
 // A TableOption configures a [Table].
 type TableOption struct{ apply func(*tableConfig) }
 
-type tableConfig struct{ rename func(string) string }
+type tableConfig struct {
+	rename func(string) string
+	local  []localTimes
+}
 
 // WithColumnNames passes the name that each field's tag gives through rename.
 // With [strings.ToLower], say, a struct tagged for a mixed-case schema serves
@@ -48,7 +51,8 @@ func WithColumnNames(rename func(column string) string) TableOption {
 // reserved words, and on PostgreSQL their case matters.
 //
 // NewTable checks the mapping of T, which package dao describes, and does not
-// contact the database; see [Table.Check].
+// contact the database. The first call that does reads the table's columns from
+// the catalog; see [Table.Check], and "Existing schemas" in the package comment.
 func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*Table[T, ID], error) {
 	cfg := tableConfig{rename: func(column string) string { return column }}
 	for _, opt := range opts {
@@ -69,10 +73,17 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 	case !db.gen.Inserts.Returning && m.Auto != nil && m.Auto.Class != mapping.Int:
 		err = fmt.Errorf("%s is auto, but MySQL reports only integer keys; generate the key in Go", m.Auto.Name)
 	}
+	naming := sqlgen.Naming{Rename: cfg.rename}
+	if err == nil {
+		naming.Zones, err = cfg.zones(m.Row)
+	}
+	if err == nil {
+		err = db.gen.CanHold(m.Row)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("sqldao: table %q: %w", name, err)
 	}
-	t := &Table[T, ID]{db: db, m: m, sql: sqlgen.NewTable(db.gen, name, m.Row, cfg.rename)}
+	t := &Table[T, ID]{db: db, m: m, catalog: &catalog{db: db, bare: sqlgen.NewTable(db.gen, name, m.Row, naming)}}
 	t.hook = store.NewHook(t, engine[T, ID]{t})
 	return t, nil
 }
@@ -81,13 +92,18 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 type workspace[T any] struct {
 	sqlgen.Builder
 	scanner *scanner[T]
+	table   *sqlgen.Table // whose columns the scanner reads
 }
 
-func (t *Table[T, ID]) take() *workspace[T] {
-	if w, ok := t.workspaces.Get().(*workspace[T]); ok {
+func (t *Table[T, ID]) take(g *sqlgen.Table) *workspace[T] {
+	if w, ok := t.workspaces.Get().(*workspace[T]); ok && w.table == g {
 		return w
 	}
-	return &workspace[T]{t.db.builder(), newScanner[T](t.db, t.m.Columns)}
+	w := &workspace[T]{t.db.builder(), newScanner[T](t.db, t.m.Columns), g}
+	for i, c := range t.m.Columns {
+		w.scanner.pair(i, g.Column(c))
+	}
+	return w
 }
 
 func (t *Table[T, ID]) give(w *workspace[T]) {
@@ -101,20 +117,23 @@ func (t *Table[T, ID]) give(w *workspace[T]) {
 }
 
 // addID appends the arguments that a statement for one key needs.
-func (t *Table[T, ID]) addID(b *sqlgen.Builder, id ID) {
+func (t *Table[T, ID]) addID(b *sqlgen.Builder, g *sqlgen.Table, id ID) {
 	for i, k := range t.m.Keys {
-		v, err := k.Encode(t.m.Part(id, i))
-		if err != nil {
-			err = mapping.Invalidf("%s: %v", k.Name, err)
-		}
-		b.Add(v, err)
+		b.AddKey(g.Column(k), t.m.Part(id, i))
+	}
+}
+
+// addKey is like addID, for the key of the struct row.
+func addKey(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value) {
+	for _, k := range g.Keys {
+		b.AddKey(g.Column(k), k.Get(row))
 	}
 }
 
 // addValues appends the given columns of the struct row to the arguments.
-func addValues(b *sqlgen.Builder, row reflect.Value, cols []*mapping.Column) {
+func addValues(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value, cols []*mapping.Column) {
 	for _, c := range cols {
-		b.Add(c.Value(row))
+		b.AddField(g.Column(c), row)
 	}
 }
 
@@ -122,7 +141,7 @@ func (t *Table[T, ID]) errorf(op string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("sqldao: table %q: %s: %w", t.sql.Name, op, err)
+	return fmt.Errorf("sqldao: table %q: %s: %w", t.bare.Name, op, err)
 }
 
 func (t *Table[T, ID]) rowError(op string, id ID, err error) error {
@@ -135,16 +154,17 @@ func (t *Table[T, ID]) Read(ctx context.Context, id ID) (T, error) {
 		v, zero T
 		n       int64
 	)
-	w := t.take()
-	defer t.give(w)
-	t.addID(&w.Builder, id)
-	err := w.Err
-	if err == nil {
-		err = t.db.run(ctx, false, func(s session) (err error) {
-			n, err = s.each(KindRead, t.sql.ReadSQL, w.Args, func(rows wire.Row) error { return w.scanner.scan(rows, &v) })
+	err := t.reading(ctx, func(g *sqlgen.Table) error {
+		w := t.take(g)
+		defer t.give(w)
+		if t.addID(&w.Builder, g, id); w.Err != nil {
+			return w.Err
+		}
+		return t.db.run(ctx, false, func(s session) (err error) {
+			n, err = s.each(KindRead, g.ReadSQL, w.Args, func(rows wire.Row) error { return w.scanner.scan(rows, &v) })
 			return err
 		})
-	}
+	})
 	switch {
 	case err != nil:
 	case n == 1:

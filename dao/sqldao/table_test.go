@@ -80,7 +80,7 @@ type recorder struct {
 }
 
 func (r *recorder) option() sqldao.Option {
-	return sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+	return testdb.Observer(func(_ context.Context, st sqldao.Statement) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.all = append(r.all, st)

@@ -7,14 +7,18 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
 // Update implements [dao.DAO].
 func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
-	w := t.take()
-	defer t.give(w)
-	if err := t.update(ctx, w, v, t.sql.Data, t.sql.UpdateSQL); err != nil {
+	err := t.with(ctx, func(g *sqlgen.Table) error {
+		w := t.take(g)
+		defer t.give(w)
+		return t.update(ctx, w, v, g.Data, g.UpdateSQL)
+	})
+	if err != nil {
 		return t.rowError("update", t.m.ID(v), err)
 	}
 	return nil
@@ -24,10 +28,12 @@ func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
 func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error {
 	cols, err := mapping.Patchable(t.m.Row, fields)
 	if err == nil {
-		w := t.take()
-		defer t.give(w)
-		t.sql.Update(&w.Builder, cols)
-		err = t.update(ctx, w, v, cols, w.String())
+		err = t.with(ctx, func(g *sqlgen.Table) error {
+			w := t.take(g)
+			defer t.give(w)
+			g.Update(&w.Builder, cols)
+			return t.update(ctx, w, v, cols, w.String())
+		})
 	}
 	if err != nil {
 		return t.rowError("patch", t.m.ID(v), err)
@@ -37,12 +43,12 @@ func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T])
 
 func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, query string) error {
 	row := reflect.ValueOf(v).Elem()
-	addValues(&w.Builder, row, cols)
-	addValues(&w.Builder, row, t.m.Keys)
+	addValues(&w.Builder, w.table, row, cols)
+	addKey(&w.Builder, w.table, row)
 	key := w.Args[len(cols):]
 	version := t.m.Version
 	if version != nil {
-		w.Add(version.Value(row))
+		w.AddField(w.table.Column(version), row)
 		w.Fail(version.SetInt(reflect.ValueOf(&w.scanner.row).Elem(), version.Int(row)+1)) // it must fit
 	}
 	if w.Err != nil {
@@ -50,7 +56,7 @@ func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols [
 	}
 	var miss error
 	err := t.db.run(ctx, true, func(s session) (err error) {
-		miss, err = t.write(s, query, w.Args, key)
+		miss, err = t.write(s, w.table, query, w.Args, key)
 		return err
 	})
 	switch {
@@ -64,7 +70,7 @@ func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols [
 
 // write runs an UPDATE of one row. If there is no such row, or not at that
 // version, miss says so.
-func (t *Table[T, ID]) write(s session, query string, args, key []any) (miss, err error) {
+func (t *Table[T, ID]) write(s session, g *sqlgen.Table, query string, args, key []any) (miss, err error) {
 	if query != "" {
 		if _, n, err := s.exec(KindWrite, query, args); n > 0 || err != nil {
 			return nil, err
@@ -73,7 +79,7 @@ func (t *Table[T, ID]) write(s session, query string, args, key []any) (miss, er
 			return dao.ErrNotFound, nil
 		}
 	}
-	switch _, found, err := s.integer(KindRead, t.sql.ExistsSQL, key); {
+	switch _, found, err := s.integer(KindRead, g.ExistsSQL, key); {
 	case err != nil:
 		return nil, err
 	case !found:
@@ -91,9 +97,13 @@ func (t *Table[T, ID]) write(s session, query string, args, key []any) (miss, er
 
 // Delete implements [dao.DAO].
 func (t *Table[T, ID]) Delete(ctx context.Context, id ID) error {
-	b := t.db.builder()
-	t.addID(&b, id)
-	n, err := t.db.change(ctx, t.sql.DeleteSQL, b.Args, b.Err)
+	var n int64
+	err := t.with(ctx, func(g *sqlgen.Table) (err error) {
+		b := t.db.builder()
+		t.addID(&b, g, id)
+		n, err = t.db.change(ctx, g.DeleteSQL, b.Args, b.Err)
+		return err
+	})
 	if err == nil && n == 0 {
 		err = dao.ErrNotFound
 	}
@@ -109,10 +119,14 @@ func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int,
 	if err != nil {
 		return 0, t.errorf("delete", err)
 	}
-	b := t.db.builder()
-	t.sql.Delete(&b, &c)
-	text, args, err := b.Done()
-	n, err := t.db.change(ctx, text, args, err)
+	var n int64
+	err = t.with(ctx, func(g *sqlgen.Table) error {
+		b := t.db.builder()
+		g.Delete(&b, &c)
+		text, args, err := b.Done()
+		n, err = t.db.change(ctx, text, args, err)
+		return err
+	})
 	return int(n), t.errorf("delete", err)
 }
 

@@ -68,7 +68,7 @@ func TestPostgreSQLExpectsAFullPageAmongTheLastTies(t *testing.T) {
 
 // keepLast has each statement stored in *last.
 func keepLast(last *sqldao.Statement) sqldao.Option {
-	return sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+	return testdb.Observer(func(_ context.Context, st sqldao.Statement) {
 		*last, last.Args = st, slices.Clone(st.Args)
 	})
 }

@@ -50,7 +50,7 @@ func TestMistakesInAMappingNameTheFieldAndTheMend(t *testing.T) {
 		"but the ID type is string": errOf[keyed, string](),
 		"must be a struct":          errOf[pair, int](),
 		"lacks the key field B":     errOf[pair, struct{ A, B int }](),
-		`db:",json"`:                errOf[with[[]string], int](),
+		`db:",json"`:                errOf[with[map[string]int], int](),
 		"a Value method":            errOf[with[scanOnly], int](),
 		"a Scan method":             errOf[with[valueOnly], int](),
 		`unknown db option "primary"`: errOf[struct {

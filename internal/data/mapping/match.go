@@ -43,11 +43,11 @@ type Fold struct {
 func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 	arg, err := p.Sought(v, x)
 	if err != nil || arg.Value == nil {
-		return Fold{Form: "!" + Identity(x)}
+		return Fold{Form: "!" + formOf(x)}
 	}
 	s, isText := arg.Value.(string)
 	if !isText || p.live == nil {
-		return Fold{Form: Identity(arg.Value)}
+		return Fold{Form: formOf(arg.Value)}
 	}
 	switch p.live.Kind {
 	case KindDecimal:
@@ -56,26 +56,26 @@ func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 		}
 	case KindUUID:
 		if b, ok := uuidBytes(strings.Trim(s, "{}")); ok {
-			return Fold{Form: Identity(b)}
+			return Fold{Form: formOf(b)}
 		}
 	case KindDate, KindTimestamp, KindInstant:
 		if t, ok := ParseTime(s); ok && p.live.Equality == 0 {
-			return Fold{Form: Identity(t)}
+			return Fold{Form: formOf(t)}
 		}
 	case KindClock:
 		if n, err := loadDuration(s); err == nil && p.live.Equality == 0 {
-			return Fold{Form: Identity(n)}
+			return Fold{Form: formOf(n)}
 		}
 	case KindAddress:
 		if addr, err := netip.ParseAddr(s); err == nil {
-			return Fold{Form: Identity(addr.String())}
+			return Fold{Form: formOf(addr.String())}
 		}
 	}
 	eq := p.live.Equality
 	if eq&IgnoresPadding != 0 {
 		s = strings.TrimRight(s, " ")
 	}
-	form := []byte(Identity(s))
+	form := []byte(formOf(s))
 	f := Fold{Text: s, IsText: true, Ask: eq&AskAlways != 0}
 	for i, b := range form {
 		if f.Ask = f.Ask || eq&AskBeyondASCII != 0 && (b < ' ' || b > '~'); eq&IgnoresCase != 0 && 'A' <= b && b <= 'Z' {
@@ -86,8 +86,8 @@ func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 	return f
 }
 
-// Identity returns a string that two driver values share only if they are equal.
-func Identity(x any) string {
+// formOf returns a string that two driver values share only if they are equal.
+func formOf(x any) string {
 	switch v := x.(type) {
 	case nil:
 		return ""
@@ -108,13 +108,18 @@ func Identity(x any) string {
 	return "n" + s
 }
 
-// Identity returns a string that two values of the field share only if they are
-// equal in memory, given the driver value of one. A decimal's scale does not count.
-func (c *Column) Identity(x any) string {
-	if s, ok := x.(string); ok && c.order != nil && c.Class == Custom {
-		if r := parseNumber(s); r != nil && c.IsNumber() {
-			return "n" + r.RatString()
+// Identities returns a string for each of n driver values of the field, which two
+// share only if they are equal in memory. A decimal's scale does not count.
+func (c *Column) Identities(n int, value func(i int) any) []string {
+	all, decimal := make([]string, n), c.IsDecimal()
+	for i := range all {
+		x := value(i)
+		all[i] = formOf(x)
+		if s, ok := x.(string); ok && decimal {
+			if r := parseNumber(s); r != nil {
+				all[i] = "n" + r.RatString()
+			}
 		}
 	}
-	return Identity(x)
+	return all
 }

@@ -25,7 +25,13 @@ func (c *Column) Operand(x any) (reflect.Value, any, error) {
 	}
 	v := reflect.ValueOf(x)
 	var err error
-	if !v.IsValid() || v.Type() != c.Type {
+	converted := v.IsValid() && v.Type() == c.Type
+	if c.Class == Time && (c.Day || !converted) {
+		if t, ok := c.timeOperand(x); ok {
+			v, converted = t, true
+		}
+	}
+	if !converted {
 		if x, err = Normalize(x); err == nil && x == nil {
 			return reflect.Value{}, nil, nil
 		}

@@ -35,11 +35,14 @@ func (c *Column) isUUID() bool {
 	return x == uuidText(sample)
 }
 
-// IsNumber reports whether the field is an integer, a float, or a decimal type
-// that is written as the text of its number.
-func (c *Column) IsNumber() bool {
-	if c.Class != Custom || c.order == nil && !strings.Contains(c.Base.Name(), "Decimal") {
-		return c.Class == Int || c.Class == Float
+// IsNumber reports whether the field is an integer, a float or a decimal.
+func (c *Column) IsNumber() bool { return c.Class == Int || c.Class == Float || c.IsDecimal() }
+
+// IsDecimal reports whether the field's type has its own methods, and is written
+// as the text of a number.
+func (c *Column) IsDecimal() bool {
+	if c.Class != Custom || c.Encode == nil || c.order == nil && !strings.Contains(c.Base.Name(), "Decimal") {
+		return false
 	}
 	x, _ := c.recode("-1.5")
 	s, _ := x.(string)

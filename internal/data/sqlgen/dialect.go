@@ -1,8 +1,9 @@
 // Package sqlgen writes the SQL for the checked queries of package query, and for
 // the statements on a table's rows. It sends nothing.
 //
-// All that sets one database apart is in that database's file: sqlite.go,
-// postgres.go or mysql.go. The rest of this package, and package sqldao, ask the
+// All that sets one database apart is in that database's files: sqlite.go,
+// postgres.go or mysql.go, and beside it the file on its column types.
+// The rest of this package, and package sqldao, ask the
 // [Dialect] what to write or do, and never which database it is.
 package sqlgen
 
@@ -64,7 +65,6 @@ type Dialect struct {
 	ZonedByDriver bool
 
 	Inserts Inserts
-	Catalog Catalog
 
 	quote        string // around an identifier
 	locksRows    bool   // it has FOR UPDATE
@@ -73,12 +73,10 @@ type Dialect struct {
 
 // A grammar writes the parts of a statement on which databases differ.
 type grammar interface {
+	catalog
+
 	// adapt turns a driver value into what the driver should get.
 	adapt(d *Dialect, v any) (any, error)
-	// selected writes an entry of a select list.
-	selected(b *Builder, r Ref)
-	// widen follows a parameter that is compared with c. The suffix is "[]" for a list.
-	widen(b *Builder, c *Column, suffix string)
 	// in writes "IN" or "NOT IN" and any number of driver values. c may be nil.
 	in(b *Builder, op string, c *Column, values []any)
 	// literal writes a driver value in place of a parameter, and reports whether it can.
@@ -91,7 +89,9 @@ type grammar interface {
 	// seek writes a SELECT, up to its ORDER BY, that keeps to an index as it passes s.After.
 	seek(s *selection, parts []stretch)
 	// bound writes one comparison of a stretch.
-	bound(b *Builder, r Ref, op query.Op, arg any)
+	bound(b *Builder, r Ref, op query.Op, v query.Value)
+	// begin writes the start of a SELECT that sorts by n columns of long text.
+	begin(b *Builder, n int)
 
 	// Upsert returns the statement that inserts a row with its key, or replaces
 	// the row that has the key.
@@ -100,8 +100,6 @@ type grammar interface {
 	// generates for neighbors, or else a query for it. Without a step, n keys have to be
 	// returned one by one.
 	KeyStep(t *Table, n int) (step int64, query string, args []any)
-	// CatalogArgs returns the arguments of the queries in [Catalog].
-	CatalogArgs(t *Table) map[string]any
 }
 
 // A WriteLock holds the statements with which a single writer takes its turn.
@@ -132,6 +130,3 @@ type Inserts struct {
 	noColumns string // follows the table's name, if VALUES () will not do
 	ownKey    string // precedes VALUES if a key that could be generated is given
 }
-
-// A Catalog holds the queries for the columns and the unique indexes of a table.
-type Catalog struct{ Columns, Unique string }

@@ -36,7 +36,6 @@ func newMySQL() *Dialect {
 		TimeLayout:     mapping.TimeLayout,
 		ZonedByDriver:  true,
 		Inserts:        Inserts{ReportsKey: true},
-		Catalog:        mysqlCatalog,
 		quote:          "`",
 		locksRows:      true,
 	}
@@ -56,23 +55,11 @@ func (mysql) adapt(d *Dialect, v any) (any, error) {
 	return v, nil
 }
 
-// selected reads a time as text, since the driver would move one that the DSN's
-// zone skips in spring.
-func (mysql) selected(b *Builder, r Ref) {
-	if r.Class == mapping.Time {
-		b.Write("CAST(")
-		defer b.Write(" AS CHAR)")
-	}
-	b.ref(r)
-}
-
-func (mysql) widen(*Builder, *Column, string) {}
-
-func (mysql) in(b *Builder, op string, _ *Column, values []any) {
+func (mysql) in(b *Builder, op string, c *Column, values []any) {
 	if b.Write(op, " ("); len(values) == 0 {
 		b.Write("SELECT NULL FROM DUAL WHERE 0")
 	}
-	b.list(values)
+	b.list(c, values)
 	b.Write(")")
 }
 
@@ -113,7 +100,7 @@ func (mysql) containsFold(b *Builder, r Ref, text string) {
 
 func (mysql) seek(s *selection, parts []stretch) { s.seekByOr(parts) }
 
-func (mysql) bound(b *Builder, r Ref, op query.Op, arg any) { b.compare(r, op, arg) }
+func (mysql) bound(b *Builder, r Ref, op query.Op, v query.Value) { b.compare(r, op, v) }
 
 // Upsert guards each assignment, because ON DUPLICATE KEY would also overwrite a
 // row that shares only some other unique value.
@@ -145,17 +132,4 @@ func (mysql) KeyStep(_ *Table, n int) (int64, string, []any) {
 	}
 	// InnoDB reserves the keys of an INSERT … VALUES in one run.
 	return 0, "SELECT @@auto_increment_increment", nil
-}
-
-func (mysql) CatalogArgs(t *Table) map[string]any { return t.schemaAndName() }
-
-var mysqlCatalog = Catalog{`
-	SELECT column_name AS name, data_type AS type, is_nullable = 'YES' AS nullable,
-		coalesce(column_default, 'NULL') <> 'NULL' OR extra LIKE '%auto_increment%' OR extra LIKE '%GENERATED%' AS filled,
-		EXISTS (SELECT 1 FROM information_schema.views
-			WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table) AS is_view
-	FROM information_schema.columns
-	WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table`, `
-	SELECT index_name AS unique_index, coalesce(column_name, '') AS name FROM information_schema.statistics
-	WHERE table_schema = coalesce(nullif(:schema, ''), database()) AND table_name = :table AND NOT non_unique`,
 }

@@ -1,11 +1,7 @@
 package sqlgen
 
 import (
-	"encoding/hex"
-	"fmt"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
@@ -36,7 +32,6 @@ func newPostgres() *Dialect {
 			noColumns: " DEFAULT VALUES",
 			ownKey:    " OVERRIDING SYSTEM VALUE",
 		},
-		Catalog:      postgresCatalog,
 		quote:        `"`,
 		locksRows:    true,
 		nullsLargest: true,
@@ -45,74 +40,53 @@ func newPostgres() *Dialect {
 
 func (postgres) adapt(_ *Dialect, v any) (any, error) { return v, nil }
 
-func (postgres) selected(b *Builder, r Ref) { b.ref(r) }
-
-// widen lets the parameter exceed the range of the column, where PostgreSQL would
-// refuse it instead of finding no row.
-func (postgres) widen(b *Builder, c *Column, suffix string) {
-	if c != nil && c.Class == mapping.Int {
-		b.Write("::bigint", suffix)
-	}
-}
-
-// text returns a driver value as PostgreSQL reads it from text.
-func (postgres) text(v any) (string, bool) {
-	switch x := v.(type) {
-	case int64:
-		return strconv.FormatInt(x, 10), true
-	case float64, bool:
-		return fmt.Sprint(x), true
-	case string:
-		return x, true
-	case []byte:
-		return `\x` + hex.EncodeToString(x), true
-	case time.Time:
-		return x.Format(time.RFC3339Nano), true
-	}
-	return "", false
-}
-
 var (
-	arrayEscaper  = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 	stringEscaper = strings.NewReplacer(`\`, `\\`, `'`, `''`)
 	likeEscaper   = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 )
 
 // in sends the values as the text of one array.
 func (g postgres) in(b *Builder, op string, c *Column, values []any) {
+	var cast string
+	if c != nil {
+		cast = c.equalTo.after
+	}
+	switch array := g.array(b, values); {
+	case strings.Contains(cast, "[]") || strings.Count(cast, "::") > 1: // there is no array of such
+		b.Write(op, " (SELECT unnest(")
+		b.value(array)
+		b.Write("::text[])", cast, ")")
+	default:
+		if op == "IN" {
+			b.Write("= ANY (")
+		} else {
+			b.Write("<> ALL (")
+		}
+		if b.value(array); cast != "" {
+			b.Write(cast, "[]")
+		}
+		b.Write(")")
+	}
+}
+
+// array returns the text of an array of driver values.
+func (postgres) array(b *Builder, values []any) string {
 	array := []byte{'{'}
 	for i, v := range values {
 		if i > 0 {
 			array = append(array, ',')
 		}
-		switch x := v.(type) {
-		case nil:
-			array = append(array, "NULL"...)
-		case int64:
-			array = strconv.AppendInt(array, x, 10)
-		case string, []byte:
-			s, _ := g.text(x)
-			array = append(append(append(array, '"'), arrayEscaper.Replace(s)...), '"')
-		default:
-			s, ok := g.text(x)
-			if array = append(array, s...); !ok {
-				b.Fail(mapping.Invalidf("a list cannot hold a %T", v))
-			}
+		var ok bool
+		if array, ok = mapping.AppendElement(array, v); !ok {
+			b.Fail(mapping.Invalidf("a list cannot hold a %T", v))
 		}
 	}
-	if op == "IN" {
-		b.Write("= ANY (")
-	} else {
-		b.Write("<> ALL (")
-	}
-	b.value(string(append(array, '}')))
-	g.widen(b, c, "[]")
-	b.Write(")")
+	return string(append(array, '}'))
 }
 
 // literal writes a string of unknown type, which is read as a parameter would be.
-func (g postgres) literal(b *Builder, v any) bool {
-	s, ok := g.text(v)
+func (postgres) literal(b *Builder, v any) bool {
+	s, ok := mapping.Text(v)
 	if ok = ok && isPlainText(s); ok {
 		b.Write("E'", stringEscaper.Replace(s), "'")
 	}
@@ -137,7 +111,7 @@ func (g postgres) seek(s *selection, parts []stretch) {
 	case len(parts) > 1 && s.isRowValue():
 		s.head(nil)
 		g.seekRow(s)
-	case s.canUnite(parts):
+	case s.canUnite(parts) && !s.any(func(r Ref) bool { return r.read != (around{}) }):
 		s.seekByUnion(parts, nil, s.Limit > 0 && s.Offset+s.Limit > 0) // it does not stop a part early by itself
 	default:
 		s.seekByOr(parts)
@@ -162,7 +136,9 @@ func (postgres) seekRow(s *selection) {
 	s.compareRow(query.Ne)
 }
 
-func (postgres) bound(b *Builder, r Ref, op query.Op, arg any) { b.compare(r, op, arg) }
+func (postgres) bound(b *Builder, r Ref, op query.Op, v query.Value) { b.compare(r, op, v) }
+
+func (postgres) begin(b *Builder, _ int) { b.Write("SELECT ") }
 
 func (postgres) Upsert(t *Table) string { return t.onConflict() }
 
@@ -172,16 +148,3 @@ func (postgres) KeyStep(*Table, int) (int64, string, []any) { return 0, "", nil 
 const advanceSQL = `SELECT CASE WHEN has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')
 THEN CASE WHEN coalesce(pg_sequence_last_value(seqrelid), 0) < $3 THEN setval(seqrelid, greatest($3 + 1, nextval(seqrelid)), false) END END
 FROM pg_sequence WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
-
-func (postgres) CatalogArgs(t *Table) map[string]any { return map[string]any{"table": t.Quoted} }
-
-var postgresCatalog = Catalog{`
-	SELECT attname AS name, format_type(atttypid, NULL) AS type, NOT attnotnull AND NOT typnotnull AS nullable,
-		atthasdef OR attidentity <> '' OR typdefault IS NOT NULL AS filled, relkind NOT IN ('r', 'p') AS is_view
-	FROM pg_attribute JOIN pg_class c ON c.oid = attrelid JOIN pg_type t ON t.oid = atttypid
-	WHERE attrelid = to_regclass(:table) AND attnum > 0 AND NOT attisdropped`, `
-	SELECT indexrelid::text AS unique_index, coalesce(attname, '') AS name
-	FROM pg_index CROSS JOIN generate_series(0, indnkeyatts - 1) n
-	LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[n]
-	WHERE indrelid = to_regclass(:table) AND indisunique AND indpred IS NULL`,
-}

@@ -1,6 +1,9 @@
 package sqlgen
 
-import "github.com/tierkit/tierkit/internal/data/query"
+import (
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+)
 
 // A seek selects the rows that sort after a given place. This file has the ways
 // to write one, and each dialect picks the way with which it keeps to an index.
@@ -10,21 +13,21 @@ import "github.com/tierkit/tierkit/internal/data/query"
 type stretch struct {
 	term int
 	op   query.Op
-	arg  any
+	arg  query.Value
 }
 
 // stretches returns the rows after the place sought, the nearest first.
 func (s *selection) stretches() []stretch {
 	var all []stretch
 	for i := len(s.After) - 1; i >= 0; i-- {
-		switch t, arg := s.Order[i], s.After[i].Arg; {
-		case !t.Desc && arg == nil:
-			all = append(all, stretch{i, query.Ne, nil})
+		switch t, arg := s.Order[i], s.After[i]; {
+		case !t.Desc && arg.Arg == nil:
+			all = append(all, stretch{i, query.Ne, query.Value{}})
 		case !t.Desc:
 			all = append(all, stretch{i, query.Gt, arg})
-		case arg != nil:
+		case arg.Arg != nil:
 			if all = append(all, stretch{i, query.Lt, arg}); t.Nullable {
-				all = append(all, stretch{i, query.Eq, nil})
+				all = append(all, stretch{i, query.Eq, query.Value{}})
 			}
 		}
 	}
@@ -34,7 +37,7 @@ func (s *selection) stretches() []stretch {
 // head writes a SELECT, with the spare columns too, up to the place for one more
 // condition.
 func (s *selection) head(spare []Ref) {
-	s.Write("SELECT ")
+	s.begin()
 	s.selectList(&s.frame)
 	for _, r := range spare {
 		s.Write(", ")
@@ -49,7 +52,7 @@ func (s *selection) head(spare []Ref) {
 
 func (s *selection) stretch(p stretch) {
 	for i := range p.term {
-		s.Dialect.bound(s.Builder, s.term(i), query.Eq, s.After[i].Arg)
+		s.Dialect.bound(s.Builder, s.term(i), query.Eq, s.After[i])
 		s.Write(" AND ")
 	}
 	s.Dialect.bound(s.Builder, s.term(p.term), p.op, p.arg)
@@ -70,7 +73,20 @@ func (s *selection) seekByOr(parts []stretch) {
 }
 
 // canUnite reports whether seekByUnion would work, and be of use.
-func (s *selection) canUnite(parts []stretch) bool { return len(parts) > 1 && s.Lock == query.NoLock }
+// A union sorts only by what it selects, and not by an expression.
+func (s *selection) canUnite(parts []stretch) bool {
+	return len(parts) > 1 && s.Lock == query.NoLock && !s.any(func(r Ref) bool { return r.sort != (around{}) })
+}
+
+// any reports whether is holds for a column of the order.
+func (s *selection) any(is func(Ref) bool) bool {
+	for i := range s.Order {
+		if is(s.term(i)) {
+			return true
+		}
+	}
+	return false
+}
 
 // seekByUnion writes a SELECT for each stretch. With cut, each has its own limit.
 func (s *selection) seekByUnion(parts []stretch, spare []Ref, cut bool) {
@@ -90,7 +106,8 @@ func (s *selection) seekByUnion(parts []stretch, spare []Ref, cut bool) {
 // isRowValue reports whether one comparison of rows can seek past the place.
 func (s *selection) isRowValue() bool {
 	for i, v := range s.After {
-		if t := s.Order[i]; v.Arg == nil || t.Desc != s.Order[0].Desc || t.Desc && t.Nullable {
+		if t := s.Order[i]; v.Arg == nil || t.Desc != s.Order[0].Desc || t.Desc && t.Nullable ||
+			s.compared(s.term(i).Column, query.Gt, v).Place != mapping.At {
 			return false
 		}
 	}
@@ -102,12 +119,14 @@ func (s *selection) compareRow(op query.Op) {
 	s.Write("(")
 	for i := range s.After {
 		s.separate(i, ", ")
-		s.ref(s.term(i))
+		r := s.term(i)
+		s.refAs(r, r.order)
 	}
 	s.Write(")", comparisons[op], "(")
 	for i, v := range s.After {
 		s.separate(i, ", ")
-		s.operand(s.term(i).Column, v.Arg)
+		c := s.term(i).Column
+		s.valueAs(s.compared(c, query.Gt, v).Value, c.orderTo)
 	}
 	s.Write(")")
 }

@@ -32,7 +32,7 @@ func (s *selection) write() {
 		s.Lock = query.NoLock
 	}
 	if len(s.After) == 0 {
-		s.Write("SELECT ")
+		s.begin()
 		s.selectList(&s.frame)
 		s.from(&s.frame)
 		s.where(&s.frame, &s.Where)
@@ -49,13 +49,25 @@ func (s *selection) write() {
 // term returns the column of the i'th term of the order.
 func (s *selection) term(i int) Ref { return s.frame.ref(s.Order[i].Column) }
 
+// begin writes the word SELECT.
+func (s *selection) begin() {
+	long := 0
+	for i := range s.Order {
+		if s.term(i).longText {
+			long++
+		}
+	}
+	s.Dialect.begin(s.Builder, long)
+}
+
 // window writes ORDER BY, LIMIT and OFFSET. The limit is not a parameter, so
 // that a cached plan can count on it.
 func (s *selection) window(offset, limit int) {
 	s.Write(" ORDER BY ")
 	for i, term := range s.Order {
 		s.separate(i, ", ")
-		s.ref(s.term(i))
+		r := s.term(i)
+		s.refAs(r, r.sort)
 		nulls := " NULLS FIRST"
 		if term.Desc {
 			s.Write(" DESC")

@@ -39,8 +39,7 @@ func newSQLite() *Dialect {
 			Outcome:   "SELECT changes(), last_insert_rowid()", // the driver binds a query's arguments in one call to C
 			noColumns: " DEFAULT VALUES",
 		},
-		Catalog: sqliteCatalog,
-		quote:   "`", // an unknown name in double quotes would be taken for a string
+		quote: "`", // an unknown name in double quotes would be taken for a string
 	}
 }
 
@@ -56,26 +55,12 @@ func (sqlite) adapt(d *Dialect, v any) (any, error) {
 	return v, nil
 }
 
-// readsRaw reports whether c is selected without its declared type. Given that
-// type, the driver would parse a time by slow trials, and make one that it cannot
-// read zero.
-func (sqlite) readsRaw(c *Column) bool { return c.Class == mapping.Time }
-
-func (g sqlite) selected(b *Builder, r Ref) {
-	if g.readsRaw(r.Column) {
-		b.Write("+")
-	}
-	b.ref(r)
-}
-
-func (sqlite) widen(*Builder, *Column, string) {}
-
 // A list longer than this is not sent as a parameter for each value.
 const sqliteShortList = 32
 
-func (g sqlite) in(b *Builder, op string, _ *Column, values []any) {
+func (g sqlite) in(b *Builder, op string, c *Column, values []any) {
 	if b.Write(op, " ("); len(values) <= sqliteShortList || !g.inJSON(b, values) {
-		b.list(values)
+		b.list(c, values)
 	}
 	b.Write(")")
 }
@@ -176,39 +161,39 @@ func (sqlite) containsFold(b *Builder, r Ref, text string) {
 
 // seek uses UNION ALL, whose parts SQLite merges lazily. With any other form it
 // would scan every tie.
-func (g sqlite) seek(s *selection, parts []stretch) {
+func (sqlite) seek(s *selection, parts []stretch) {
 	if !s.canUnite(parts) {
 		s.seekByOr(parts)
 		return
 	}
 	var spare []Ref
 	for i := range s.Order {
-		if r := s.term(i); g.readsRaw(r.Column) { // a union sorts only by what it selects
+		if r := s.term(i); r.read != (around{}) { // a union sorts only by what it selects
 			spare = append(spare, r)
 		}
 	}
 	s.seekByUnion(parts, spare, false)
 }
 
-func (sqlite) bound(b *Builder, r Ref, op query.Op, arg any) {
+func (sqlite) bound(b *Builder, r Ref, op query.Op, v query.Value) {
 	switch {
 	case op != query.Eq:
-		b.compare(r, op, arg)
-	case arg == nil:
+		b.compare(r, op, v)
+	case v.Arg == nil:
 		// Once it has statistics, SQLite takes NULLs to be so common that it would
 		// look for them by a scan of the table.
 		b.Write("unlikely(")
-		b.compare(r, op, nil)
+		b.compare(r, op, v)
 		b.Write(")")
 	default:
 		// It would plan for the value of a bare parameter, and so compile the
 		// statement for each page. A caller's own condition is left bare, since
 		// its value may select a partial index.
-		b.ref(r)
-		b.Write(" = +")
-		b.operand(r.Column, arg)
+		b.compareBy(r, op, v, " = +")
 	}
 }
+
+func (sqlite) begin(b *Builder, _ int) { b.Write("SELECT ") }
 
 func (sqlite) Upsert(t *Table) string { return t.onConflict() }
 
@@ -231,18 +216,4 @@ func (sqlite) KeyStep(t *Table, n int) (int64, string, []any) {
 	// Each rowid is one more than the highest, until they run out.
 	key := t.columns[t.Auto]
 	return 0, rowidSQL + " AND (SELECT coalesce(max(" + key.Quoted + "), 0) FROM " + t.Quoted + ") < 1 << 62", []any{t.Name, key.Stored}
-}
-
-func (sqlite) CatalogArgs(t *Table) map[string]any { return t.schemaAndName() }
-
-var sqliteCatalog = Catalog{`
-	SELECT c.name, c.type, NOT c."notnull" AND c.pk = 0 AS nullable, l.type = 'view' AS is_view,
-		c.dflt_value IS NOT NULL OR c.hidden > 0 OR (c.pk = 1 AND upper(c.type) = 'INTEGER' AND NOT l.wr
-			AND NOT EXISTS (SELECT 1 FROM pragma_table_info(l.name, l.schema) WHERE pk > 1)) AS filled
-	FROM pragma_table_list(:table) l, pragma_table_xinfo(l.name, l.schema) c
-	WHERE :schema IN ('', l.schema)`, `
-	SELECT '' AS unique_index, name FROM pragma_table_info(:table, nullif(:schema, '')) WHERE pk > 0
-	UNION ALL
-	SELECT i.name, coalesce(c.name, '') FROM pragma_index_list(:table, nullif(:schema, '')) i, pragma_index_info(i.name, nullif(:schema, '')) c
-	WHERE i."unique" AND NOT i.partial`,
 }

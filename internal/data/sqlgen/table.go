@@ -1,7 +1,9 @@
 package sqlgen
 
 import (
+	"cmp"
 	"strings"
+	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 )
@@ -21,34 +23,56 @@ type Table struct {
 	UpdateSQL, UpsertSQL string
 	WithKey, WithoutKey  Insert
 
+	// Live is nil until the catalog has been read; see [Table.Knowing].
+	Live *mapping.LiveTable
+	// Refusal, if set, says which field does not go with its column.
+	Refusal error
+
+	naming     Naming
 	columns    map[*mapping.Column]*Column
 	selectList string
 }
 
-// A Column is a field's column in one table. Whatever is selected, sorted by,
-// compared or written goes through it.
-type Column struct {
-	*mapping.Column
-	Stored string // its name in this table
-	Quoted string
+// A Naming holds what a table's options say of its columns.
+type Naming struct {
+	// Rename gives the name of the column for that in a field's tag.
+	Rename func(string) string
+	// Zones holds the zone of each column that holds local time.
+	Zones map[*mapping.Column]*time.Location
 }
 
 // NewTable returns the table with the given name, which a schema and a dot may
-// precede. rename gives the name of the column for that in a field's tag.
-func NewTable(d *Dialect, name string, row *mapping.Row, rename func(string) string) *Table {
+// precede. It knows nothing yet of the columns.
+func NewTable(d *Dialect, name string, row *mapping.Row, naming Naming) *Table {
+	return newTable(d, name, row, naming, nil, false)
+}
+
+// Knowing returns a table like t, whose fields are paired with the live columns.
+// With confirmed, it is for a statement that comes right after reading the
+// catalog, and which therefore never fails with [ErrUnsure].
+func (t *Table) Knowing(live *mapping.LiveTable, confirmed bool) *Table {
+	return newTable(t.Dialect, t.Name, t.Row, t.naming, live, confirmed)
+}
+
+func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *mapping.LiveTable, confirmed bool) *Table {
 	parts := strings.Split(name, ".")
 	for i, p := range parts {
 		parts[i] = d.Quote(p)
 	}
-	t := &Table{Row: row, Dialect: d, Name: name, Quoted: strings.Join(parts, "."), columns: make(map[*mapping.Column]*Column)}
+	t := &Table{Row: row, Dialect: d, Name: name, Quoted: strings.Join(parts, "."), Live: live, naming: naming, columns: make(map[*mapping.Column]*Column)}
 	b := Builder{Dialect: d}
 	for i, c := range row.Columns {
-		stored := rename(c.Column)
-		if t.columns[c] = (&Column{Column: c, Stored: stored, Quoted: d.Quote(stored)}); !c.Key && !c.Version {
+		stored := naming.Rename(c.Column)
+		at := &Column{Stored: stored, Quoted: d.Quote(stored), zone: naming.Zones[c], confirmed: confirmed}
+		if live != nil {
+			at.Live, at.readOnly = live.Column(stored, d.FoldsNames), live.ReadOnly
+		}
+		column, err := d.NewColumn(c, at)
+		if t.columns[c], t.Refusal = column, cmp.Or(t.Refusal, err); !c.Key && !c.Version {
 			t.Data = append(t.Data, c)
 		}
 		b.separate(i, ", ")
-		d.selected(&b, Ref{Column: t.columns[c]})
+		b.selected(Ref{Column: column})
 	}
 	t.selectList = b.String()
 	t.ReadSQL = t.ByKey("SELECT " + t.selectList + " FROM " + t.Quoted)
@@ -89,16 +113,8 @@ func (t *Table) whereKey(b *Builder, n int) {
 
 // equalsMark writes the test that c equals the n'th argument.
 func (t *Table) equalsMark(b *Builder, c *mapping.Column, n int) {
-	b.Write(t.columns[c].Quoted, " = ")
+	column := t.columns[c]
+	b.Write(column.equal.before, column.Quoted, column.equal.after, " = ", column.equalTo.before)
 	b.Mark(n)
-	t.Dialect.widen(b, t.columns[c], "")
-}
-
-// schemaAndName returns the usual arguments of the queries in a [Catalog].
-func (t *Table) schemaAndName() map[string]any {
-	schema, table, ok := strings.Cut(t.Name, ".")
-	if !ok {
-		schema, table = "", schema
-	}
-	return map[string]any{"schema": schema, "table": table}
+	b.Write(column.equalTo.after)
 }

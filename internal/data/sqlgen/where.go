@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 )
 
@@ -102,7 +103,7 @@ var comparisons = [...]string{query.Eq: " = ", query.Ne: " <> ", query.Lt: " < "
 func (b *Builder) test(r Ref, c *query.Cond) {
 	switch c.Op {
 	case query.IsNull:
-		b.compare(r, query.Eq, nil)
+		b.compare(r, query.Eq, query.Value{})
 	case query.In:
 		b.member(r, c.Values)
 	case query.Contains:
@@ -110,8 +111,8 @@ func (b *Builder) test(r Ref, c *query.Cond) {
 	case query.ContainsFold:
 		b.Dialect.containsFold(b, r, c.Values[0].Arg.(string))
 	default:
-		arg := c.Values[0].Arg
-		if c.Op == query.Ne && arg != nil && r.Nullable {
+		arg := c.Values[0]
+		if c.Op == query.Ne && arg.Arg != nil && r.Nullable {
 			b.nullOr(r)
 			defer b.Write(")")
 		}
@@ -126,59 +127,69 @@ func (b *Builder) nullOr(r Ref) {
 	b.Write(" IS NULL OR ")
 }
 
-// compare writes the comparison of a column with a driver value.
-func (b *Builder) compare(r Ref, op query.Op, arg any) {
-	if arg == nil && op != query.Eq && op != query.Ne {
-		b.Write("1 = 0")
-		return
-	}
-	switch b.ref(r); {
-	case arg != nil:
-		b.Write(comparisons[op])
-		b.operand(r.Column, arg)
-	case op == query.Eq:
-		b.Write(" IS NULL")
-	default:
-		b.Write(" IS NOT NULL")
-	}
-}
+// compare writes the comparison of a column with an operand.
+func (b *Builder) compare(r Ref, op query.Op, v query.Value) { b.compareBy(r, op, v, " = ") }
 
-// operand writes a driver value that is compared with c.
-func (b *Builder) operand(c *Column, arg any) {
-	b.value(arg)
-	b.Dialect.widen(b, c, "")
+// compareBy is like compare, with the given sign for equality.
+func (b *Builder) compareBy(r Ref, op query.Op, v query.Value, equals string) {
+	switch op, arg := shifted(op, b.compared(r.Column, op, v)); {
+	case arg != nil:
+		column, operand := r.forms(op)
+		if b.refAs(r, column); op != query.Eq {
+			equals = comparisons[op]
+		}
+		b.Write(equals)
+		b.valueAs(arg, operand)
+	case op == query.Eq:
+		b.ref(r)
+		b.Write(" IS NULL")
+	case op == query.Ne:
+		b.ref(r)
+		b.Write(" IS NOT NULL")
+	default:
+		b.Write("1 = 0")
+	}
 }
 
 func (b *Builder) member(r Ref, values []query.Value) {
-	args := make([]any, 0, len(values))
+	args, null := make([]any, 0, len(values)), false
 	for _, v := range values {
-		if v.Arg != nil {
-			args = append(args, v.Arg)
+		if v.Arg == nil {
+			null = true
+		} else if arg := b.compared(r.Column, query.Eq, v); arg.Place == mapping.At {
+			args = append(args, arg.Value)
 		}
 	}
-	if len(args) < len(values) {
+	if null {
 		b.nullOr(r)
 		defer b.Write(")")
 	}
-	switch len(args) {
-	case 0:
+	if len(args) == 0 {
 		b.Write("1 = 0")
-	case 1:
-		b.compare(r, query.Eq, args[0])
-	default:
-		b.ref(r)
-		b.Write(" ")
-		b.Dialect.in(b, "IN", r.Column, args)
+		return
 	}
+	if b.refAs(r, r.equal); len(args) == 1 {
+		b.Write(" = ")
+		b.valueAs(args[0], r.equalTo)
+		return
+	}
+	b.Write(" ")
+	b.Dialect.in(b, "IN", r.Column, args)
 }
 
-// list writes values with commas: as parameters, or if those would crowd out the
-// rest of the statement as literals.
-func (b *Builder) list(values []any) {
+// list writes the values that c, which may be nil, is compared with: as parameters,
+// or if those would crowd out the rest of the statement as literals.
+func (b *Builder) list(c *Column, values []any) {
+	var operand around
+	if c != nil {
+		operand = c.equalTo
+	}
 	for i, v := range values {
-		if b.separate(i, ", "); len(values) <= b.Dialect.MaxParams/8 || !b.Dialect.literal(b, v) {
+		b.separate(i, ", ")
+		if b.Write(operand.before); len(values) <= b.Dialect.MaxParams/8 || !b.Dialect.literal(b, v) {
 			b.value(v)
 		}
+		b.Write(operand.after)
 	}
 }
 

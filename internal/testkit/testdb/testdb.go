@@ -16,6 +16,7 @@ import (
 	"github.com/tierkit/tierkit/dao/postgres"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/dao/sqlite"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 // Dialects lists the names that the other functions take.
@@ -130,4 +131,14 @@ func Table[T any, ID comparable](t testing.TB, db *sqldao.DB, name string) *sqld
 		t.Fatal(err)
 	}
 	return table
+}
+
+// Observer is like [sqldao.WithObserver], but leaves out the queries by which a
+// table learns its columns, which come at no fixed time.
+func Observer(fn func(context.Context, sqldao.Statement)) sqldao.Option {
+	return sqldao.WithObserver(func(ctx context.Context, st sqldao.Statement) {
+		if st.Kind != sqldao.KindControl || !strings.HasPrefix(st.SQL, sqlgen.CatalogMark) {
+			fn(ctx, st)
+		}
+	})
 }
