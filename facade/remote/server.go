@@ -50,7 +50,7 @@ func needPost(w http.ResponseWriter, r *http.Request) error {
 // needSameOrigin is for requests of a kind that a page of any site can make a
 // browser send, with the user's cookies or password.
 func needSameOrigin(r *http.Request) error {
-	if crossOrigin.Check(r) != nil {
+	if crossOrigin.Check(r) != nil && !httpx.OriginAdmitted(r) {
 		return errCrossOrigin
 	}
 	return nil

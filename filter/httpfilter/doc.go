@@ -19,7 +19,7 @@
 // # Order
 //
 // The first filter of a chain is outermost. A good order is [TrustProxies],
-// [RequestID], [AccessLog], [ErrorPages], [SecurityHeaders], [Locale],
+// [RequestID], [AccessLog], [CORS], [ErrorPages], [SecurityHeaders], [Locale],
 // [Recover], [Compress], [CrossOrigin], [BodyLimit], [Encoding], the session
 // cookie, [Timeout], [Identify], [PreferLocale], [SignOn].
 //

@@ -58,8 +58,9 @@ var errCrossOrigin = fault.New(fault.Forbidden, "cross_origin", "a request from 
 // CrossOrigin returns a filter against cross-site request forgery. It answers
 // with status 403 when a browser sends a request from another origin, unless the
 // method is GET, HEAD or OPTIONS or the origin is a trusted one, such as
-// "https://partner.example". Forms need no token, and clients that are not
-// browsers pass. See [http.CrossOriginProtection].
+// "https://partner.example", or one that a [CORS] filter further out allows. Forms
+// need no token, and clients that are not browsers pass. See
+// [http.CrossOriginProtection].
 func CrossOrigin(trusted ...string) (Filter, error) {
 	protection := http.NewCrossOriginProtection()
 	for _, origin := range trusted {
@@ -67,10 +68,13 @@ func CrossOrigin(trusted ...string) (Filter, error) {
 			return nil, invalid("%v", err)
 		}
 	}
-	protection.SetDenyHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		refuse(w, r, errCrossOrigin)
-	}))
-	return protection.Handler, nil
+	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if protection.Check(r) != nil && !httpx.OriginAdmitted(r) {
+			refuse(w, r, errCrossOrigin)
+			return
+		}
+		next.ServeHTTP(w, r)
+	}), nil
 }
 
 // BodyLimit returns a filter that limits request bodies to n bytes. A request
