@@ -60,9 +60,7 @@ func result[Out any](out Out, err error) (Out, error) {
 // Op returns a function that calls a facade operation through d. The call is
 // [Repeatable] or [Deduplicated] if the operation is declared so.
 func Op[In, Out any](d Delegate[facade.Caller], op facade.Op[In, Out], opts ...CallOption) func(context.Context, In) (Out, error) {
-	info := op.Info()
-	declared := CallOption{op: info.Name(), repeatable: info.Repeatable() || info.Deduplicated(), deduplicated: info.Deduplicated()}
 	return Method(d, func(c facade.Caller, ctx context.Context, in In) (Out, error) {
 		return op.Call(ctx, c, in)
-	}, declared, merge(opts))
+	}, declaredBy(op.Info()), merge(opts))
 }

@@ -7,15 +7,24 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/value/limits"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 // An Action is a function together with the way its input is bound and
-// checked. It is immutable, and may serve several routes. It is made by [Do].
+// checked. It is immutable, and may serve several routes. It is made by [Do] or
+// [Call].
 type Action struct {
 	in, out reflect.Type
-	run     func(x *exchange, from sources) (model any, err error)
+	limits  limits.Set // of the rules
+
+	// run returns the model or, on an API route, a pointer to it.
+	run func(x *exchange, from sources) (any, error)
+
+	op      *facade.Info // nil unless it was made by Call
+	viaJSON bool         // the operation's input is sent, or compared, as JSON
 }
 
 // Do returns the action that calls fn, once its input is bound and satisfies
@@ -26,13 +35,17 @@ func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Ru
 		panic("frontcontroller: nil function given to Do")
 	}
 	input := newInput(rules)
-	a := &Action{in: reflect.TypeFor[In](), out: reflect.TypeFor[Out]()}
+	a := &Action{in: reflect.TypeFor[In](), out: reflect.TypeFor[Out](), limits: limits.Of(input.valid)}
 	a.run = func(x *exchange, from sources) (any, error) {
 		in, err := input.bind(x, from)
 		if err != nil {
 			return nil, err
 		}
-		return fn(x, in)
+		if from.places == nil {
+			return fn(x, in)
+		}
+		out, err := fn(x, in)
+		return &out, err
 	}
 	return a
 }
@@ -40,11 +53,13 @@ func Do[In, Out any](fn func(context.Context, In) (Out, error), rules ...rule.Ru
 // An input makes values of type In from requests.
 type input[In any] struct {
 	shape *shape
+	files bool // some part of it takes a file
 	valid rule.Rule[In]
 }
 
 func newInput[In any](rules []rule.Rule[In]) input[In] {
 	i := input[In]{shape: shapeOf(reflect.TypeFor[In]())}
+	i.files = i.shape.holdsFile(map[*shape]bool{})
 	if len(rules) > 0 {
 		i.valid = rule.And(rules...)
 	}
@@ -57,6 +72,7 @@ func (i input[In]) bind(x *exchange, from sources) (In, error) {
 	if i.shape.typ.Size() > 0 {
 		p := new(In)
 		var err error
+		from.files = i.files
 		if found, err = x.fill(reflect.ValueOf(p).Elem(), i.shape, from); err != nil {
 			return zero, err
 		}

@@ -1,13 +1,16 @@
 package frontcontroller
 
 import (
+	"context"
 	"maps"
+	"mime/multipart"
 	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/tierkit/tierkit/internal/text/localnum"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -23,6 +26,16 @@ const (
 type binder struct {
 	room       int
 	violations []fault.Violation
+
+	// A list that is sent one blank is empty, unless it is a column of a table
+	// with one row. That shows in another list that is sent one value.
+	sawOneBlank, sawOneValue, keepOneBlank bool
+
+	files []*multipart.FileHeader // while uploads are set: those left of the current name
+
+	ctx     context.Context  // for the locale
+	local   bool             // the current name leads through a field tagged number:"locale"
+	numbers *localnum.Format // of the locale, once it is needed
 }
 
 func malformed(field, complaint string) fault.Violation {
@@ -36,13 +49,29 @@ func (b *binder) report(name, complaint string) {
 }
 
 func (b *binder) setAll(v reflect.Value, s *shape, values url.Values) {
+	var blank []string
+	b.sawOneValue = false
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		switch {
-		case len(name) > maxNameBytes:
-			b.report("", "a field's name is longer than "+strconv.Itoa(maxNameBytes)+" bytes")
-		case name != "" && len(values[name]) > 0:
-			b.report(name, b.set(v, s, strings.TrimSuffix(name, "[]"), values[name]))
+		b.sawOneBlank = false
+		if b.setNamed(v, s, name, values[name]); b.sawOneBlank {
+			blank = append(blank, name)
 		}
+	}
+	if b.sawOneValue {
+		b.keepOneBlank = true
+		for _, name := range blank {
+			b.setNamed(v, s, name, values[name])
+		}
+		b.keepOneBlank = false
+	}
+}
+
+func (b *binder) setNamed(v reflect.Value, s *shape, name string, texts []string) {
+	switch {
+	case len(name) > maxNameBytes:
+		b.report("", "a field's name is longer than "+strconv.Itoa(maxNameBytes)+" bytes")
+	case name != "" && len(texts) > 0:
+		b.report(name, b.set(v, s, strings.TrimSuffix(name, "[]"), texts))
 	}
 }
 
@@ -51,12 +80,20 @@ func (b *binder) set(v reflect.Value, s *shape, path string, texts []string) str
 	switch {
 	case s.boxed:
 		return b.set(deep.BoxValue(v), s.elem, path, texts)
+	case s.file && path == "":
+		return b.setFile(v, texts)
+	case s.file, s.scalar && path != "":
+		return ""
+	case b.files != nil && path == "" && !s.takesFiles():
+		return "" // the upload is left to RequestFrom
+	case s.scalar && b.local:
+		return b.setLocal(v, s, texts[len(texts)-1])
 	case s.scalar:
-		if path != "" {
-			return ""
-		}
 		return setScalar(v, s, texts[len(texts)-1])
 	case v.Kind() == reflect.Pointer:
+		if s.elem.file && path != "" {
+			return ""
+		}
 		if !slices.ContainsFunc(texts, hasText) {
 			if path == "" {
 				v.SetZero()
@@ -73,11 +110,11 @@ func (b *binder) set(v reflect.Value, s *shape, path string, texts []string) str
 		path = strings.TrimPrefix(path, ".")
 		// A JSON name may itself hold a dot.
 		if f := s.field(path); f != nil {
-			return b.set(f.Settable(v), f.shape, "", texts)
+			return b.setField(v, f, "", texts)
 		}
 		if end := strings.IndexAny(path, ".["); end >= 0 {
 			if f := s.field(path[:end]); f != nil {
-				return b.set(f.Settable(v), f.shape, path[end:], texts)
+				return b.setField(v, f, path[end:], texts)
 			}
 		}
 	case v.Kind() == reflect.Slice && path == "":
@@ -95,17 +132,38 @@ func (b *binder) set(v reflect.Value, s *shape, path string, texts []string) str
 
 func hasText(s string) bool { return strings.TrimSpace(s) != "" }
 
+func (b *binder) setField(v reflect.Value, f *shapedField, path string, texts []string) string {
+	outer := b.local
+	b.local = outer || f.local
+	complaint := b.set(f.Settable(v), f.shape, path, texts)
+	b.local = outer
+	return complaint
+}
+
+// setList gives the slice v an element for each text, blank or not, so that the
+// columns of a table stay aligned.
 func (b *binder) setList(v reflect.Value, s *shape, texts []string) string {
 	v.SetZero()
+	if s.takesFiles() && b.files == nil {
+		return b.setFile(v, texts) // a form does not say where among the files a blank was
+	}
+	if len(texts) == 1 && hasText(texts[0]) {
+		b.sawOneValue = true
+	} else if len(texts) == 1 && !b.keepOneBlank {
+		b.sawOneBlank = true
+		return ""
+	}
 	for _, text := range texts {
-		if !hasText(text) {
-			continue
-		}
-		if complaint := b.setElement(v, s, strconv.Itoa(v.Len()), "", []string{text}); complaint != "" {
+		if complaint := b.push(v, s, text); complaint != "" {
 			return complaint
 		}
 	}
 	return ""
+}
+
+// push adds an element to the slice v.
+func (b *binder) push(v reflect.Value, s *shape, text string) string {
+	return b.setElement(v, s, strconv.Itoa(v.Len()), "", []string{text})
 }
 
 var tooMany = "is beyond the limit of " + strconv.Itoa(maxElements) + " elements"

@@ -14,7 +14,8 @@ import (
 // Check reports every mistake in the wiring, one a line: each unknown action,
 // flow, error, screen and outcome, each outcome that leads nowhere, each
 // wildcard that no field takes, each [Next] that takes another type than its
-// action returns, and each field that is hidden from JSON but not from XML.
+// action returns, each field that is hidden from JSON but not from XML, and each
+// field of an [API] route that its place cannot fill.
 // The error has kind Invalid. Call Check before serving; otherwise a mistake
 // shows only when a request meets it.
 func (c *Controller) Check() error {
@@ -45,6 +46,13 @@ func (k *checker) add(source, format string, args ...any) {
 }
 
 func (k *checker) route(rt *route) {
+	if rt.isAPI {
+		k.api(rt)
+		return
+	}
+	if rt.version != nil {
+		k.add(rt.source, "ETag needs an API route")
+	}
 	k.input(rt, rt.action)
 	k.next(rt, rt.next)
 	if rt.htmlOnly {
@@ -63,11 +71,55 @@ func (k *checker) route(rt *route) {
 	}
 }
 
+func (k *checker) api(rt *route) {
+	for _, mistake := range rt.places.mistakes {
+		k.add(rt.source, "%s", mistake)
+	}
+	if rt.htmlOnly || rt.form != "" || rt.formModel != nil || rt.next.some(func(n Next) bool { return n.screen != "" }) {
+		k.add(rt.source, "an API route has no screen and no form")
+		return
+	}
+	k.next(rt, rt.next)
+	a := rt.action
+	if method, _ := splitPattern(rt.pattern); reads(method) && rt.places.hasBody {
+		k.add(rt.source, `a %s has no body; tag each field of %s path, query, header or json:"-"`, method, a.in)
+	}
+	if rt.version != nil && (a == nil || a.out.Kind() != reflect.Interface && !fits(a.out, rt.version.model)) {
+		k.add(rt.source, "ETag takes a %s, which the action does not return", rt.version.model)
+	}
+	for _, p := range rt.places.parameters {
+		if p.hidden && a.viaJSON {
+			k.add(rt.source, `the field %s is tagged json:"-", but the input of %s is sent or compared as JSON`, p.field.Name, a.op.Name())
+		}
+	}
+}
+
+// numbers reports each field under s whose number tag cannot be honored.
+func (k *checker) numbers(rt *route, s *shape, seen map[*shape]bool) {
+	if s == nil || seen[s] {
+		return
+	}
+	seen[s] = true
+	k.numbers(rt, s.elem, seen)
+	for _, name := range slices.Sorted(maps.Keys(s.fields)) {
+		f := s.fields[name]
+		value := f.shape.inner()
+		if value.elem != nil {
+			value = value.elem.inner()
+		}
+		if tag := f.Tag.Get("number"); tag != "" && (!f.local || !value.scalar) && name == f.JSONName() {
+			k.add(rt.source, `the field %s is tagged number:%q; the only choice is number:"locale", on a number or a list of them`, f.Name, tag)
+		}
+		k.numbers(rt, f.shape, seen)
+	}
+}
+
 func (k *checker) input(rt *route, a *Action) {
 	if a == nil || a.in.Size() == 0 {
 		return
 	}
 	s := shapeOf(a.in).top()
+	k.numbers(rt, s, map[*shape]bool{})
 	if err := checkXML(a.in); err != nil {
 		k.add(rt.source, "%v", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"reflect"
 	"sync"
 
 	"github.com/tierkit/tierkit/internal/web/httpx"
@@ -35,6 +36,12 @@ type Controller struct {
 	maxBytes    int64
 	errorScreen string
 	statuses    []errorStatus
+	writeError  func(http.ResponseWriter, *http.Request, int, *fault.Error)
+	challenges  []string
+	allAPI      bool
+	like        map[reflect.Type]reflect.Type // see WithSchema
+
+	apiPatterns map[string]bool
 
 	routes   []*route
 	mappings []errorMapping
@@ -57,13 +64,34 @@ func WithErrorScreen(screen string) Option {
 
 // WithErrorStatus answers the errors that match target by [errors.Is] with
 // code, in place of the status of their kind: 402 for a declined card, say,
-// or 422 for [rule.ErrViolated]. The option may be repeated, and the first match
-// wins. It panics if target is nil or code is not between 400 and 599.
+// or 422 for [rule.ErrViolated]. A kind as the target leaves alone the errors for
+// which HTTP has a status of its own, such as 405, 412, 413 and 415. The option may
+// be repeated, and the first match wins. It panics if target is nil or code is not
+// between 400 and 599.
 func WithErrorStatus(target error, code int) Option {
 	if target == nil || code < 400 || code > 599 {
 		panic("frontcontroller: WithErrorStatus needs an error and a code between 400 and 599")
 	}
 	return Option{func(c *Controller) { c.statuses = append(c.statuses, errorStatus{target, code}) }}
+}
+
+// WithErrorWriter makes write answer every error, in place of problem details and
+// plain text. Only a browser for which there is a screen still gets the screen.
+//
+// The error holds what a client may be told: it has no cause, and of an internal
+// error it says only that. Headers such as Allow, Retry-After and WWW-Authenticate
+// are already set, and the response has the given status unless write sets another.
+// For the refusals of filters, give [Controller.ServeError] to httpfilter.ErrorPages.
+func WithErrorWriter(write func(w http.ResponseWriter, r *http.Request, status int, err *fault.Error)) Option {
+	return Option{func(c *Controller) { c.writeError = write }}
+}
+
+// WithChallenge says how clients sign on, by the WWW-Authenticate headers of a
+// response with status 401: "Bearer", say, or `Basic realm="shop"`. Each is also a
+// security scheme of [Controller.OpenAPI]. The default is "Cookie", which stands
+// for the cookie named session; for another, give `Cookie cookie-name="sid"`.
+func WithChallenge(challenge string, more ...string) Option {
+	return Option{func(c *Controller) { c.challenges = append([]string{challenge}, more...) }}
 }
 
 // WithLogger sets where internal errors, and others with a status of 500 or
@@ -82,7 +110,12 @@ func WithMaxBytes(n int64) Option {
 
 // New returns a controller with no routes.
 func New(opts ...Option) *Controller {
-	c := &Controller{maxBytes: 1 << 20}
+	c := &Controller{
+		maxBytes:    1 << 20,
+		challenges:  []string{httpx.Challenge},
+		like:        map[reflect.Type]reflect.Type{},
+		apiPatterns: map[string]bool{},
+	}
 	for _, opt := range opts {
 		if opt.apply != nil {
 			opt.apply(c)
@@ -102,13 +135,20 @@ func (c *Controller) Handle(pattern string, action *Action, next Next, opts ...R
 }
 
 func (c *Controller) newRoute(source, pattern string, action *Action, next Next, opts []RouteOption) *route {
-	rt := &route{c: c, source: source, action: action, next: next, wildcards: wildcards(pattern), status: http.StatusOK}
+	rt := &route{c: c, source: source, pattern: pattern, action: action, next: next, wildcards: wildcards(pattern),
+		status: http.StatusOK, maxBytes: c.maxBytes, isAPI: c.allAPI}
+	if action != nil && action.op != nil && action.op.Authenticated() {
+		rt.needs = [][]string{action.op.Roles()}
+	}
 	for _, opt := range opts {
 		if opt.apply != nil {
 			opt.apply(rt)
 		}
 	}
-	rt.offers = rt.formats()
+	if rt.offers = rt.formats(); rt.isAPI {
+		rt.prepareAPI()
+		c.apiPatterns[pattern] = true
+	}
 	c.routes = append(c.routes, rt)
 	return rt
 }

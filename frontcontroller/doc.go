@@ -25,6 +25,10 @@
 //
 // # Input
 //
+// This section and the next are about routes for pages. For a JSON API, in which
+// each field comes from one declared place, see [API], [Call] and
+// [Controller.OpenAPI].
+//
 // The input of an action is filled from the query, then the body, then the
 // path values, each overriding the one before. Fields go by their JSON names,
 // with case ignored if no name matches exactly. A client can set every field
@@ -41,7 +45,12 @@
 //   - A bool takes on, true, yes or 1, and off, false, no or 0. An unticked
 //     box is false. Of several values for one field the last counts.
 //   - A [time.Time] takes RFC 3339, or what date and datetime-local inputs
-//     send, as UTC. A [time.Duration] takes what [time.ParseDuration] does.
+//     send, as UTC. The functions inputDate and inputDateTime of
+//     [viewhelper.Funcs] write it so. A [time.Duration] takes what
+//     [time.ParseDuration] does.
+//   - A field tagged number:"locale" takes numbers as the reader's locale writes
+//     them, such as 1.234,5 in German, where it refuses 1.5. Write its value with
+//     the template function number, into an input of type text.
 //   - A type that has UnmarshalText, UnmarshalJSON or Scan decodes itself.
 //   - A transfer.Optional is absent if its field was not sent, and null if it
 //     was sent empty.
@@ -49,6 +58,13 @@
 //     "address.city", "lines[2].quantity" and "stock[EST-1]" reach into structs,
 //     slices and maps. Slices and maps hold at most 10,000 such elements in all,
 //     and a name has at most 256 bytes.
+//   - Repeated values keep their blanks, as zeros, so that the columns of a table
+//     stay aligned. A list that is sent one blank alone is empty, unless another
+//     list is sent one value alone, as in a table of one row.
+//   - A *[multipart.FileHeader], or a list of them, takes the uploads of a
+//     multipart form, and is nil if none was chosen. For a file in each row, use
+//     names such as "lines[2].photo". Uploads are held in memory, within the limit
+//     of [WithMaxBytes] or [MaxBytes].
 //
 // A value that does not fit is a [fault.Violation] with code "malformed",
 // reported together with those of the action's rules. The first 100 violations
@@ -85,15 +101,15 @@
 //
 // An error of kind Forbidden that has a RetryAfter is a rate limit, and gives 429.
 //
-// JSON and XML clients get the problem details of RFC 9457. A browser gets the
-// first of these that applies:
+// JSON and XML clients get the problem details of RFC 9457, or what
+// [WithErrorWriter] writes. A browser gets the first of these that applies:
 //
 //  1. the screen mapped to that very error by [Controller.HandleError] or
 //     [HandleErrorAs];
 //  2. the route's [Form], with what was typed and what is wrong with it;
 //  3. the screen mapped to the error's kind;
 //  4. the default screen of [WithErrorScreen];
-//  5. plain text.
+//  5. plain text, or what [WithErrorWriter] writes.
 //
 // The text of an internal error is never shown, so give the controller
 // [WithLogger] or nobody will see it. If a filter ends the request's context with

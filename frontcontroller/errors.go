@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"reflect"
+	"slices"
 
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
@@ -74,7 +75,9 @@ func (c *Controller) mapping(err error, byKind bool) *errorMapping {
 // screens. Nothing must have been written to w.
 func (c *Controller) ServeError(w http.ResponseWriter, r *http.Request, err error) {
 	offers := httpx.AnyFormat
-	if c.renderer == nil {
+	if c.forAPI(r, w.Header().Get("Allow")) {
+		offers = httpx.JSON
+	} else if c.renderer == nil {
 		offers &^= httpx.HTML
 	}
 	c.fail(w, r, httpx.Negotiate(r, offers), err)
@@ -97,7 +100,38 @@ func (c *Controller) fail(w http.ResponseWriter, r *http.Request, format httpx.F
 			return
 		}
 	}
-	httpx.WriteError(w, format, d)
+	if c.writeError == nil {
+		httpx.WriteError(w, format, d)
+		return
+	}
+	failed := &failureWriter{ResponseWriter: w, status: d.Status}
+	public := d.Fault()
+	public.Violations = slices.Clone(public.Violations) // the writer may translate them in place
+	c.writeError(failed, r, d.Status, public)
+	failed.begin()
+}
+
+// A failureWriter keeps an error from being sent with status 200 by a function
+// that writes only a body.
+type failureWriter struct {
+	http.ResponseWriter
+	status int // 0 once a status has been sent
+}
+
+func (f *failureWriter) begin() {
+	if f.status != 0 {
+		f.WriteHeader(f.status)
+	}
+}
+
+func (f *failureWriter) WriteHeader(status int) {
+	f.status = 0
+	f.ResponseWriter.WriteHeader(status)
+}
+
+func (f *failureWriter) Write(p []byte) (int, error) {
+	f.begin()
+	return f.ResponseWriter.Write(p)
 }
 
 type errorStatus struct {
@@ -108,8 +142,9 @@ type errorStatus struct {
 // details returns what a client is told of err.
 func (c *Controller) details(err error) problem.Details {
 	d := httpx.Details(err)
+	exact := d.Status != problem.From(err).Status
 	for _, s := range c.statuses {
-		if matches(err, s.target) {
+		if matches(err, s.target) && (!exact || !isKind(s.target)) {
 			d.Status = s.code
 			break
 		}
@@ -139,7 +174,9 @@ func (c *Controller) prepareFailure(w http.ResponseWriter, r *http.Request, d pr
 	httpx.SetRetryAfter(w.Header(), d)
 	httpx.Vary(w.Header(), "Accept")
 	if d.Status == http.StatusUnauthorized && w.Header().Get("WWW-Authenticate") == "" {
-		w.Header().Set("WWW-Authenticate", httpx.Challenge)
+		for _, challenge := range c.challenges {
+			w.Header().Add("WWW-Authenticate", challenge)
+		}
 	}
 }
 

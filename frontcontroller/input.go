@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"regexp"
 	"strings"
 
 	"github.com/tierkit/tierkit/internal/text/jsonread"
@@ -20,6 +21,9 @@ import (
 type sources struct {
 	wildcards []string
 	body      bool
+	files     bool // the uploads in the body
+
+	places *places // on an API route, in place of all the above and the query
 }
 
 var errMalformed = fault.New(fault.Invalid, "malformed_request", "")
@@ -45,7 +49,10 @@ func (x *exchange) fill(v reflect.Value, s *shape, from sources) ([]fault.Violat
 	if v.Type() == s.top().typ {
 		s = s.top()
 	}
-	b := binder{room: maxElements}
+	if from.places != nil {
+		return x.fillAPI(v, from.places)
+	}
+	b := binder{room: maxElements, ctx: x}
 	if x.r.URL.RawQuery != "" && s.takesNames() {
 		query, err := parseForm(x.r.URL.RawQuery, "query")
 		if err != nil {
@@ -54,7 +61,7 @@ func (x *exchange) fill(v reflect.Value, s *shape, from sources) ([]fault.Violat
 		b.setAll(v, s, query)
 	}
 	if from.body && x.r.Body != nil && x.r.Body != http.NoBody {
-		if err := x.fillFromBody(&b, v, s); err != nil {
+		if err := x.fillFromBody(&b, v, s, from); err != nil {
 			return nil, err
 		}
 	}
@@ -85,7 +92,7 @@ func parseForm(text, what string) (url.Values, error) {
 	return values, refusal.WithMessage(refusal.Message + ": " + err.Error())
 }
 
-func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
+func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape, from sources) error {
 	mediaType := x.mediaType()
 	if mediaType == httpx.FormType || mediaType == httpx.MultipartType {
 		if err := x.readForm(); err != nil {
@@ -94,6 +101,9 @@ func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
 		if s.takesNames() {
 			b.setAll(v, s, x.r.PostForm)
 		}
+		if from.files && s.takesNames() && x.r.MultipartForm != nil {
+			b.setFiles(v, s, x.r.MultipartForm.File)
+		}
 		return nil
 	}
 	body, err := x.readBody()
@@ -101,12 +111,24 @@ func (x *exchange) fillFromBody(b *binder, v reflect.Value, s *shape) error {
 	case err != nil || len(body) == 0:
 		return err
 	case format == httpx.JSON:
-		return jsonread.Decode(body, v.Addr().Interface())
+		err = jsonread.Decode(body, v.Addr().Interface())
+		if err != nil && !s.takesNames() && len(from.wildcards) == 1 && emptyObject.Match(body) {
+			return nil // the path is the whole input, and some clients always send a body
+		}
 	case format == httpx.XML && usesXMLTags(v.Type()):
-		return xmlread.Decode(bytes.NewReader(body), "body", x.maxBytes, v.Addr().Interface())
+		err = xmlread.Decode(bytes.NewReader(body), "body", x.maxBytes, v.Addr().Interface())
+	default:
+		return unsupported(fmt.Sprintf("cannot read a body of type %.64q; send a form or application/json", mediaType))
 	}
-	return unsupported(fmt.Sprintf("cannot read a body of type %.64q; send a form or application/json", mediaType))
+	if err == nil && from.files {
+		for _, path := range madeUpFiles(nil, v, s, "") {
+			b.report(path, notAFile)
+		}
+	}
+	return err
 }
+
+var emptyObject = regexp.MustCompile(`^\s*\{\s*\}\s*$`)
 
 func unsupported(message string) error {
 	return httpx.Refuse(http.StatusUnsupportedMediaType, "unsupported_media_type", message)

@@ -86,7 +86,7 @@ func TestFormsAsPeopleFillThemInWork(t *testing.T) {
 		"addr=+::1+&null=+05&done=on":          {Addr: netip.IPv6Loopback(), Null: sql.Null[int]{V: 5, Valid: true}, Done: sql.NullBool{Bool: true, Valid: true}},
 		"phone=&size=+04":                      {Phone: transfer.Null[string](), Size: transfer.Some(4)},
 		"phone=007":                            {Phone: transfer.Some("007")},
-		"ids[]=1&ids[]=&ids[]=2&list=3&list=4": {IDs: []int{1, 2}, List: transfer.NewList(3, 4)},
+		"ids[]=1&ids[]=&ids[]=2&list=3&list=4": {IDs: []int{1, 0, 2}, List: transfer.NewList(3, 4)},
 		"lines[1].id=2&lines[0].name=a":        {Lines: []item{{Name: "a"}, {ID: 2}}},
 		"stock[EST-1]=4&stock.b=5":             {Stock: map[string]int{"EST-1": 4, "b": 5}},
 		"byId[7].id=1&byId[7].name=a":          {ByID: map[int]item{7: {ID: 1, Name: "a"}}},

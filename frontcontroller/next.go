@@ -23,6 +23,7 @@ type Next struct {
 	flow     *Flow
 	outcomes map[string]Next
 	flash    string
+	status   int          // of a model; 0 for the route's
 	model    reflect.Type // what address or send takes; nil for anything
 }
 
@@ -64,6 +65,17 @@ func RedirectFunc[Out any](address func(Out) string) Next {
 		}
 		return to, nil
 	}}
+}
+
+// Created is like [RedirectFunc] for an action that creates something. A client
+// that gets the model gets it with status 201, and its address as the Location.
+func Created[Out any](address func(Out) string) Next {
+	if address == nil {
+		panic("frontcontroller: nil function given to Created")
+	}
+	n := RedirectFunc(address)
+	n.status = http.StatusCreated
+	return n
 }
 
 // Return is like [Redirect] for the address in the form field or query
@@ -174,4 +186,16 @@ func (n Next) some(ok func(Next) bool) bool {
 		}
 	}
 	return false
+}
+
+// ends returns all the ends that n can lead to, in the order of their outcomes.
+func (n Next) ends() []Next {
+	if n.flow == nil {
+		return []Next{n}
+	}
+	var all []Next
+	for _, outcome := range slices.Sorted(maps.Keys(n.outcomes)) {
+		all = append(all, n.outcomes[outcome].ends()...)
+	}
+	return all
 }

@@ -55,7 +55,7 @@ func writeModel(w http.ResponseWriter, format httpx.Format, status int, model an
 	buf := buffers.Get().(*bytes.Buffer)
 	defer release(buf)
 	var err error
-	contentType := "application/json"
+	contentType := jsonType
 	if format == httpx.XML {
 		contentType, err = "application/xml; charset=utf-8", encodeXML(buf, model)
 	} else {

@@ -45,6 +45,14 @@ func Status(code int) RouteOption {
 	return RouteOption{func(rt *route) { rt.status = code }}
 }
 
+// MaxBytes is [WithMaxBytes] for one route, such as one that takes uploads.
+func MaxBytes(n int64) RouteOption {
+	if n <= 0 {
+		panic("frontcontroller: MaxBytes needs a positive limit")
+	}
+	return RouteOption{func(rt *route) { rt.maxBytes = n }}
+}
+
 // Filters wraps the route in filters, the first outermost. They run after the
 // request is matched, and so can read its path values.
 func Filters(filters ...filter.Filter[http.Handler]) RouteOption {
@@ -54,6 +62,7 @@ func Filters(filters ...filter.Filter[http.Handler]) RouteOption {
 type route struct {
 	c         *Controller
 	source    string // the pattern, or the place in a descriptor
+	pattern   string
 	wildcards []string
 	action    *Action
 	next      Next
@@ -64,7 +73,23 @@ type route struct {
 	formModel  *Action
 	htmlOnly   bool
 	status     int
+	maxBytes   int64
 	filters    filter.Chain[http.Handler]
+	needs      [][]string // a caller, who has one role out of each list that is not empty
+
+	isAPI         bool
+	places        *places
+	version       *versioning // or nil
+	pageAt        *pageAt     // or nil
+	name, summary string
+}
+
+// statusOf returns the status of the model when the request goes on to next.
+func (rt *route) statusOf(next Next) int {
+	if rt.status == http.StatusOK && next.status != 0 {
+		return next.status
+	}
+	return rt.status
 }
 
 // formats returns the formats that the route can answer in.
@@ -85,6 +110,17 @@ func (rt *route) formats() httpx.Format {
 var errNotAcceptable = httpx.Refuse(http.StatusNotAcceptable, "not_acceptable", "this address has nothing in a format that the Accept header allows")
 
 func (rt *route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	x := &exchange{Context: r.Context(), r: r, maxBytes: rt.maxBytes}
+	if rt.isAPI {
+		err := rt.admit(x)
+		if err == nil {
+			err = rt.serveAPI(w, x)
+		}
+		if err != nil {
+			rt.c.fail(w, r, httpx.JSON, err)
+		}
+		return
+	}
 	format := httpx.HTML
 	if rt.offers != 0 {
 		httpx.Vary(w.Header(), "Accept")
@@ -96,15 +132,15 @@ func (rt *route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			format = rt.offers.First()
 		}
 	}
-	x := &exchange{Context: r.Context(), r: r, maxBytes: rt.c.maxBytes}
 	var model any
-	var err error
-	if rt.action != nil {
+	err := rt.admit(x)
+	admitted := err == nil
+	if admitted && rt.action != nil {
 		model, err = rt.action.run(x, sources{wildcards: rt.wildcards, body: true})
 	}
 	if err == nil {
 		err = rt.proceed(w, x, format, model)
-	} else if format == httpx.HTML && rt.returnsToForm(err) {
+	} else if admitted && format == httpx.HTML && rt.returnsToForm(err) {
 		err = rt.showForm(w, x, err)
 	}
 	if err == nil {
@@ -144,7 +180,7 @@ func (rt *route) proceed(w http.ResponseWriter, x *exchange, format httpx.Format
 	if rt.htmlOnly {
 		return errNotAcceptable
 	}
-	return writeModel(w, format, rt.status, model)
+	return writeModel(w, format, rt.statusOf(next), model)
 }
 
 func (rt *route) send(w http.ResponseWriter, r *http.Request, next Next, model any) error {

@@ -8,9 +8,11 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/tierkit/tierkit/internal/text/localnum"
 	"github.com/tierkit/tierkit/internal/value/fields"
 	"github.com/tierkit/tierkit/internal/value/scalar"
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/viewhelper"
 )
 
 var (
@@ -38,6 +40,21 @@ func setScalar(v reflect.Value, s *shape, text string) string {
 		return f.Message
 	}
 	return expected(v.Type())
+}
+
+// setLocal is setScalar for a number as the request's locale writes it.
+func (b *binder) setLocal(v reflect.Value, s *shape, text string) string {
+	if !hasText(text) {
+		return setScalar(v, s, "")
+	}
+	if b.numbers == nil {
+		b.numbers = localnum.Of(viewhelper.LocaleFrom(b.ctx))
+	}
+	plain, ok := b.numbers.Plain(text)
+	if !ok {
+		return "must be a number such as " + b.numbers.Example
+	}
+	return setScalar(v, s, plain)
 }
 
 // expected tells the client what a value of type t looks like.

@@ -16,6 +16,7 @@ type shape struct {
 	scalar bool // it is made from one text
 	plain  bool // and has no methods to have a say in that
 	boxed  bool // it is a transfer.List, which holds an elem
+	file   bool // it is a multipart.FileHeader
 
 	key, elem *shape
 	fields    map[string]*shapedField // of a struct: by JSON name, and by that in lower case
@@ -28,6 +29,7 @@ type shape struct {
 type shapedField struct {
 	*fields.Field
 	shape *shape
+	local bool // it takes numbers as the locale writes them
 }
 
 var shapes sync.Map // reflect.Type → *shape
@@ -55,6 +57,16 @@ func (s *shape) top() *shape {
 // takesNames reports whether the names of a form lead into s.
 func (s *shape) takesNames() bool { return s.fields != nil || s.key != nil }
 
+// inner returns the shape inside any pointers and transfer.Lists.
+func (s *shape) inner() *shape {
+	for s.boxed || s.typ.Kind() == reflect.Pointer && s.elem != s {
+		s = s.elem
+	}
+	return s
+}
+
+func (s *shape) isList() bool { return s.typ.Kind() == reflect.Slice && !s.scalar }
+
 // field returns the field that clients know by name, or nil.
 func (s *shape) field(name string) *shapedField {
 	if f := s.fields[name]; f != nil {
@@ -76,6 +88,8 @@ func (known shaper) of(t reflect.Type) *shape {
 	switch k := t.Kind(); {
 	case boxed && content.Kind() == reflect.Slice:
 		s.boxed, s.elem = true, known.of(content)
+	case t == fileType:
+		s.file = true
 	case scalar.Is(t):
 		s.scalar, s.plain = true, reflect.PointerTo(t).NumMethod() == 0
 		if k == reflect.Struct && !fields.Opaque(t) && len(fields.Of(t).Fields) > 0 {
@@ -94,7 +108,7 @@ func (known shaper) of(t reflect.Type) *shape {
 func (known shaper) fieldsOf(t reflect.Type) map[string]*shapedField {
 	byName := make(map[string]*shapedField)
 	for _, f := range fields.ForClients(t, true) {
-		shaped := &shapedField{f, known.of(f.Type)}
+		shaped := &shapedField{f, known.of(f.Type), f.Tag.Get("number") == "locale"}
 		byName[f.JSONName()] = shaped
 		if folded := strings.ToLower(f.JSONName()); byName[folded] == nil {
 			byName[folded] = shaped

@@ -30,28 +30,29 @@ var (
 	ErrCursor = fault.New(fault.Invalid, "invalid_cursor", "the place in the list is not valid")
 )
 
-// A Request asks for a page. The zero Request asks for the first 20 items.
+// A Request asks for a page. The zero Request asks for the first 20 items. In the
+// input of a front controller's API route, its fields are query parameters.
 type Request struct {
 	// Start is the index of the first item, from 0. It is not used if there is
 	// a Cursor. Reaching it costs every source time in proportion to it.
-	Start int `json:"start,omitempty" xml:"start,omitempty"`
+	Start int `json:"start,omitempty" xml:"start,omitempty" query:"start"`
 
 	// Count is the most items to return. Zero means 20, or the source's limit
 	// if that is less.
-	Count int `json:"count,omitempty" xml:"count,omitempty"`
+	Count int `json:"count,omitempty" xml:"count,omitempty" query:"count"`
 
 	// Cursor is the Next or Prev of a page that was fetched with the same Sort.
-	Cursor string `json:"cursor,omitempty" xml:"cursor,omitempty"`
+	Cursor string `json:"cursor,omitempty" xml:"cursor,omitempty" query:"cursor"`
 
 	// Sort replaces the source's own order. It lists fields that the source
 	// allows, with a minus before one that descends: "-price,name".
 	// See [WithSortable].
-	Sort string `json:"sort,omitempty" xml:"sort,omitempty"`
+	Sort string `json:"sort,omitempty" xml:"sort,omitempty" query:"sort"`
 
 	// Total asks for [Page.Total], which may cost a count of the whole list.
 	// The count and the page agree if they are fetched in a [dao.ReadOnly]
 	// transaction.
-	Total bool `json:"total,omitempty" xml:"total,omitempty"`
+	Total bool `json:"total,omitempty" xml:"total,omitempty" query:"total"`
 }
 
 // ParseRequest reads the URL parameters start, count, cursor, sort and total,

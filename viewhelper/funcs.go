@@ -5,6 +5,7 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/bojanz/currency"
 	"golang.org/x/text/language"
@@ -33,6 +34,12 @@ import (
 //		The day or the time of day of a time.Time, in digits and in its
 //		own location; nothing for the zero time. A language without a known
 //		form gets 2006-01-02 and 15:04.
+//	inputDate TIME
+//	inputDateTime TIME
+//		The value of an input of type date or datetime-local, which the front
+//		controller reads back as the same day or instant. The day is that of
+//		the time in its own location. The instant is in UTC, and cut to the
+//		millisecond, which is all that the input holds.
 //	url BASE NAME VALUE...
 //		BASE, a string or a *url.URL, with each VALUE escaped and put in
 //		the place of {NAME}, or else set as a query parameter. An empty or
@@ -70,6 +77,9 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 		"time":   orBlank("time", timeFormatter(layout.time)),
 		"url":    buildURL,
 		"pager":  pager,
+
+		"inputDate":     orBlank("inputDate", timeFormatter(time.DateOnly)),
+		"inputDateTime": orBlank("inputDateTime", inputDateTime),
 	}
 }
 

@@ -80,3 +80,15 @@ func timeFormatter(layout string) func(time.Time) string {
 		return t.Format(layout)
 	}
 }
+
+// inputDateTime writes t in the shortest form that a datetime-local input takes,
+// since a browser shows the seconds only if they are there.
+func inputDateTime(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	if t = t.UTC().Truncate(time.Millisecond); t.Second() == 0 && t.Nanosecond() == 0 {
+		return t.Format("2006-01-02T15:04")
+	}
+	return t.Format("2006-01-02T15:04:05.999")
+}

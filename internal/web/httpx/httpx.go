@@ -42,8 +42,11 @@ func (e *statusError) Unwrap() error { return e.err }
 
 // Refuse returns a fault of kind Invalid that is answered with status.
 func Refuse(status int, code, message string) error {
-	return &statusError{status, fault.New(fault.Invalid, code, message)}
+	return WithStatus(status, fault.New(fault.Invalid, code, message))
 }
+
+// WithStatus returns err as a fault that is answered with status.
+func WithStatus(status int, err *fault.Error) error { return &statusError{status, err} }
 
 // TooLarge returns the error for a request body of more than limit bytes.
 func TooLarge(limit int64) error {
