@@ -118,23 +118,24 @@ func (c *cursor[T]) open(s session) {
 	var err error
 	c.rows, err = s.query(wire.Statement{SQL: c.st.SQL, Args: c.st.Args})
 	if c.spent(c.st.Start); err == nil && c.scanner == nil {
-		err = c.match()
+		c.scanner, err = scannerFor[T](s.db, c.rows)
 	}
 	if err != nil {
 		c.finish(err)
 	}
 }
 
-func (c *cursor[T]) match() error {
-	names, err := c.rows.Columns()
+// scannerFor returns a scanner that matches the columns of a result.
+func scannerFor[T any](db *DB, row wire.Row) (*scanner[T], error) {
+	names, err := row.Columns()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	cols, err := matchColumns[T](names)
-	if err == nil {
-		c.scanner = newScanner[T](c.session.db, cols)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	return newScanner[T](db, cols), nil
 }
 
 func (c *cursor[T]) spent(since time.Time) {

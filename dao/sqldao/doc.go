@@ -16,7 +16,7 @@
 //
 // # Hand-written SQL
 //
-// [DB.Exec] and [Select] take the same parameters on every database. A
+// [DB.Exec], [Select] and [Call] take the same parameters on every database. A
 // statement writes them all in one of three ways:
 //
 //	?      the arguments in order
@@ -36,8 +36,24 @@
 // memory stays flat, and a short result frees its connection before the loop
 // begins. A longer one holds a connection until the loop ends. If the body of
 // the loop then needs that very connection, because it is in the same
-// transaction or such loops hold the whole pool, the remaining rows are first
-// read into memory. So it neither hangs nor changes the rows it is given.
+// transaction or nothing else in a full pool is going to end, the remaining rows
+// are first read into memory. So it neither hangs nor changes the rows it is given.
+//
+// # When the pool is full
+//
+// A transaction holds a connection, and needs a second to step out of itself with
+// [dao.NotSupported] or [dao.RequiresNew]. So that it finds one even while others
+// queue for its locks, transactions and writes leave such calls the last
+// connection of a pool of 8 or more, and the last two of 16 or more. They take
+// those too when the pool has stood still for a fifth of a second.
+//
+// A call that steps out and could never get a connection fails with the code
+// "pool_exhausted", and leaves its transaction usable. That is at once if every
+// connection belongs to such a call, and within about half a second if the others
+// wait for its locks. The kind is Unavailable, or Unsupported if the caller's own
+// transactions fill the pool. The DB knows a caller by its context. It cannot see
+// one that uses an unrelated context inside a transaction, or that keeps rows from
+// a [Handle] open outside one.
 //
 // # Errors
 //

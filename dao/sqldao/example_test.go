@@ -127,3 +127,20 @@ func ExampleWithObserver() {
 	}
 	// Output: SELECT `id`, `name`, `species` FROM `pets` WHERE `id` = ? [2] 1
 }
+
+func ExampleCall() {
+	ctx := context.Background()
+	db, err := sqlite.Open(ctx, ":memory:")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer db.Close()
+	if _, err := db.Exec(ctx, "CREATE TABLE stock (item TEXT, units INT); INSERT INTO stock VALUES ('koi', 5)"); err != nil {
+		log.Fatal(err)
+	}
+
+	// On a server this could be "CALL take_stock(?, ?)".
+	left, err := sqldao.Call[int](ctx, db, "UPDATE stock SET units = units - ? WHERE item = ? RETURNING units", 2, "koi")
+	fmt.Println(left, err)
+	// Output: [3] <nil>
+}

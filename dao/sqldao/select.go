@@ -21,14 +21,14 @@ import (
 // Select refuses, with [dao.ErrReadOnly], a statement that writes or locks.
 // A server also runs the query read-only, so that no function it calls can
 // write. Inside a MySQL transaction that writes, where that cannot be asked
-// for, such a write is rolled back instead. To write and get rows back, use
-// [DB.Handle].
+// for, such a write is rolled back instead. To write and get rows back, or for a
+// stored procedure, use [Call].
 func Select[T any](ctx context.Context, db *DB, query string, args ...any) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		c := &cursor[T]{st: Statement{Kind: KindRead}, guarded: db.gen.ReadGuard[0] != ""}
 		st, err := db.parse(query)
 		if err == nil && st.Write != "" {
-			err = dao.ErrReadOnly.Wrap(fmt.Errorf("the query holds %.40q", st.Write))
+			err = dao.ErrReadOnly.Wrap(fmt.Errorf("the query holds %.40q; sqldao.Call runs what may write", st.Write))
 		}
 		if err == nil {
 			c.st.SQL, c.st.Args, err = db.bind(st, args)
