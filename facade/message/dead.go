@@ -58,7 +58,7 @@ func (q *Queue) Dead(ctx context.Context, after int64, limit int) ([]Row, error)
 func (q *Queue) Retry(ctx context.Context, id int64) error {
 	return q.changeDead(ctx, "retrying", id, func(ctx context.Context, dead dao.Cond[Row]) (int, error) {
 		q.wakeAfterCommit(ctx, false)
-		return daoUpdateWhere(ctx, q.rows, dead, daoSet(rowState, stateReady), daoSet(rowNext, clock()), daoSet(rowAttempts, 0))
+		return dao.UpdateWhere(ctx, q.rows, dead, dao.Set(rowState, stateReady), dao.Set(rowNext, clock()), dao.Set(rowAttempts, 0))
 	})
 }
 

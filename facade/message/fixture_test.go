@@ -15,6 +15,7 @@ import (
 	"github.com/tierkit/tierkit/facade/message"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
+	"github.com/tierkit/tierkit/transfer/attr"
 )
 
 type none = struct{}
@@ -35,6 +36,7 @@ type world struct {
 	effects dao.DAO[effect, int64]
 	q       *message.Queue
 	f       *facade.Facade
+	broker  message.Broker // nil unless it is a service
 }
 
 var (
@@ -43,6 +45,11 @@ var (
 	other = facade.NewOp[string, none]("other")
 	mail  = facade.NewOp[string, none]("mail", facade.Transaction(dao.NotSupported))
 	news  = message.NewTopic[string]("news")
+)
+
+var (
+	operation = attr.Of(func(r *message.Row) *string { return &r.Operation })
+	state     = attr.Of(func(r *message.Row) *string { return &r.State })
 )
 
 func (w *world) open() *world {

@@ -55,10 +55,10 @@ func (r *round) passTurns(ctx context.Context, admit bool) error {
 		}
 	}
 	arrived = slices.DeleteFunc(arrived, func(id int64) bool { return slices.Contains(first, id) })
-	if err := r.updateAll(ctx, arrived, daoSet(rowState, stateBehind)); err != nil {
+	if err := r.updateAll(ctx, arrived, dao.Set(rowState, stateBehind)); err != nil {
 		return err
 	}
-	return r.updateAll(ctx, first, daoSet(rowState, stateReady), daoSet(rowWaits, false))
+	return r.updateAll(ctx, first, dao.Set(rowState, stateReady), dao.Set(rowWaits, false))
 }
 
 // gather returns the IDs of a batch of messages in a state, and adds their keys

@@ -131,8 +131,8 @@ func (r *round) settle(ctx context.Context) error {
 
 // release gives a running message the outcome that m holds.
 func (r *round) release(ctx context.Context, where dao.Cond[Row], m *Row) error {
-	return r.update(ctx, where, daoSet(rowState, m.State), daoSet(rowNext, m.NextAt), daoSet(rowWorker, 0),
-		daoSet(rowAttempts, m.Attempts), daoSet(rowError, m.Error))
+	return r.update(ctx, where, dao.Set(rowState, m.State), dao.Set(rowNext, m.NextAt), dao.Set(rowWorker, 0),
+		dao.Set(rowAttempts, m.Attempts), dao.Set(rowError, m.Error))
 }
 
 // expiring returns the jobs whose leases are due for renewal. One whose
@@ -163,7 +163,7 @@ func (r *round) renew(ctx context.Context) error {
 	for _, m := range rows {
 		ids = append(ids, m.ID)
 	}
-	return r.updateAll(ctx, ids, daoSet(rowNext, r.now.Add(r.lease)))
+	return r.updateAll(ctx, ids, dao.Set(rowNext, r.now.Add(r.lease)))
 }
 
 // rescue takes back the messages of workers that have died. A lease must be
@@ -277,7 +277,7 @@ func (r *round) claim(ctx context.Context) error {
 	if err := r.fanOut(ctx, events); err != nil {
 		return err
 	}
-	return r.updateAll(ctx, ids, daoSet(rowState, stateRunning), daoSet(rowNext, now.Add(r.lease)), daoSet(rowWorker, r.id), daoAdd(rowAttempts, 1))
+	return r.updateAll(ctx, ids, dao.Set(rowState, stateRunning), dao.Set(rowNext, now.Add(r.lease)), dao.Set(rowWorker, r.id), dao.Add(rowAttempts, 1))
 }
 
 // fanOut replaces events by a message for each subscriber. These share the

@@ -157,7 +157,7 @@ func (q *Queue) fire(ctx context.Context, s *schedule) (next time.Time, err erro
 		}
 		tick := s.last(r.NextAt, now)
 		next = s.following(tick)
-		if err := q.update(ctx, dao.Eq(rowID, r.ID), daoSet(rowNext, next)); err != nil {
+		if err := q.update(ctx, dao.Eq(rowID, r.ID), dao.Set(rowNext, next)); err != nil {
 			return err
 		}
 		if s.cron != nil {

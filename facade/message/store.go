@@ -7,13 +7,13 @@ import (
 	"github.com/tierkit/tierkit/dao"
 )
 
-func (q *Queue) update(ctx context.Context, where dao.Cond[Row], changes ...daoChange[Row]) error {
-	_, err := daoUpdateWhere(ctx, q.rows, where, changes...)
+func (q *Queue) update(ctx context.Context, where dao.Cond[Row], changes ...dao.Change[Row]) error {
+	_, err := dao.UpdateWhere(ctx, q.rows, where, changes...)
 	return err
 }
 
 // updateAll changes the rows with the given IDs, of which there may be none.
-func (q *Queue) updateAll(ctx context.Context, ids []int64, changes ...daoChange[Row]) error {
+func (q *Queue) updateAll(ctx context.Context, ids []int64, changes ...dao.Change[Row]) error {
 	if len(ids) == 0 {
 		return nil
 	}
@@ -24,7 +24,7 @@ func (q *Queue) updateAll(ctx context.Context, ids []int64, changes ...daoChange
 // have a key are left for [round.passTurns] to delete.
 func (q *Queue) remove(ctx context.Context, keyed bool, where dao.Cond[Row]) (int, error) {
 	if keyed {
-		return daoUpdateWhere(ctx, q.rows, where, daoSet(rowState, stateDone), daoSet(rowNext, clock()), daoSet(rowWorker, 0))
+		return dao.UpdateWhere(ctx, q.rows, where, dao.Set(rowState, stateDone), dao.Set(rowNext, clock()), dao.Set(rowWorker, 0))
 	}
 	return dao.DeleteWhere(ctx, q.rows, where)
 }

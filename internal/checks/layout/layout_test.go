@@ -18,7 +18,7 @@ var floors = [][]string{
 	{"viewhelper", "composite/entity", "valuelist", "facade",
 		"dao/sqldao", "dao/sqlite", "dao/postgres", "dao/mysql", "dao/memdao", "dao/filedao", "dao/fastlane", "dao/daotest"},
 	{"composite/view", "filter/httpfilter", "delegate", "facade/remote", "facade/message"},
-	{"frontcontroller"},
+	{"frontcontroller", "facade/message/jetstream", "facade/message/rabbitmq"},
 }
 
 func floorOf(pkg string) int {
@@ -74,7 +74,9 @@ func TestAPackageBringsNothingUnaskedFor(t *testing.T) {
 		"testing":                        {"dao/daotest"},
 		"github.com/bojanz/currency":     {"viewhelper", "composite/view", "frontcontroller"},
 		"github.com/pressly/goose/v3":    nil,
-		"github.com/robfig/cron/v3":      {"facade/message"},
+		"github.com/robfig/cron/v3":      {"facade/message", "facade/message/jetstream", "facade/message/rabbitmq"},
+		"github.com/nats-io/nats.go":     {"facade/message/jetstream"},
+		"github.com/rabbitmq/amqp091-go": {"facade/message/rabbitmq"},
 	}
 	for pkg, deps := range dependencies(t) {
 		for _, dep := range deps {

@@ -39,6 +39,16 @@ func Open(t testing.TB, dialect string, opts ...sqldao.Option) *sqldao.DB {
 // Connect opens the database at an address that [URL] returned, until the test ends.
 func Connect(t testing.TB, address string, opts ...sqldao.Option) *sqldao.DB {
 	t.Helper()
+	db, err := Dial(address, opts...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { db.Close() })
+	return db
+}
+
+// Dial is [Connect] for a child process, which has no test.
+func Dial(address string, opts ...sqldao.Option) (*sqldao.DB, error) {
 	open := sqlite.Open
 	switch scheme, _, _ := strings.Cut(address, "://"); scheme {
 	case "postgres":
@@ -48,12 +58,7 @@ func Connect(t testing.TB, address string, opts ...sqldao.Option) *sqldao.DB {
 	default:
 		address = "file:" + strings.NewReplacer("%", "%25", "#", "%23").Replace(address) + "?_synchronous=OFF"
 	}
-	db, err := open(context.Background(), address, opts...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { db.Close() })
-	return db
+	return open(context.Background(), address, opts...)
 }
 
 // URL makes an empty database, and returns its postgres:// or mysql:// URL, or
