@@ -42,19 +42,23 @@ func (r *Row) Fill(dst, src reflect.Value, cols []*Column, undo *Undo) {
 	before := r.shallow(dst)
 	r.Fill(dst, src, cols, nil)
 	after := r.shallow(dst)
-	undo.steps = append(undo.steps, func() {
-		for _, c := range cols {
-			if deep.EqualValues(c.Get(dst), c.Get(after)) {
-				c.Assign(dst, before)
-			}
+	undo.steps = append(undo.steps, func() { r.Restore(dst, before, after, cols) })
+}
+
+// Restore takes back a change of cols in the struct dst, from what the struct
+// before has to what after has. A column that was changed again since is left alone.
+func (r *Row) Restore(dst, before, after reflect.Value, cols []*Column) {
+	for _, c := range cols {
+		if deep.EqualValues(c.Get(dst), c.Get(after)) {
+			c.Assign(dst, before)
 		}
-		for _, g := range slices.Backward(r.groups) {
-			_, was := g.pointer(before)
-			if p, is := g.pointer(dst); is && !was && p.Elem().IsZero() {
-				p.SetZero()
-			}
+	}
+	for _, g := range slices.Backward(r.groups) {
+		_, was := g.pointer(before)
+		if p, is := g.pointer(dst); is && !was && p.Elem().IsZero() {
+			p.SetZero()
 		}
-	})
+	}
 }
 
 // Created returns the columns that creating the struct v puts in it. The caller
