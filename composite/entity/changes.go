@@ -37,7 +37,8 @@ type Change struct {
 // inserts. Two things that follow from those are not listed: the rise of the
 // root's version, and the deletion of dependents that were never loaded.
 //
-// Changes reads the store only if a [Lazy] was set without being loaded.
+// Changes reads the store only if a [Lazy] was set without being loaded, or to
+// learn whether it takes the keys of a new row and a removed one as equal.
 func (r *Repository[T, ID]) Changes(ctx context.Context, e *Entity[T]) ([]Change, error) {
 	if err := r.owns(e); err != nil {
 		return nil, r.schema.wrap("compare", err)

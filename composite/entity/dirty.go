@@ -26,33 +26,28 @@ type DirtyMarker interface {
 
 // A layout says how the rows of a table are remembered and compared.
 type layout struct {
-	data       []*mapping.Column // those that are neither key nor version
-	hidden     []*mapping.Column // those of data that JSON leaves out
+	mutable    []*mapping.Column // those whose value can be changed in place, as a slice can
+	hidden     []*mapping.Column // those of Row.Data that JSON leaves out
 	hiddenKeys []*mapping.Column // the same, of the key
-	encoded    []int             // for each of data, its index in record.encoded, or -1
+	encoded    []int             // for each of Row.Data, its index in record.encoded, or -1
 	nEncoded   int
-	embedded   [][]int // the index of each embedded pointer that leads to columns
-	plain      bool    // a row that is == to its copy is unchanged, and has no dependents
-	marks      bool    // the row is a DirtyMarker
+
+	plain bool // a row that is == to its copy is unchanged, and has no dependents
+	marks bool // the row is a DirtyMarker
 }
 
 func newLayout(r *mapping.Row) layout {
 	l := layout{marks: reflect.PointerTo(r.Type).Implements(reflect.TypeFor[DirtyMarker]())}
 	l.plain = !l.marks && inert(r.Type)
 	for _, c := range r.Columns {
-		for i := 1; i < len(c.Index); i++ {
-			at := c.Index[:i]
-			known := slices.ContainsFunc(l.embedded, func(e []int) bool { return slices.Equal(e, at) })
-			if !known && r.Type.FieldByIndex(at).Type.Kind() == reflect.Pointer {
-				l.embedded = append(l.embedded, at)
-			}
+		if !inert(c.Type) {
+			l.mutable = append(l.mutable, c)
 		}
 		if c.Key && hiddenFromJSON(c.Field) {
 			l.hiddenKeys = append(l.hiddenKeys, c)
 		}
-		if c.Key || c.Version {
-			continue
-		}
+	}
+	for _, c := range r.Data {
 		if hiddenFromJSON(c.Field) {
 			l.hidden = append(l.hidden, c)
 		}
@@ -61,13 +56,14 @@ func newLayout(r *mapping.Row) layout {
 			at = l.nEncoded
 			l.nEncoded++
 		}
-		l.data, l.encoded = append(l.data, c), append(l.encoded, at)
+		l.encoded = append(l.encoded, at)
 	}
 	return l
 }
 
-// inert reports whether nothing can change a copy of a value of type t from
-// outside. That is stricter than deep.Flat, which lets live things be shared.
+// inert reports whether a value of type t refers to nothing that can change, so
+// that a copy made by assignment stays as it is. That is stricter than deep.Flat,
+// which also holds for a pointer to a live thing such as a sql.DB.
 func inert(t reflect.Type) bool {
 	switch k := t.Kind(); k {
 	case reflect.Array:
@@ -87,11 +83,16 @@ func inert(t reflect.Type) bool {
 	}
 }
 
-// restore gives those of cols that are zero in row their stored values.
-func restore(cols []*mapping.Column, row reflect.Value, stored *record) {
+// restoreHidden gives their stored values to those of cols, which a client never
+// sees, that are zero in the row that it sent. If the client has set a pointer to
+// a struct of columns to nil, the hidden ones among them go with the others.
+func (t *table) restoreHidden(cols []*mapping.Column, row reflect.Value, stored *record) {
 	for _, c := range cols {
-		if c.Get(row).IsZero() {
-			c.Settable(row).Set(c.Get(stored.row))
+		cleared := c.Absent(row) && slices.ContainsFunc(t.Data, func(seen *mapping.Column) bool {
+			return seen.Index[0] == c.Index[0] && seen.Absent(row) && !hiddenFromJSON(seen.Field)
+		})
+		if !cleared && c.Get(row).IsZero() {
+			copyColumns(row, stored.row, c)
 		}
 	}
 }
@@ -105,25 +106,6 @@ func (t *table) marker(row reflect.Value) DirtyMarker {
 	return m
 }
 
-// copyRow returns a copy of row whose columns can be set without touching row.
-func (t *table) copyRow(row reflect.Value) reflect.Value {
-	c := reflect.New(t.Type).Elem()
-	c.Set(row)
-	t.unshare(c)
-	return c
-}
-
-// unshare gives row, which was copied by assignment, its own embedded structs.
-func (t *table) unshare(row reflect.Value) {
-	for _, at := range t.embedded {
-		if p, err := row.FieldByIndexErr(at); err == nil && !p.IsNil() {
-			own := reflect.New(p.Type().Elem())
-			own.Elem().Set(p.Elem())
-			p.Set(own)
-		}
-	}
-}
-
 // encode returns the driver values of the columns that can be changed in place.
 // Unlike any copy of the Go value, they cannot share memory with it.
 func (t *table) encode(row reflect.Value) []any {
@@ -133,7 +115,7 @@ func (t *table) encode(row reflect.Value) []any {
 	values := make([]any, t.nEncoded)
 	for i, at := range t.encoded {
 		if at >= 0 {
-			x, _ := t.data[i].Value(row) // what cannot be encoded never counts as unchanged
+			x, _ := t.Data[i].Value(row) // what cannot be encoded never counts as unchanged
 			if b, ok := x.([]byte); ok {
 				x = bytes.Clone(b)
 			}
@@ -143,29 +125,31 @@ func (t *table) encode(row reflect.Value) []any {
 	return values
 }
 
-// changed returns the columns in which row differs from r, apart from its link.
-func (r *record) changed(row reflect.Value) []*mapping.Column {
+// changed returns the columns in which row differs from the stored row r, apart
+// from the managed ones.
+func (n *node) changed(r *record, row reflect.Value) []*mapping.Column {
 	var cols []*mapping.Column
-	for i, c := range r.node.data {
+	for i, c := range n.Data {
 		var same bool
-		if at := r.node.encoded[i]; at >= 0 {
-			same = storesAs(c, c.Get(row), r.encoded[at])
-		} else if old, now := c.Get(r.row), c.Get(row); old.Equal(now) {
+		old, now := c.Get(r.row), c.Get(row)
+		if at := n.encoded[i]; at >= 0 {
+			same = storesAs(c, row, r.encoded[at])
+		} else if old.Equal(now) && c.Absent(r.row) == c.Absent(row) {
 			continue
-		} else if x, err := c.Encode(old); err == nil {
-			same = storesAs(c, now, x)
+		} else if x, err := c.Value(r.row); err == nil {
+			same = storesAs(c, row, x)
 		}
-		if !same && !slices.Contains(r.node.pool.links, c) {
+		if !same && !n.manages(c) {
 			cols = append(cols, c)
 		}
 	}
 	return cols
 }
 
-// storesAs reports whether writing v to c would leave the driver value stored
-// as it is.
-func storesAs(c *mapping.Column, v reflect.Value, stored any) bool {
-	x, err := c.Encode(v)
+// storesAs reports whether writing the column c of row would leave the driver
+// value stored as it is.
+func storesAs(c *mapping.Column, row reflect.Value, stored any) bool {
+	x, err := c.Value(row)
 	if err != nil {
 		return false
 	}
@@ -175,10 +159,11 @@ func storesAs(c *mapping.Column, v reflect.Value, stored any) bool {
 	if c.Class != mapping.Custom {
 		return false
 	}
-	// A type that encrypts itself never encodes the same way twice.
-	if again, err := c.Encode(v); err != nil || mapping.CompareValues(x, again) == 0 {
+	// A type that encrypts itself never encodes the same way twice. If this is
+	// one, compare the Go values instead.
+	if again, err := c.Value(row); err != nil || mapping.CompareValues(x, again) == 0 {
 		return false
 	}
 	old := reflect.New(c.Type).Elem()
-	return c.Decode(old, stored) == nil && deep.EqualValues(old, v)
+	return c.Decode(old, stored) == nil && deep.EqualValues(old, c.Get(row))
 }

@@ -1,3 +1,44 @@
+// A map of this package, for those who change it.
+//
+// An entity is two trees side by side. The value is the user's structs, which
+// the user edits freely. The records say what is stored. A load builds both, and a
+// store compares them, writes the difference, and brings both up to date.
+//
+// The words:
+//
+//	row      a struct of the user's that maps to a row of a table
+//	table    a DAO behind reflection, so that one tree can hold many types
+//	node     one declared sort of row: the root, or a field of dependents
+//	schema   all the nodes of a repository
+//	link     the columns in which a dependent holds its parent's key
+//	holder   the column in which a parent holds the key of a Held dependent
+//	managed  a column that the repository or the store decides, not the user
+//	pool     the nodes among which a row can move and keep its key
+//	record   the entity's copy of one row as it is stored
+//	slot     the records of one field of one record, or "not loaded"
+//	tree     all the records of one entity
+//	owner    a record whose dependents are being read or compared
+//	scope    which dependents to read, copy or merge
+//	batch    the rows of one node for many owners, read by one query
+//	gap      a slot that is needed and is not loaded
+//	plan     the difference between value and records: edits (rows to insert or
+//	         update), removals, and listings (the new contents of slots)
+//	settle   to copy the outcome of a plan into the value and the records
+//	journal  what undoes that, if the transaction is rolled back
+//
+// The files, in the order in which the work goes through them:
+//
+//	declare  dependent.go takes declarations; schema.go checks them into the
+//	         nodes of node.go; table.go calls the DAOs
+//	load     repository.go reads roots, load.go dependents, and lazy.go those
+//	         that wait; record.go keeps them; scope.go chooses among them
+//	compare  compare.go fills in the plan of plan.go, matching rows by key.go and
+//	         spelling.go, columns by dirty.go, and lists of keys by links.go
+//	write    store.go runs write.go and delete.go in a transaction of tx.go;
+//	         unique.go and park.go get rows past unique constraints
+//	settle   settle.go, with the helpers of row.go
+//	inspect  changes.go shows a plan; snapshot.go copies a value for a client
+
 // Package entity implements the Composite Entity pattern, also known as the
 // aggregate: a root and the tree of rows that it owns are loaded and stored as
 // one value, under one version.
@@ -38,13 +79,15 @@
 // A dependent is a row that belongs to exactly one parent, and holds that
 // parent's key. [Many] and [One] declare dependents that load with their parent,
 // and [LazyMany] and [LazyOne] those that load on first use. They nest to any
-// depth, and a type may contain itself.
+// depth, and a type may contain itself. [Held] declares one whose key the parent
+// holds instead, and [Position] has the repository keep the order of a list.
 //
 // A row refers to an entity that it does not own, as a line does to a product,
 // by holding its key in an ordinary field. That needs no declaration, and
 // nothing is ever loaded, written or removed through it. To show such entities
 // beside a tree, resolve their keys with a
-// [github.com/tierkit/tierkit/transfer.Assembler].
+// [github.com/tierkit/tierkit/transfer.Assembler]. For many-to-many, [Links] keeps
+// a slice of such keys in a link table.
 //
 // # Sending a tree to a client
 //
@@ -64,12 +107,20 @@
 // Without a version, the last writer of each column wins, and only a foreign key
 // in the store keeps a row from being added to a parent that was just removed.
 //
+// # Policies
+//
+// A repository reaches rows only through the DAOs that it was given, so their
+// policies hold. A root that a tenant or a scope hides cannot be loaded, stored,
+// merged or removed, and nor can its dependents. A row that is soft-deleted keeps
+// its dependents. If the root has timestamps, a change to a dependent alone moves
+// its updated time.
+//
 // # Transactions
 //
 // Each method is atomic, and joins the transaction in its context if there is
-// one. If that transaction is later rolled back, the entity's keys, versions and
-// pending changes go back to what they were, so it can be stored again. An
-// entity that was first loaded in a transaction that was rolled back may hold
+// one. If that transaction is later rolled back, the entity's keys, versions, other
+// filled-in values and pending changes go back to what they were, so it can be
+// stored again. An entity that was first loaded in a transaction that was rolled back may hold
 // what was never committed, and one whose transaction ended with
 // [dao.ErrCommitUnknown] may be out of step with the store: load those again.
 //

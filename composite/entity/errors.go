@@ -24,12 +24,13 @@ var (
 	errRepeated    = fault.New(fault.Invalid, "repeated_dependent", "a dependent appears twice")
 	errAbsent      = fault.New(fault.Invalid, "absent_dependents", "a list of dependents is missing")
 	errKeyChanged  = fault.New(fault.Invalid, "key_changed", "the key of a stored entity cannot be changed")
+	errCreateOnly  = fault.New(fault.Invalid, "create_only", "a value that is set once cannot be changed")
 	errUnknownPath = fault.New(fault.Invalid, "unknown_dependent", "unknown dependent")
 
 	errNotOurs = errors.New("the entity did not come from this repository; get one from Create, Load, Find or Merge")
 )
 
-// wrap says what was being done to the root's type when err happened.
+// wrap adds to err the package, the operation and the root's type.
 func (s *schema) wrap(doing string, err error) error {
 	if err == nil {
 		return nil
@@ -37,7 +38,7 @@ func (s *schema) wrap(doing string, err error) error {
 	return fmt.Errorf("entity: %s %s: %w", doing, s.root.Type.Name(), err)
 }
 
-// wrap says which dependent err is about.
+// wrap adds to err the path of the dependent that it is about.
 func (n *node) wrap(err error) error {
 	if err == nil || n.path == "" {
 		return err

@@ -17,8 +17,11 @@ type key struct {
 	s string
 }
 
-func columnKey(c *mapping.Column, row reflect.Value) key {
-	v := c.Get(row)
+// columnKey returns the key that the column c holds in row.
+func columnKey(c *mapping.Column, row reflect.Value) key { return valueKey(c, c.Get(row)) }
+
+// valueKey returns the key that v, a value of c's type, is stored as.
+func valueKey(c *mapping.Column, v reflect.Value) key {
 	if c.Class == mapping.Int && v.CanInt() {
 		return key{n: v.Int()}
 	}
@@ -26,6 +29,13 @@ func columnKey(c *mapping.Column, row reflect.Value) key {
 		return key{s: v.String()}
 	}
 	x, err := c.Encode(v)
+	if err != nil {
+		return key{n: -1, s: err.Error()} // any key will do, since the store refuses the value
+	}
+	return driverKey(x)
+}
+
+func driverKey(x any) key {
 	switch x := x.(type) {
 	case int64:
 		return key{n: x}
@@ -36,10 +46,11 @@ func columnKey(c *mapping.Column, row reflect.Value) key {
 	case time.Time:
 		return key{n: x.UnixMicro()}
 	}
-	return key{n: -1, s: fmt.Sprint(x, err)} // the store refuses what cannot be encoded
+	return key{n: -1, s: fmt.Sprint(x)}
 }
 
-// then returns the key whose parts are those of k followed by next.
+// then returns the composite key whose parts are those of k followed by next.
+// The length goes in front, so that no two lists of parts give one key.
 func (k key) then(next key) key {
 	return key{n: next.n, s: strconv.Itoa(len(k.s)) + ":" + k.s + strconv.FormatInt(k.n, 10) + ":" + next.s}
 }
@@ -77,24 +88,45 @@ func (n *node) keyUnder(parent *record, row reflect.Value) key {
 	return k
 }
 
-// linkTo writes the key of parent into row, and clears that of any other.
+// awaitsKey reports whether a part of row's key is left for the store to make.
+func (n *node) awaitsKey(row reflect.Value) bool {
+	return slices.ContainsFunc(n.Keys, func(c *mapping.Column) bool { return (c.Auto || c.Default) && c.Get(row).IsZero() })
+}
+
+// withKey returns a record of n that serves only to select a row. Its key is the
+// one that the columns cols hold in row, which is of another type.
+func (n *node) withKey(cols []*mapping.Column, row reflect.Value) (*record, error) {
+	r := &record{node: n, row: reflect.New(n.Type).Elem()}
+	for i, c := range cols {
+		if err := assign(n.Keys[i], r.row, c, row); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// linkTo writes the key of parent into row. If the row can also stand under
+// parents of another sort, it clears the columns for those.
 func (n *node) linkTo(parent *record, row reflect.Value) error {
 	for _, c := range n.pool.links {
-		c.Settable(row).SetZero()
+		clearColumn(c, row)
 	}
 	for i, c := range n.link {
-		from, to := n.parentKey[i], c.Settable(row)
-		if c.Type == from.Type {
-			to.Set(from.Get(parent.row))
-			continue
-		}
-		v, _, err := c.Operand(from.Get(parent.row).Interface())
-		if err != nil {
+		if err := assign(c, row, n.parentKey[i], parent.row); err != nil {
 			return err
 		}
-		to.Set(v)
 	}
 	return nil
+}
+
+// linksTo reports whether row holds exactly the key of parent.
+func (n *node) linksTo(parent *record, row reflect.Value) bool {
+	for i, c := range n.link {
+		if columnKey(c, row) != columnKey(n.parentKey[i], parent.row) {
+			return false
+		}
+	}
+	return true
 }
 
 // namesOtherParent reports whether row's own key is that of a row of some other

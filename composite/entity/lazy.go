@@ -27,14 +27,16 @@ type Lazy[V any] struct{ box[*cell[V]] }
 
 type box[T any] = deep.Box[T]
 
-// A cell has exported fields so that package deep copies it with its tree.
+// A cell is what a Lazy and its copies by assignment share. Its fields are
+// exported so that deep.Clone copies the rows in it.
 type cell[V any] struct {
 	Value  V
 	Loaded atomic.Bool
 	Source *source // nil if it was never in a stored row
 }
 
-// A source is where a Lazy loads from. Copies of a tree share it.
+// A source says which field of which stored row a Lazy loads. Deep copies of the
+// Lazy share it.
 type source struct {
 	tree  *tree
 	owner *record
@@ -80,6 +82,8 @@ func (l Lazy[V]) Get(ctx context.Context) (V, error) {
 	return c.Value, nil
 }
 
+// load reads the rows into c. Callers take turns, and one that waits for its
+// turn gives up when its context ends.
 func (c *cell[V]) load(ctx context.Context) error {
 	s, t := c.Source, c.Source.tree
 	t.mu.Lock()
@@ -97,8 +101,10 @@ func (c *cell[V]) load(ctx context.Context) error {
 		return nil
 	}
 	owner := s.owner
-	if owner.slots[s.dep.slot].loaded { // by a copy of this Lazy, whose records must stay
-		owner = owner.stand()
+	if owner.slots[s.dep.slot].loaded {
+		// A deep copy of this Lazy has loaded the same field. The records that it made
+		// are what its rows will be compared with, so they must not be replaced.
+		owner = owner.standIn()
 	}
 	row := reflect.New(owner.node.Type).Elem()
 	if err := t.readGaps(ctx, []gap{{owner: owner, dep: s.dep, row: row}}); err != nil {
@@ -146,10 +152,10 @@ func (l *Lazy[V]) UnmarshalJSON(data []byte) error {
 
 // A lazyField is a *Lazy of any type.
 type lazyField interface {
-	held() reflect.Value // zero unless loaded
-	hold(v reflect.Value)
-	source() *source
-	bind(s *source)
+	held() reflect.Value  // the slice or pointer; the zero Value unless loaded
+	hold(v reflect.Value) // makes it loaded, with v; the zero Value means no rows
+	source() *source      // nil if it has nowhere to load from
+	bind(s *source)       // makes it not loaded, and has it load from s
 }
 
 func (l Lazy[V]) held() reflect.Value {
@@ -175,8 +181,8 @@ func (l Lazy[V]) source() *source {
 
 func (l *Lazy[V]) bind(s *source) { l.box = deep.NewBox(&cell[V]{Source: s}) }
 
-// bind lets the lazy fields of a row that was just loaded, and of all below it,
-// load themselves.
+// bind gives a source to each Lazy that is not loaded, in a row that was just
+// read and in all below it.
 func (t *tree) bind(r *record, row reflect.Value) {
 	for i, dep := range r.node.deps {
 		if s := r.slots[i]; !s.loaded && dep.lazy {

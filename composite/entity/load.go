@@ -2,28 +2,29 @@ package entity
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
 // verify returns ErrStale or ErrNotFound unless the given roots are still at
 // their versions. Called after their dependents were read, it proves that those
 // belong to these versions.
 func (s *schema) verify(ctx context.Context, roots ...*record) error {
-	if s.root.Version == nil {
-		return nil
-	}
 	rows, err := s.root.find(ctx, match{s.root.Keys, roots})
 	if err != nil {
 		return err
 	}
 	now := make(map[key]int64, len(roots))
 	for i := range rows.Len() {
-		now[keyOf(s.root.Keys, rows.Index(i))] = s.root.versionOf(rows.Index(i))
+		k := roots[0].key // a root that was created here may be spelled otherwise in the store
+		if len(roots) > 1 {
+			k = keyOf(s.root.Keys, rows.Index(i))
+		}
+		now[k] = s.root.versionOf(rows.Index(i))
 	}
 	for _, r := range roots {
 		if v, ok := now[r.key]; !ok {
@@ -35,83 +36,215 @@ func (s *schema) verify(ctx context.Context, roots ...*record) error {
 	return nil
 }
 
-// A loader reads dependents, with one query for each node and level.
+// A loader reads dependents one level of the tree at a time. It gathers all the
+// queries of a level before it sends any.
 type loader struct {
-	// like holds the records of an earlier load. Below a row that is among them
-	// the loader reads what was loaded then, whatever the scope.
+	// like holds the records of an earlier load, for Reload. Below a row that is
+	// among them the loader reads what was loaded then, whatever the scope.
 	like map[identity]*record
 }
 
-// A batch is a set of rows of one node, as users see them and as records.
+// A batch is the rows of one node that belong to some owners: first as a query
+// to be sent, and then as its result.
 type batch struct {
-	node *node
-	rows reflect.Value // a slice
-	recs []*record
-	ends []int // where the rows of each owner end, if there are several owners
+	node   *node
+	scope  *scope    // what to read below these rows
+	owners []*record // nil for roots
+
+	// The owners as the user sees them are the elements of the slice ownerRows
+	// that ownerAt lists, or all of them if it is nil.
+	ownerRows reflect.Value
+	ownerAt   []int
+
+	rows reflect.Value // a slice, sorted by owner
+	recs []*record     // one for each of rows
+	ends []int         // where the rows of each owner end; nil if there is one owner
 }
 
-// fill loads the dependents in sc of the rows in b, which lie at the given depth
-// of this load, and leaves the other lazy ones to be bound.
-func (l loader) fill(ctx context.Context, b batch, sc *scope, depth int) error {
-	for _, dep := range b.node.deps {
-		below, wanted := sc.of(dep)
-		owners, at := b.recs, []int(nil)
-		if l.like != nil {
-			owners = nil
-			for i, r := range b.recs {
-				if old := l.like[r.identity()]; old == nil && wanted || old != nil && old.slots[dep.slot].loaded {
-					owners, at = append(owners, r), append(at, i)
-				}
-			}
-		} else if !wanted {
-			continue
+// fill reads all that lies below the batches of one level, as far as their
+// scopes reach, and puts it into their rows and records.
+func (l loader) fill(ctx context.Context, level []batch) error {
+	for depth := 1; ; depth++ {
+		var below []batch
+		for i := range level {
+			below = l.appendBelow(below, &level[i])
 		}
-		found, err := l.fetch(ctx, dep, owners, below, depth+1)
-		if err != nil {
+		if len(below) == 0 {
+			return nil
+		}
+		if err := readBatches(ctx, below, depth); err != nil {
 			return err
 		}
-		for i, owner := range owners {
-			row := i
-			if at != nil {
-				row = at[i]
+		for i := range below {
+			below[i].deliver()
+		}
+		level = below
+	}
+}
+
+// appendBelow appends an unread batch for each dependent that b's rows need.
+func (l loader) appendBelow(batches []batch, b *batch) []batch {
+	for _, dep := range b.node.deps {
+		sc, wanted := b.scope.of(dep)
+		next := batch{node: dep, scope: sc, ownerRows: b.rows}
+		if l.like != nil {
+			for i, r := range b.recs {
+				if old := l.like[r.identity()]; old == nil && wanted || old != nil && old.slots[dep.slot].loaded {
+					next.owners, next.ownerAt = append(next.owners, r), append(next.ownerAt, i)
+				}
 			}
-			dep.put(b.rows.Index(row), found.value(i))
-			found.attach(i, owner)
+		} else if wanted {
+			next.owners = b.recs
+		}
+		if len(next.owners) > 0 {
+			batches = append(batches, next)
+		}
+	}
+	return batches
+}
+
+// readBatches sends the queries of batches, none of which depends on another,
+// and makes records of the rows. It does not change their owners. The depth
+// counts the levels that the caller has read, this one included.
+func readBatches(ctx context.Context, batches []batch, depth int) error {
+	for i := range batches {
+		b := &batches[i]
+		m, err := b.node.selecting(b.owners)
+		if err == nil {
+			b.rows, err = b.node.find(ctx, m)
+		}
+		if err == nil {
+			err = b.sortByOwner(ctx)
+		}
+		if err == nil {
+			err = b.makeRecords(depth)
+		}
+		if err != nil {
+			return b.node.wrap(err)
 		}
 	}
 	return nil
 }
 
-// fetch reads the rows of n that belong to owners, with their dependents in sc.
-// It does not change the owners.
-func (l loader) fetch(ctx context.Context, n *node, owners []*record, sc *scope, depth int) (batch, error) {
-	if len(owners) == 0 {
-		return batch{}, nil
+// selecting returns the match for the rows of n that belong to owners.
+func (n *node) selecting(owners []*record) (match, error) {
+	if n.holder == nil {
+		return match{n.link, owners}, nil
 	}
-	rows, err := n.find(ctx, match{n.link, owners})
-	if err != nil {
-		return batch{}, n.wrap(err)
+	m := match{cols: n.Keys}
+	for _, owner := range owners {
+		if isNull(n.holder, owner.row) {
+			continue
+		}
+		r, err := n.withKey([]*mapping.Column{n.holder}, owner.row)
+		if err != nil {
+			return m, err
+		}
+		m.recs = append(m.recs, r)
 	}
-	b := batch{node: n, rows: rows}
-	if err := b.group(owners); err != nil {
-		return batch{}, n.wrap(err)
+	return m, nil
+}
+
+// sortByOwner arranges b.rows by owner, and keeps their order within each.
+func (b *batch) sortByOwner(ctx context.Context) error {
+	ownerOf, err := b.findOwners(ctx)
+	if err != nil || len(b.owners) == 1 {
+		return err
 	}
+	next := make([]int, len(b.owners)+1) // where the next row of each owner goes
+	for _, at := range ownerOf {
+		next[at+1]++
+	}
+	for i := range b.owners {
+		next[i+1] += next[i]
+	}
+	b.ends = slices.Clone(next[1:])
+	if !slices.IsSorted(ownerOf) {
+		sorted := reflect.MakeSlice(b.rows.Type(), len(ownerOf), len(ownerOf))
+		for i, at := range ownerOf {
+			sorted.Index(next[at]).Set(b.rows.Index(i))
+			next[at]++
+		}
+		b.rows = sorted
+	}
+	return nil
+}
+
+// findOwners returns, for each of b.rows, the index of its owner. If there is
+// only one owner the result may be nil.
+func (b *batch) findOwners(ctx context.Context) ([]int, error) {
+	n := b.node
+	if len(b.owners) == 1 && (n.holder != nil || b.allHold(keyOf(n.parentKey, b.owners[0].row))) {
+		return nil, nil
+	}
+	inOwner, inRow := n.joined()
+	place := make(map[key]int, len(b.owners))
+	for i, o := range b.owners {
+		if n.holder == nil || !isNull(n.holder, o.row) {
+			claimPlace(place, keyOf(inOwner, o.row), i)
+		}
+	}
+	var strays []int
+	ownerOf := make([]int, b.rows.Len())
+	for i := range ownerOf {
+		at, ok := place[keyOf(inRow, b.rows.Index(i))]
+		if !ok {
+			strays = append(strays, i)
+		} else if at < 0 {
+			return nil, errTwoOwners(n, b.rows.Index(i))
+		}
+		ownerOf[i] = at
+	}
+	if strays == nil {
+		return ownerOf, nil
+	}
+	return ownerOf, b.adoptStrays(ctx, strays, ownerOf)
+}
+
+// allHold reports whether the link of each of b.rows is exactly k.
+func (b *batch) allHold(k key) bool {
+	for i := range b.rows.Len() {
+		if keyOf(b.node.link, b.rows.Index(i)) != k {
+			return false
+		}
+	}
+	return true
+}
+
+// claimPlace notes that the i'th owner has the key k, or -1 if two owners have.
+func claimPlace[K comparable](place map[K]int, k K, i int) {
+	if _, taken := place[k]; taken {
+		i = -1
+	}
+	place[k] = i
+}
+
+func errTwoOwners(n *node, row reflect.Value) error {
+	return fmt.Errorf("%s %v has two owners, but a dependent may have only one", n.Type.Name(), n.id(row))
+}
+
+// makeRecords sets b.recs, and refuses rows that do not fit the declaration.
+func (b *batch) makeRecords(depth int) error {
+	n := b.node
 	b.recs = n.newRecords(b.rows)
-	for i, owner := range owners {
+	for i, owner := range b.owners {
 		lo, hi := b.span(i)
 		if hi-lo > 1 && !n.many {
-			return batch{}, n.wrap(fmt.Errorf("%d rows belong to %s %v, where One allows one; make %s unique",
-				hi-lo, owner.node.Type.Name(), owner.node.id(owner.row), n.link[len(n.link)-1].Column))
+			_, cols := n.joined()
+			return fmt.Errorf("%d rows belong to %s %v, where One allows one; make %s unique",
+				hi-lo, owner.node.Type.Name(), owner.node.id(owner.row), cols[len(cols)-1].Column)
 		}
 		for _, r := range b.recs[lo:hi] {
-			r.parent = owner
+			if r.parent = owner; n.linkInKey && !n.linksTo(owner, r.row) {
+				r.key = n.keyUnder(owner, r.row) // with the parent's spelling of its part
+			}
 			// Looking only at depths 1, 2, 4 and so on keeps a long chain linear.
 			if len(n.deps) > 0 && depth&(depth-1) == 0 && r.isOwnAncestor() {
-				return batch{}, n.wrap(fmt.Errorf("%s %v is stored as its own ancestor", n.Type.Name(), n.id(r.row)))
+				return fmt.Errorf("%s %v is stored as its own ancestor", n.Type.Name(), n.id(r.row))
 			}
 		}
 	}
-	return b, l.fill(ctx, b, sc, depth)
+	return nil
 }
 
 func (r *record) isOwnAncestor() bool {
@@ -123,51 +256,8 @@ func (r *record) isOwnAncestor() bool {
 	return false
 }
 
-var errInexactLink = errors.New("a row was selected by a parent's key but does not hold exactly that key; give both columns a binary collation")
-
-// group arranges b.rows by owner, and keeps their order within each.
-func (b *batch) group(owners []*record) error {
-	n, count := b.node, b.rows.Len()
-	if len(owners) == 1 {
-		for i := range count {
-			if keyOf(n.link, b.rows.Index(i)) != owners[0].key {
-				return errInexactLink
-			}
-		}
-		return nil
-	}
-	place := make(map[key]int, len(owners))
-	for i, o := range owners {
-		if place[o.key] = i; len(place) <= i {
-			return fmt.Errorf("%s %v has two owners, but a dependent may have only one", o.node.Type.Name(), o.node.id(o.row))
-		}
-	}
-	ownerOf, next := make([]int, count), make([]int, len(owners)+1)
-	for i := range ownerOf {
-		at, ok := place[keyOf(n.link, b.rows.Index(i))]
-		if !ok {
-			return errInexactLink
-		}
-		ownerOf[i] = at
-		next[at+1]++
-	}
-	for i := range owners {
-		next[i+1] += next[i]
-	}
-	b.ends = slices.Clone(next[1:])
-	if !slices.IsSorted(ownerOf) {
-		sorted := reflect.MakeSlice(b.rows.Type(), count, count)
-		for i, at := range ownerOf {
-			sorted.Index(next[at]).Set(b.rows.Index(i))
-			next[at]++
-		}
-		b.rows = sorted
-	}
-	return nil
-}
-
 // span returns the bounds of the rows of the i'th owner.
-func (b batch) span(i int) (lo, hi int) {
+func (b *batch) span(i int) (lo, hi int) {
 	switch {
 	case b.ends == nil:
 		return 0, len(b.recs)
@@ -177,78 +267,97 @@ func (b batch) span(i int) (lo, hi int) {
 	return b.ends[i-1], b.ends[i]
 }
 
-// value returns the slice or pointer that holds the rows of the i'th owner.
-func (b batch) value(i int) reflect.Value {
+// value returns what the field of the i'th owner is to hold.
+func (b *batch) value(i int) reflect.Value {
 	lo, hi := b.span(i)
-	switch {
-	case b.node.many && b.ends == nil:
+	switch n := b.node; {
+	case n.other != nil:
+		return n.linkedKeys(b.rows.Slice(lo, hi))
+	case n.many && b.ends == nil:
 		return b.rows
-	case b.node.many:
+	case n.many:
 		return b.rows.Slice3(lo, hi, hi) // an append must not reach the next owner's
 	case lo == hi:
-		return reflect.Zero(reflect.PointerTo(b.node.Type))
+		return reflect.Zero(reflect.PointerTo(n.Type))
 	}
 	return b.rows.Index(lo).Addr()
 }
 
 // attach records that the rows of the i'th owner are loaded.
-func (b batch) attach(i int, owner *record) {
+func (b *batch) attach(i int) {
 	lo, hi := b.span(i)
-	owner.slots[b.node.slot] = slot{loaded: true, recs: b.recs[lo:hi]}
+	b.owners[i].slots[b.node.slot] = slot{loaded: true, recs: b.recs[lo:hi]}
 }
 
-// A gap is a dependent of a stored row that has yet to be read.
+// deliver gives each owner its rows and its records.
+func (b *batch) deliver() {
+	for i := range b.owners {
+		at := i
+		if b.ownerAt != nil {
+			at = b.ownerAt[i]
+		}
+		b.node.put(b.ownerRows.Index(at), b.value(i))
+		b.attach(i)
+	}
+}
+
+// A gap is a field of dependents, in a stored row, that has yet to be read.
 type gap struct {
 	owner *record
 	dep   *node
 	scope *scope        // what to read below it
-	row   reflect.Value // where to put the result; zero to only record it
+	row   reflect.Value // the struct whose field gets the rows; zero to keep only their records
 }
 
-// fetchGaps reads the gaps, with one query for all that are alike, and returns a
-// function that closes them.
-func fetchGaps(ctx context.Context, gaps []gap) (closeGaps func(), err error) {
-	type sort struct {
+// fetchGaps reads the gaps, with one query for all that have the same node and
+// scope. Nothing changes until the caller hands the rows to their owners by
+// calling deliver, so it can first check that they are still current.
+func fetchGaps(ctx context.Context, gaps []gap) (deliver func(), err error) {
+	type kind struct {
 		dep   *node
 		scope *scope
 	}
-	groups := groupBy(gaps, func(g gap) sort { return sort{g.dep, g.scope} })
-	found := make([]batch, len(groups))
+	groups := groupBy(gaps, func(g gap) kind { return kind{g.dep, g.scope} })
+	batches := make([]batch, len(groups))
 	for i, alike := range groups {
-		owners := make([]*record, len(alike))
+		batches[i] = batch{node: alike[0].dep, scope: alike[0].scope, owners: make([]*record, len(alike))}
 		for j, g := range alike {
-			owners[j] = g.owner
+			batches[i].owners[j] = g.owner
 		}
-		if found[i], err = (loader{}).fetch(ctx, alike[0].dep, owners, alike[0].scope, 1); err != nil {
-			return nil, err
-		}
+	}
+	if err := readBatches(ctx, batches, 1); err != nil {
+		return nil, err
+	}
+	if err := (loader{}).fill(ctx, batches); err != nil {
+		return nil, err
 	}
 	return func() {
 		for i, alike := range groups {
 			for j, g := range alike {
-				found[i].attach(j, g.owner)
+				batches[i].attach(j)
 				if g.row.IsValid() {
-					g.dep.put(g.row, found[i].value(j))
+					g.dep.put(g.row, batches[i].value(j))
 				}
 			}
 		}
 	}, nil
 }
 
-// readGaps closes gaps with rows that belong to the version that t holds.
+// readGaps fills the gaps, unless the root has changed since t was loaded, or
+// is one that the caller may not see.
 func (t *tree) readGaps(ctx context.Context, gaps []gap) error {
 	if t.top == nil {
 		return dao.ErrNotFound
 	}
-	var closeGaps func()
+	var deliver func()
 	err := t.read(ctx, func(ctx context.Context, _ bool) (err error) {
-		if closeGaps, err = fetchGaps(ctx, gaps); err != nil {
+		if deliver, err = fetchGaps(ctx, gaps); err != nil || t.root.Version == nil && !t.root.scoped {
 			return err
 		}
 		return t.verify(ctx, t.top)
 	})
 	if err == nil {
-		closeGaps()
+		deliver()
 	}
 	return err
 }

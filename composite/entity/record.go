@@ -9,9 +9,12 @@ import (
 // A tree is what one entity knows to be stored.
 type tree struct {
 	*schema
-	top   *record // nil once its creation has been rolled back
+	top   *record // the root; nil before it is created, or if that was rolled back
 	scope *scope  // what the load asked for
-	pass  uint64  // counts plans, so that their marks need no clearing
+
+	// pass numbers the comparisons with the value. Each marks the records and slots
+	// that it meets with its number, so the marks of earlier ones need no clearing.
+	pass uint64
 
 	mu sync.Mutex // guards the lazy loads, which may run side by side
 }
@@ -21,8 +24,8 @@ type record struct {
 	node    *node
 	parent  *record
 	key     key
-	row     reflect.Value // a copy made by table.copyRow
-	encoded []any         // from table.encode
+	row     reflect.Value // a shallow copy, so only its managed columns are safe from changes in place
+	encoded []any         // the driver values of the other columns that can be changed in place
 	slots   []slot        // one for each of node.deps
 	found   uint64        // the last pass that found the row in the value
 }
@@ -31,7 +34,7 @@ type record struct {
 type slot struct {
 	loaded  bool
 	recs    []*record
-	skipped uint64 // the last pass in which the value said nothing of them
+	skipped uint64 // the last pass in which the value said nothing of these rows, so that they stay
 }
 
 // newRecords returns a record for each element of the slice rows.
@@ -39,7 +42,8 @@ func (n *node) newRecords(rows reflect.Value) []*record {
 	recs, width := n.records(rows), len(n.deps)
 	slots := make([]slot, len(recs)*width)
 	for i, r := range recs {
-		n.unshare(r.row)
+		n.Own(r.row)
+		detach(n.detached, r.row)
 		r.node, r.key, r.encoded, r.slots = n, keyOf(n.Keys, r.row), n.encode(r.row), slots[i*width:][:width]
 	}
 	return recs
@@ -60,9 +64,9 @@ func (r *record) children(i int) iter.Seq[*record] {
 // isIn reports whether r is stored in the field dep of parent.
 func (r *record) isIn(parent *record, dep *node) bool { return r.parent == parent && r.node == dep }
 
-// stand returns a stand-in for r, under which rows can be loaded without
-// changing what r knows.
-func (r *record) stand() *record {
+// standIn returns a copy of r with nothing loaded below it. Rows can be read
+// under that without changing what the entity knows.
+func (r *record) standIn() *record {
 	return &record{node: r.node, parent: r.parent, key: r.key, row: r.row, slots: make([]slot, len(r.slots))}
 }
 

@@ -56,8 +56,17 @@ func (r *Repository[T, ID]) init(tx dao.Transactor, root dao.DAO[T, ID], deps []
 	for i, d := range deps {
 		decls[i] = d.declaration
 	}
-	r.schema, err = newSchema(tx, r.roots.table(), decls)
-	return err
+	if r.schema, err = newSchema(tx, r.roots.table(), decls); err != nil {
+		return err
+	}
+	r.schema.lockRoot = func(ctx context.Context, row reflect.Value) (reflect.Value, error) {
+		rows, err := r.roots.lock(ctx, r.roots.mapping.ID(pointerTo[T](row)))
+		if err != nil {
+			return reflect.Value{}, err
+		}
+		return reflect.ValueOf(rows).Index(0), nil
+	}
+	return nil
 }
 
 // Only returns a view of the repository that deals with just the named
@@ -103,7 +112,7 @@ func (r *Repository[T, ID]) Find(ctx context.Context, q dao.Query[T]) ([]*Entity
 	if err := l.run(ctx); err != nil {
 		return nil, r.schema.wrap("find", err)
 	}
-	found := make([]*Entity[T], len(l.found.recs))
+	found := make([]*Entity[T], len(l.found[0].recs))
 	for i := range found {
 		found[i] = l.entity(i)
 	}
@@ -131,6 +140,7 @@ func (r *Repository[T, ID]) Reload(ctx context.Context, e *Entity[T]) error {
 	return nil
 }
 
+// owns returns an error unless e came from r or from a view of it.
 func (r *Repository[T, ID]) owns(e *Entity[T]) error {
 	if e == nil || e.tree == nil || e.tree.schema != r.schema {
 		return errNotOurs
@@ -146,11 +156,12 @@ type loading[T any, ID comparable] struct {
 	query *dao.Query[T] // selects the roots; if nil, id does
 	id    ID
 
-	found batch
-	one   [1]T // room for the root with the key id
+	found [1]batch // the roots, as the top level of the load
+	one   [1]T     // room for the root with the key id
 }
 
-// unlockedAttempts is how often a load lets writers spoil it before it locks.
+// unlockedAttempts is how often a load starts again because a writer changed the
+// tree under it, before it locks the roots.
 const unlockedAttempts = 3
 
 // run reads the roots and their dependents as of one moment.
@@ -161,10 +172,10 @@ func (l *loading[T, ID]) run(ctx context.Context) error {
 	}
 	return s.read(ctx, func(ctx context.Context, steady bool) error {
 		for range unlockedAttempts {
-			if err := l.attempt(ctx, false); err != nil || steady {
+			if err := l.attempt(ctx, false); err != nil || steady || s.root.Version == nil {
 				return err
 			}
-			err := s.verify(ctx, l.found.recs...)
+			err := s.verify(ctx, l.found[0].recs...)
 			if !errors.Is(err, dao.ErrStale) && !errors.Is(err, dao.ErrNotFound) {
 				return err
 			}
@@ -188,18 +199,20 @@ func (l *loading[T, ID]) attempt(ctx context.Context, lock bool) (err error) {
 	if err != nil {
 		return err
 	}
-	l.found = l.repo.batch(rows)
-	return l.fill(ctx, l.found, l.scope, 0)
+	l.found[0] = l.repo.batch(rows)
+	l.found[0].scope = l.scope
+	return l.fill(ctx, l.found[:])
 }
 
 // entity returns the i'th root that was found as an entity.
 func (l *loading[T, ID]) entity(i int) *Entity[T] {
-	b := l.found
+	b := &l.found[0]
 	e := &Entity[T]{Value: *pointerTo[T](b.rows.Index(i)), tree: &tree{schema: l.repo.schema, top: b.recs[i], scope: l.scope}}
 	e.tree.bind(b.recs[i], e.row())
 	return e
 }
 
+// batch makes records of roots that were just read.
 func (r *Repository[T, ID]) batch(roots []T) batch {
 	rows := reflect.ValueOf(roots)
 	return batch{node: r.schema.root, rows: rows, recs: r.schema.root.newRecords(rows)}

@@ -1,6 +1,7 @@
 package entity
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
@@ -15,42 +17,32 @@ import (
 type schema struct {
 	tx   dao.Transactor
 	root *node
-}
 
-// A node is one sort of row in a tree: the root, or a declared dependent.
-// The nodes of a type that contains itself form a cycle.
-type node struct {
-	*table
-	deps []*node
-	pool *pool
-	path string // Go field names from the root, joined by dots
-	rank int    // its place among all nodes, in the order of declaration
-
-	// The rest is zero for the root.
-	field      *fields.Field // of the parent
-	slot       int           // its index in the parent's deps
-	many, lazy bool
-	link       []*mapping.Column // its columns that hold the parent's key
-	parentKey  []*mapping.Column // the parent's columns that they match
-	linkInKey  bool              // some of link is part of its own key
-}
-
-// A pool is the nodes among which a row can move and keep its key. Most nodes
-// have one to themselves. Those of a type that contains itself share one.
-type pool struct {
-	links []*mapping.Column // of all its nodes; a row uses those of one
+	// lockRoot locks the root that has the key of row, and returns it as stored.
+	lockRoot func(ctx context.Context, row reflect.Value) (reflect.Value, error)
 }
 
 func newSchema(tx dao.Transactor, root *table, decls []declaration) (*schema, error) {
 	s := &schema{tx: tx, root: &node{table: root, pool: new(pool)}}
-	return s, s.root.declare(decls, nil, new(int))
+	all := []*node{s.root}
+	if err := s.root.declare(decls, nil, &all); err != nil {
+		return nil, err
+	}
+	for _, n := range all {
+		if err := n.finish(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
-// declare gives n its dependents. The nodes above it are given outermost first.
-func (n *node) declare(decls []declaration, above []*node, rank *int) error {
+// declare gives n its dependents, and adds them to all. The nodes above n are
+// given outermost first. If n declares none and has the type of one of those, it
+// shares the dependents of the nearest.
+func (n *node) declare(decls []declaration, above []*node, all *[]*node) error {
 	if len(decls) == 0 {
 		for _, a := range slices.Backward(above) {
-			if a.Type == n.Type {
+			if a.Type == n.Type && n.other == nil {
 				n.deps = a.deps
 				n.joinPool(a)
 				break
@@ -61,6 +53,8 @@ func (n *node) declare(decls []declaration, above []*node, rank *int) error {
 	n.deps = make([]*node, len(decls))
 	for i, d := range decls {
 		switch {
+		case d.position != nil && d.open == nil:
+			return errors.New("a Position belongs among the deps of Many, LazyMany or Links")
 		case d.order != nil:
 			return errors.New("OrderBy belongs among the deps of Many or LazyMany; order roots in the query")
 		case d.open == nil:
@@ -70,20 +64,22 @@ func (n *node) declare(decls []declaration, above []*node, rank *int) error {
 		if err != nil {
 			return fmt.Errorf("%s.%s: %w", n.Type.Name(), d.field.Name(), err)
 		}
-		*rank++
-		dep.rank, n.deps[i] = *rank, dep
-		if err := dep.declare(d.inner, append(above, n), rank); err != nil {
+		dep.rank, n.deps[i] = len(*all), dep
+		*all = append(*all, dep)
+		if err := dep.declare(d.inner, append(above, n), all); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// joinPool lets rows move between n and the other places of the type that it
-// repeats: the node a above it, and those of a's dependents that repeat a too.
+// joinPool lets rows move between n and the other nodes of its type, where that
+// type contains itself. Those are a, the node above whose dependents n shares,
+// and any dependent of a that shares them too. A row cannot keep its key if the
+// link is part of that, nor if it would change tables.
 func (n *node) joinPool(a *node) {
 	for _, other := range append([]*node{a}, a.deps...) {
-		if other == nil || other == n || other.field == nil || n.linkInKey || other.linkInKey {
+		if other == nil || other == n || other.field == nil || n.linkInKey || other.linkInKey || n.holder != nil || other.holder != nil {
 			continue
 		}
 		if len(other.deps) > 0 && &other.deps[0] == &a.deps[0] && sameValue(other.source(), n.source()) {
@@ -100,13 +96,15 @@ func (n *node) joinPool(a *node) {
 
 func sameValue(a, b any) bool { return reflect.ValueOf(a).Comparable() && a == b }
 
+// newDependent checks d, the declaration at the given index of n's deps, and
+// returns its node.
 func (n *node) newDependent(d declaration, slot int) (*node, error) {
 	t, err := d.open()
 	if err != nil {
 		return nil, err
 	}
 	name := d.field.Name()
-	dep := &node{table: t, path: name, field: fields.Of(n.Type).Named(name), slot: slot, many: d.many, lazy: d.lazy, parentKey: n.Keys}
+	dep := &node{table: t, path: name, field: fields.Of(n.Type).Named(name), slot: slot, many: d.many, lazy: d.lazy, pool: new(pool)}
 	if n.path != "" {
 		dep.path = n.path + "." + name
 	}
@@ -116,79 +114,118 @@ func (n *node) newDependent(d declaration, slot int) (*node, error) {
 	if slices.ContainsFunc(n.deps[:slot], func(other *node) bool { return other.field == dep.field }) {
 		return nil, errors.New("is declared twice")
 	}
-	for i, k := range n.Keys {
-		holder := k.Name
-		if i == len(n.Keys)-1 {
-			holder = d.link.Name()
-		}
-		c, err := t.Named(holder)
-		switch {
-		case err != nil:
-			return nil, fmt.Errorf("%s needs a stored field %s to hold the key %s.%s", t.Type.Name(), holder, n.Type.Name(), k.Name)
-		case c.Auto || c.Version || slices.Contains(dep.link, c):
-			return nil, fmt.Errorf("%s.%s has another use, and cannot hold the key %s.%s", t.Type.Name(), c.Name, n.Type.Name(), k.Name)
-		case c.Class != k.Class && (c.Class == mapping.JSON || c.Class != mapping.Custom && k.Class != mapping.Custom):
-			return nil, fmt.Errorf("%s.%s is of type %s, and cannot hold the key %s.%s of type %s", t.Type.Name(), c.Name, c.Type, n.Type.Name(), k.Name, k.Type)
-		}
-		dep.link = append(dep.link, c)
-		dep.linkInKey = dep.linkInKey || c.Key
-	}
-	dep.pool = &pool{links: slices.Clone(dep.link)}
-	return dep, nil
-}
-
-// A content is what a dependent's field holds: a slice, a pointer, or for a Lazy
-// that is not loaded the zero Value.
-type content struct{ reflect.Value }
-
-func (c content) len() int {
-	switch {
-	case !c.IsValid() || c.IsNil():
-		return 0
-	case c.Kind() == reflect.Slice:
-		return c.Len()
-	}
-	return 1
-}
-
-func (c content) at(i int) reflect.Value {
-	if c.Kind() == reflect.Slice {
-		return c.Index(i)
-	}
-	return c.Elem()
-}
-
-// in returns the rows of n that the struct parent holds.
-func (n *node) in(parent reflect.Value) content {
-	if n.lazy {
-		return content{n.lazyIn(parent).held()}
-	}
-	return content{n.field.Get(parent)}
-}
-
-func (n *node) lazyIn(parent reflect.Value) lazyField {
-	l, _ := reflect.TypeAssert[lazyField](n.field.Settable(parent).Addr())
-	return l
-}
-
-// put makes v, a slice or pointer, the rows of n that the struct parent holds.
-func (n *node) put(parent, v reflect.Value) {
-	if n.lazy {
-		n.lazyIn(parent).hold(v)
+	if d.held {
+		err = dep.setHolder(n, d.link.Name())
 	} else {
-		n.field.Settable(parent).Set(v)
+		err = dep.setLink(n, d.link.Name())
 	}
+	if err == nil && d.other != nil {
+		err = dep.setOther(d)
+	}
+	if err == nil && d.position != nil {
+		err = dep.setPosition(d)
+	}
+	return dep, err
 }
 
-// An address identifies a row in memory.
-type address struct {
-	typ reflect.Type
-	at  uintptr
+// setLink finds the columns of n that hold the key of parent. The field with the
+// given name holds its last part.
+func (n *node) setLink(parent *node, last string) error {
+	for i, k := range parent.Keys {
+		name := k.Name
+		if i == len(parent.Keys)-1 {
+			name = last
+		}
+		c, err := n.columnFor(name, parent, k)
+		if err != nil {
+			return err
+		}
+		n.link = append(n.link, c)
+		n.linkInKey = n.linkInKey || c.Key
+	}
+	n.parentKey, n.pool.links = parent.Keys, slices.Clone(n.link)
+	return nil
 }
 
-func addressOf(row reflect.Value) address { return address{row.Type(), row.Addr().Pointer()} }
+// setHolder finds the named column of parent, which holds the key of n.
+func (n *node) setHolder(parent *node, name string) (err error) {
+	if len(n.Keys) > 1 {
+		return fmt.Errorf("%s has a composite key, but Held needs a key of one field", n.Type.Name())
+	}
+	if n.holder, err = parent.columnFor(name, n, n.Keys[0]); err == nil && n.holder.Key {
+		err = fmt.Errorf("%s.%s is a key, and cannot hold that of a dependent; declare it with One", parent.Type.Name(), name)
+	}
+	return err
+}
 
-// hiddenFromJSON reports whether clients never see f.
-func hiddenFromJSON(f *fields.Field) bool {
-	return f.TagName("json") == "-" && f.Tag.Get("json") != "-,"
+// columnFor returns the named column of n, if it can hold the column k of the
+// key of target.
+func (n *node) columnFor(name string, target *node, k *mapping.Column) (*mapping.Column, error) {
+	c, err := n.Named(name)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s needs a stored field %s to hold the key %s.%s", n.Type.Name(), name, target.Type.Name(), k.Name)
+	case n.inUse(c):
+		return nil, fmt.Errorf("%s.%s has another use, and cannot hold the key %s.%s", n.Type.Name(), c.Name, target.Type.Name(), k.Name)
+	case c.Class != k.Class && (c.Class == mapping.JSON || c.Class != mapping.Custom && k.Class != mapping.Custom):
+		return nil, fmt.Errorf("%s.%s is of type %s, and cannot hold the key %s.%s of type %s", n.Type.Name(), c.Name, c.Type, target.Type.Name(), k.Name, k.Type)
+	}
+	return c, nil
+}
+
+// inUse reports whether the store fills c, or a declaration has given it a job.
+func (n *node) inUse(c *mapping.Column) bool {
+	return c.Auto || c.Version || c.ReadOnly || slices.Contains(n.link, c) || c == n.other || c == n.position ||
+		slices.ContainsFunc(n.deps, func(dep *node) bool { return dep != nil && dep.holder == c })
+}
+
+func (n *node) setOther(d declaration) error {
+	c, err := n.Named(d.other.Name())
+	switch {
+	case err != nil:
+		return err
+	case n.inUse(c) || c.Class == mapping.JSON:
+		return fmt.Errorf("%s.%s has another use, and cannot hold the other side's key", n.Type.Name(), c.Name)
+	case len(d.inner) > 0:
+		return errors.New("a link has no dependents; declare the rows with Many if they need some")
+	}
+	n.other = c
+	return nil
+}
+
+func (n *node) setPosition(d declaration) error {
+	c, err := n.Named(d.position.Name())
+	switch {
+	case err != nil:
+		return err
+	case !n.many:
+		return errors.New("holds one row, so it has no use for a Position")
+	case d.orderings > 1:
+		return errors.New("is ordered by its Position, and takes no OrderBy or second Position")
+	case n.inUse(c) || !c.Key && c.CreateOnly || c.Default:
+		return fmt.Errorf("%s.%s has another use, or is tagged default or createonly, and cannot be the position", n.Type.Name(), c.Name)
+	}
+	n.position, n.first = c, d.first
+	return nil
+}
+
+// finish fills in what n can know only once all nodes are declared.
+func (n *node) finish() error {
+	if n.position != nil && n.position.Key && len(n.deps) > 0 {
+		return fmt.Errorf("%s: %s.%s is part of the key, so it cannot be the position of rows that have dependents", n.path, n.Type.Name(), n.position.Name)
+	}
+	n.holds = slices.ContainsFunc(n.deps, func(dep *node) bool { return dep.holder != nil })
+	for _, c := range n.Columns {
+		if !c.Updatable() || n.inUse(c) && c != n.other || slices.Contains(n.pool.links, c) {
+			n.managed = append(n.managed, c)
+			if slices.Contains(n.mutable, c) {
+				n.detached = append(n.detached, c)
+			}
+		}
+	}
+	if engine := store.Of(n.source()); engine != nil {
+		traits := engine.Traits()
+		n.softDeletes, n.stamps, n.scoped = traits.SoftDeletes, traits.Stamps, traits.Scoped
+	}
+	return nil
 }

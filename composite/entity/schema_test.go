@@ -62,13 +62,11 @@ type city struct {
 func TestRowsThatDoNotFitTheDeclarationAreAnError(t *testing.T) {
 	ctx := t.Context()
 	s := newStore(t, "sqlite", `CREATE TABLE countries (code TEXT PRIMARY KEY)`,
-		`CREATE TABLE cities (id {auto}, country TEXT NOT NULL COLLATE NOCASE)`,
-		`INSERT INTO countries VALUES ('no'), ('za')`,
-		`INSERT INTO cities (country) VALUES ('NO'), ('za'), ('za')`)
+		`CREATE TABLE cities (id {auto}, country TEXT NOT NULL)`,
+		`INSERT INTO countries VALUES ('za')`,
+		`INSERT INTO cities (country) VALUES ('za'), ('za')`)
 	repo := assert.Value(entity.New(s, tableOf[country, string](t, s, "countries"), entity.One(
 		attr.Of(func(c *country) **city { return &c.Capital }), tableOf[city, int64](t, s, "cities"),
 		attr.Of(func(c *city) *string { return &c.Country }))))(t)
 	wantText(t, assert.ErrOf(repo.Load(ctx, "za")), "2 rows belong to country za")
-	wantText(t, assert.ErrOf(repo.Load(ctx, "no")), "binary collation")
-	wantText(t, assert.ErrOf(repo.Find(ctx, dao.Query[country]{})), "binary collation")
 }

@@ -9,8 +9,8 @@ import (
 // A scope is a choice of dependents. The nil scope has, at every level, those
 // that are not lazy.
 type scope struct {
-	all   bool
-	named map[int]*scope // by node.slot
+	all   bool           // every dependent, at every level
+	named map[int]*scope // otherwise the chosen ones, by node.slot, each with the choice below it
 }
 
 var everything = &scope{all: true}
@@ -32,10 +32,19 @@ func (s *scope) has(n *node) bool {
 	return ok
 }
 
-// orEverything returns s if it was chosen by name, and otherwise the whole tree.
+// orEverything returns s if it comes from Only, and otherwise the whole tree.
 func (s *scope) orEverything() *scope {
 	if s == nil {
 		return everything
+	}
+	return s
+}
+
+// withoutLazy returns s, but for the whole tree it returns the scope that leaves
+// out the lazy dependents. A merge reads those only if the client has sent them.
+func (s *scope) withoutLazy() *scope {
+	if s != nil && s.all {
+		return nil
 	}
 	return s
 }

@@ -30,6 +30,7 @@ func (r *Repository[T, ID]) Snapshot(ctx context.Context, e *Entity[T]) (T, erro
 	return v, nil
 }
 
+// A snapshot is the state of one call of Snapshot.
 type snapshot struct {
 	known map[identity]*record
 	seen  map[address]bool
@@ -49,14 +50,14 @@ func (s *snapshot) trim(n *node, r *record, row reflect.Value, sc *scope) {
 		case !wanted:
 			dep.field.Settable(row).SetZero()
 		case r != nil && (!rows.IsValid() || !dep.lazy && !r.slots[i].loaded && rows.len() == 0):
-			s.gaps = append(s.gaps, gap{owner: r.stand(), dep: dep, scope: below, row: row})
+			s.gaps = append(s.gaps, gap{owner: r.standIn(), dep: dep, scope: below, row: row})
 		case rows.len() == 0 && dep.many:
-			dep.put(row, reflect.MakeSlice(reflect.SliceOf(dep.Type), 0, 0))
+			dep.put(row, dep.noRows())
 		case !rows.IsValid():
 			dep.put(row, reflect.Value{})
-		default:
+		case dep.other == nil: // the keys of Links have nothing below them
 			if dep.lazy {
-				dep.put(row, rows.Value) // without its source
+				dep.put(row, rows.Value) // a new Lazy, with no tie to the entity
 			}
 			for j := range rows.len() {
 				child := rows.at(j)

@@ -2,22 +2,26 @@ package entity
 
 import (
 	"context"
+	"errors"
+	"reflect"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/value/deep"
 )
 
 // Create stores v and all its dependents as a new entity. The entity holds a
-// copy of v with the keys and versions filled in, and v is not changed.
+// copy of v with the keys, versions and defaults filled in, and v is not changed.
 func (r *Repository[T, ID]) Create(ctx context.Context, v T) (*Entity[T], error) {
 	e := &Entity[T]{Value: deep.Clone(v), tree: &tree{schema: r.schema, scope: r.scope}}
-	if err := r.store(ctx, e); err != nil {
+	if _, err := e.tree.store(ctx, e.row(), nil); err != nil {
 		return nil, r.schema.wrap("create", err)
 	}
 	return e, nil
 }
 
 // Store writes the rows of e that are new, changed or removed, and fills in
-// their keys and versions. If there are none it does not use the store. If it
+// whatever their DAOs do: keys, versions, default and readonly columns, and what
+// a policy sets. If there are no such rows it does not use the store. If it
 // fails, e is as before.
 //
 // A row is known by its key, and belongs to the parent under which it stands. So
@@ -26,41 +30,83 @@ func (r *Repository[T, ID]) Create(ctx context.Context, v T) (*Entity[T], error)
 // generated key that the entity does not own is [ErrForeignDependent]. Values
 // are compared as they would be stored: a time is the same in any zone, NaN
 // equals NaN, and fields that are not columns do not count. Where the DAO is a
-// [dao.Patcher], only the changed columns are written.
+// [dao.Patcher], only the changed columns are written. A change to a readonly
+// column, or to a createonly one of a stored row, is not written, and the field
+// gets its stored value back. So does a key that is changed to one that the
+// database takes as equal, as it may "north" and "North".
 //
 // Deletes come first, then updates, then inserts, so a new row may take the
-// unique value of a removed one. Only a row from under which another moves is
-// deleted later, after that move. Updates go in the order of the tree, and two
-// rows cannot swap unique values in one store. Of two dependents of one parent,
-// the one declared first is inserted first and deleted last.
+// unique value of a removed one. Only a row that another still refers to is
+// deleted later. Updates go in the order of the tree, except that a row gives up
+// a value before another takes it. Of two dependents of one parent, the one
+// declared first is inserted first and deleted last.
+//
+// Rows may swap unique values. Where values go round in a circle, Store writes in
+// a [dao.Nested] call. If that ends in dao.ErrDuplicate it writes again, and first
+// gives the rows that are in the way a spare value: NULL, or one that it makes up.
+// Triggers and hooks see that write, and it raises a row's own version. If the
+// column's constraints admit no spare value that Store can find, the error is
+// dao.ErrDuplicate; make the column nullable, or the constraint deferred.
 //
 // The error is dao.ErrStale if the root's version in e.Value is not the stored
 // one, or a changed dependent is gone, and dao.ErrNotFound if the root is gone.
-// A root without a version is looked for only if it has changed itself.
+// A root with neither a version nor a policy is looked for only if it has changed
+// itself.
 func (r *Repository[T, ID]) Store(ctx context.Context, e *Entity[T]) error {
 	err := r.owns(e)
 	if err == nil {
-		err = r.store(ctx, e)
+		_, err = e.tree.store(ctx, e.row(), nil)
 	}
 	return r.schema.wrap("store", err)
 }
 
-func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
-	p, err := e.tree.newPlan(ctx, e.row(), nil)
-	if err != nil {
-		return err
-	}
-	if p.empty() {
-		if len(p.repairs)+len(p.listings)+len(p.unbound) > 0 {
-			r.schema.afterRollback(ctx, p.settle(e.row()).undo)
+// store writes the difference between value, an entity's Value, and what t knows
+// to be stored. It reports whether it may have written anything.
+func (t *tree) store(ctx context.Context, value reflect.Value, merge *scope) (begun bool, err error) {
+	for oneByOne := false; ; oneByOne = true {
+		p, err := t.newPlan(ctx, value, merge)
+		if err != nil {
+			return false, err
 		}
-		return nil
+		if p.empty() {
+			if len(p.repairs)+len(p.listings)+len(p.unbound)+len(p.unloaded) > 0 {
+				t.afterRollback(ctx, p.settle(value).undo)
+			}
+			return false, nil
+		}
+		h, err := p.prepare()
+		if err != nil {
+			return false, err
+		}
+		if oneByOne {
+			p.handover = h
+		} else if h != nil && h.tangled { // see unique.go
+			p.begun = true
+			if err := p.commit(ctx, value, nested); !errors.Is(err, dao.ErrDuplicate) {
+				return true, err
+			}
+			continue
+		}
+		p.begun = !dao.InTransaction(ctx) // a transaction of its own can always be rolled back
+		err = p.commit(ctx, value, nil)
+		return p.begun, err
 	}
-	err = r.schema.write(ctx, func(ctx context.Context, begun *bool) error {
-		return p.commit(ctx, e.row(), begun)
-	})
+}
+
+// commit writes the planned changes in a transaction, and copies the new keys,
+// versions and other values of the store's making into the entity. A rollback
+// undoes the copy.
+func (p *plan) commit(ctx context.Context, value reflect.Value, opts []dao.TxOption) error {
+	err := p.write(ctx, func(ctx context.Context) (bool, error) {
+		if err := p.run(ctx); err != nil {
+			return p.begun, err
+		}
+		j := p.settle(value)
+		dao.AfterRollback(ctx, func(context.Context) { j.undo() })
+		return true, nil
+	}, opts...)
 	if err != nil {
-		p.journal.undo() // no hook has, if the outcome is unknown
+		p.journal.undo() // for after ErrCommitUnknown no hook runs
 	}
 	return err
 }
@@ -90,17 +136,13 @@ func (r *Repository[T, ID]) store(ctx context.Context, e *Entity[T]) error {
 // root, and whether v keeps the rules, is for the caller to check.
 func (r *Repository[T, ID]) Merge(ctx context.Context, v T) (*Entity[T], error) {
 	e := &Entity[T]{Value: deep.Clone(v)}
-	err := r.schema.write(ctx, func(ctx context.Context, begun *bool) error {
+	err := r.schema.write(ctx, func(ctx context.Context) (bool, error) {
 		roots, err := r.roots.lock(ctx, r.roots.mapping.ID(&e.Value))
 		if err != nil {
-			return err
+			return false, err
 		}
 		e.tree = &tree{schema: r.schema, top: r.batch(roots).recs[0], scope: r.scope}
-		p, err := e.tree.newPlan(ctx, e.row(), r.scope.orEverything())
-		if err != nil {
-			return err
-		}
-		return p.commit(ctx, e.row(), begun)
+		return e.tree.store(ctx, e.row(), r.scope.orEverything())
 	})
 	if err != nil {
 		return nil, r.schema.wrap("merge", err)
@@ -111,17 +153,21 @@ func (r *Repository[T, ID]) Merge(ctx context.Context, v T) (*Entity[T], error) 
 // Remove deletes the root with the given key and all its dependents, lazy ones
 // included, or returns dao.ErrNotFound. It needs no cascading constraints in the
 // store. If a row outside the tree still refers to one inside, the error is
-// dao.ErrReference and nothing is deleted.
+// dao.ErrReference and nothing is deleted. A row whose DAO only marks it as
+// deleted keeps its dependents.
 //
 // Remove checks no version. To remove only what a user has seen, call
 // [Repository.Find] with ForUpdate in the same transaction, and compare first.
 func (r *Repository[T, ID]) Remove(ctx context.Context, id ID) error {
-	return r.schema.wrap("remove", r.schema.write(ctx, func(ctx context.Context, begun *bool) error {
+	return r.schema.wrap("remove", r.schema.write(ctx, func(ctx context.Context) (bool, error) {
 		roots, err := r.roots.lock(ctx, id)
 		if err != nil {
-			return err
+			return false, err
 		}
-		*begun = true
-		return deleteRows(ctx, r.batch(roots).recs, false)
+		p, recs := &plan{tree: &tree{schema: r.schema}}, r.batch(roots).recs
+		if err := p.queueDelete(ctx, recs, match{p.root.Keys, recs}, 1); err != nil {
+			return true, err
+		}
+		return true, p.flush(ctx)
 	}))
 }

@@ -21,17 +21,20 @@ type table struct {
 	layout
 }
 
+// An access makes the calls of a DAO, for callers that do not know its types.
 type access interface {
 	// find returns a slice, never nil, of the rows that m selects.
 	find(ctx context.Context, m match) (reflect.Value, error)
-	// records returns a record for each element of the slice rows, in which only
-	// the row is set, to a copy.
+	// records returns a record for each element of the slice rows. Only its row is
+	// set, to a shallow copy of that element.
 	records(rows reflect.Value) []*record
-	// create inserts the rows of the given records.
+	// create inserts the rows of the given records, and fills them in as the DAO does.
 	create(ctx context.Context, recs []*record) error
 	// update writes at least the given columns of row.
 	update(ctx context.Context, row reflect.Value, cols []*mapping.Column) error
+	// remove deletes the rows that m selects.
 	remove(ctx context.Context, m match) error
+	// id returns the key of row, as a value of the DAO's ID type.
 	id(row reflect.Value) any
 	// identical compares two rows with ==, which their type must allow.
 	identical(a, b reflect.Value) bool
@@ -45,6 +48,7 @@ type match struct {
 	recs []*record
 }
 
+// A typedAccess is the access to a DAO of T.
 type typedAccess[T any, ID comparable] struct {
 	dao        dao.DAO[T, ID]
 	mapping    *mapping.Table[T, ID]
@@ -53,6 +57,7 @@ type typedAccess[T any, ID comparable] struct {
 	collectors sync.Pool // of *collector[T]
 }
 
+// newAccess returns the access to d, whose find gives rows in the given order.
 func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*typedAccess[T, ID], error) {
 	if isNil(d) {
 		return nil, errors.New("the DAO is nil")
@@ -82,6 +87,7 @@ func isNil(x any) bool {
 	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
+// pointerTo returns the address of row, which is a T.
 func pointerTo[T any](row reflect.Value) *T {
 	return row.Addr().Interface().(*T)
 }
@@ -109,8 +115,8 @@ func (a *typedAccess[T, ID]) find(ctx context.Context, m match) (reflect.Value, 
 	return reflect.ValueOf(rows), err
 }
 
-// A collector gathers the rows of queries. It is used again and again, so that
-// a result takes one allocation of the right size.
+// A collector gathers the rows of queries. Collectors are pooled and keep their
+// buffers, so that a small result costs only its final slice.
 type collector[T any] struct {
 	rows  []T
 	err   error

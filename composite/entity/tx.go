@@ -10,12 +10,14 @@ import (
 
 var (
 	readOnly       = []dao.TxOption{dao.ReadOnly()}
+	nested         = []dao.TxOption{dao.Nested}
 	joined         = []dao.TxOption{dao.Mandatory}
 	joinedSnapshot = []dao.TxOption{dao.Mandatory, dao.Isolation(sql.LevelRepeatableRead)}
 )
 
-// read calls fn in a transaction, and tells it whether that sees one snapshot.
-// An error from fn does not ruin a transaction that read has joined.
+// read calls fn in the transaction of ctx, or else in a new read-only one. The
+// argument steady says that all of fn's queries see the same state of the store.
+// An error from fn does not keep a transaction that read has joined from committing.
 func (s *schema) read(ctx context.Context, fn func(ctx context.Context, steady bool) error) error {
 	var state struct {
 		ran, unsteady bool
@@ -27,8 +29,9 @@ func (s *schema) read(ctx context.Context, fn func(ctx context.Context, steady b
 	}
 	var err error
 	if dao.InTransaction(ctx) {
-		// A Transactor refuses to join a transaction that promises less than is
-		// asked, and the one in ctx may also be another store's.
+		// Only trying tells what sort of transaction ctx has. The first call is
+		// refused if it is less than repeatable read, and the second if it belongs
+		// to another store.
 		if err = s.tx.InTx(ctx, call, joinedSnapshot...); !state.ran {
 			state.unsteady = true
 			err = s.tx.InTx(ctx, call, joined...)
@@ -41,20 +44,19 @@ func (s *schema) read(ctx context.Context, fn func(ctx context.Context, steady b
 	return cmp.Or(state.err, err)
 }
 
-// write calls fn in a transaction. An error from fn ruins a transaction that
-// write has joined only if fn has set begun, as it must once it has written.
-func (s *schema) write(ctx context.Context, fn func(ctx context.Context, begun *bool) error) error {
-	var state struct {
-		begun bool
-		err   error
-	}
+// write calls fn in the transaction of ctx, or else in a new one. A failure of fn
+// reaches the Transactor only if fn reports that it had begun to write. So one
+// that did no harm leaves a transaction that write has joined free to commit.
+func (s *schema) write(ctx context.Context, fn func(context.Context) (begun bool, err error), opts ...dao.TxOption) error {
+	var harmless error
 	err := s.tx.InTx(ctx, func(ctx context.Context) error {
-		if state.err = fn(ctx, &state.begun); state.begun {
-			return state.err
+		begun, err := fn(ctx)
+		if !begun {
+			harmless, err = err, nil
 		}
-		return nil
-	})
-	return cmp.Or(state.err, err)
+		return err
+	}, opts...)
+	return cmp.Or(harmless, err)
 }
 
 // afterRollback is dao.AfterRollback for this store's transaction, which need

@@ -7,170 +7,200 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
-// A phase is a point among the writes of a plan at which rows are deleted. Rows
-// go as early as they can, so that their unique values are free for others.
+// A phase is a stage of the writing of a plan. Rows are deleted as early as they
+// can be, so that their unique values are free for others.
 type phase uint8
 
 const (
-	atStart      phase = iota
-	afterUpdates       // it held a row that moves to a stored parent
-	afterInserts       // it held a row that moves to a new parent
+	rootFirst    phase = iota // the root is updated
+	firstDeletes              // rows that nothing refers to any more
+	firstUpdates              // rows that refer only to stored rows
+	nextDeletes               // rows that those referred to
+	allInserts
+	lastUpdates // rows that are to refer to a new row
+	lastDeletes // rows that those referred to
 )
 
-// run makes the writes of p. It works on copies, and changes neither the value
-// nor the records that were there before.
-func (p *plan) run(ctx context.Context, begun *bool) error {
-	// The root goes first: its version turns other writers away, and its lock
-	// makes them wait here, where they cannot deadlock with this one.
-	if e := &p.rootEdit; e.rec != nil && (len(e.cols) > 0 || p.root.Version != nil) {
-		if err := e.update(ctx); err != nil {
+// A write is one call of a DAO that has yet to be made.
+type write struct {
+	action Action
+	node   *node
+	match  match             // the rows to delete, or in its recs those to insert
+	edit   *edit             // the row to update
+	cols   []*mapping.Column // and its columns
+}
+
+// run makes the writes of p, in the transaction of ctx. It works on copies, and
+// changes neither the value nor the records that were there before.
+//
+// Writes gather in p.queue, and are sent only when what comes next needs their
+// result: a generated key, or the rows that are left to delete.
+func (p *plan) run(ctx context.Context) error {
+	p.queue = p.room[:0]
+	if err := p.claimRoot(ctx); err != nil {
+		return err
+	}
+	p.begun = true
+	for ph := firstDeletes; ph <= lastDeletes; ph++ {
+		var err error
+		switch ph {
+		case allInserts:
+			err = p.queueInserts(ctx)
+		case firstUpdates, lastUpdates:
+			err = p.queueUpdates(ctx, ph)
+		default:
+			err = p.queueRemovals(ctx, ph)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	*begun = true
-	p.scheduleRemovals()
-	if err := p.remove(ctx, atStart); err != nil {
-		return err
-	}
-	if err := p.update(ctx, afterUpdates); err != nil {
-		return err
-	}
-	if err := p.insert(ctx); err != nil {
-		return err
-	}
-	return p.update(ctx, afterInserts)
+	return p.flush(ctx)
 }
 
-// done returns the phase by which e has been written.
-func (p *plan) done(e *edit) phase {
-	if e.parent.found != p.pass {
-		return afterInserts
-	}
-	return afterUpdates
+// writesRoot reports whether the stored root is updated: because it has changed,
+// or to move its version or its time of last change.
+func (p *plan) writesRoot() bool {
+	return p.rootEdit.rec != nil && (len(p.rootEdit.cols) > 0 || p.root.Version != nil || p.root.stamps)
 }
 
-// scheduleRemovals puts off the deletion of each row from under which another
-// has yet to move.
-func (p *plan) scheduleRemovals() {
-	if len(p.removals) == 0 {
+// claimRoot deals with the root before any other row. Its version turns other
+// writers away, and its lock makes them wait here, where they cannot deadlock
+// with this one. A root that a policy hides from the caller is not found.
+func (p *plan) claimRoot(ctx context.Context) error {
+	e := &p.rootEdit
+	switch {
+	case p.writesRoot() && p.phaseOf(e) == rootFirst:
+		p.queue = append(p.queue, write{action: Update, node: e.node, edit: e, cols: e.cols})
+		if p.begun {
+			return nil // any failure is rolled back, so the other writes need not wait
+		}
+		return p.flush(ctx)
+	case p.merge == nil && e.rec != nil && (p.writesRoot() || p.root.scoped): // a merge has the lock already
+		stored, err := p.lockRoot(ctx, e.rec.row)
+		if err == nil && p.root.versionOf(stored) != e.rec.version() {
+			err = dao.ErrStale
+		}
+		return err
+	}
+	return nil
+}
+
+// phaseOf returns the phase in which the stored row of e is updated.
+func (p *plan) phaseOf(e *edit) phase {
+	switch {
+	case len(e.node.link) > 0 && !p.inValue(e.parent),
+		slices.ContainsFunc(e.holds, func(h holding) bool { return h.rec != nil && !p.inValue(h.rec) }):
+		return lastUpdates
+	case e.parent == nil:
+		return rootFirst
+	}
+	return firstUpdates
+}
+
+// eachUpdate yields the edit of each stored row that is written, the root first.
+func (p *plan) eachUpdate(yield func(*edit) bool) {
+	if p.writesRoot() && !yield(&p.rootEdit) {
 		return
 	}
-	waits := make(map[*record]phase)
 	for i := range p.updates {
-		e := &p.updates[i]
-		for r, ph := e.rec.parent, p.done(e); e.moves() && r.found != p.pass && waits[r] < ph; r = r.parent {
-			waits[r] = ph
+		if !yield(&p.updates[i]) {
+			return
 		}
 	}
-	for i := range p.removals {
-		p.removals[i].after = waits[p.removals[i].rec]
-	}
-	slices.SortStableFunc(p.removals, func(a, b removal) int {
-		return cmp.Or(cmp.Compare(b.depth, a.depth), cmp.Compare(b.rec.node.rank, a.rec.node.rank))
-	})
 }
 
-// remove deletes the rows that are due in a phase, deepest first.
-func (p *plan) remove(ctx context.Context, ph phase) error {
-	var recs []*record
-	for i, r := range p.removals {
-		if r.after == ph {
-			recs = append(recs, r.rec)
-		}
-		if next := p.removals[i+1:]; len(recs) > 0 && (len(next) == 0 || next[0].depth != r.depth || next[0].rec.node != r.rec.node) {
-			// Without a version, others may have added to what was loaded.
-			if err := deleteRows(ctx, recs, p.root.Version != nil); err != nil {
-				return err
-			}
-			recs = recs[:0]
-		}
-	}
-	return nil
-}
-
-// deleteRows deletes rows of one node with all their dependents. If
-// loadedAreGone, it looks only for those that were not loaded.
-func deleteRows(ctx context.Context, recs []*record, loadedAreGone bool) error {
-	if err := deleteBelow(ctx, recs, loadedAreGone, 1); err != nil {
-		return err
-	}
-	n := recs[0].node
-	return n.wrap(n.remove(ctx, match{n.Keys, recs}))
-}
-
-func deleteBelow(ctx context.Context, recs []*record, loadedAreGone bool, depth int) error {
-	for _, dep := range slices.Backward(recs[0].node.deps) {
-		owners := recs
-		if loadedAreGone {
-			owners = slices.DeleteFunc(slices.Clone(recs), func(r *record) bool { return r.slots[dep.slot].loaded })
-		}
-		if len(dep.deps) > 0 {
-			found, err := loader{}.fetch(ctx, dep, owners, new(scope), depth)
-			if err != nil {
-				return err
-			}
-			if len(found.recs) == 0 {
-				continue
-			}
-			if err := deleteBelow(ctx, found.recs, false, depth+1); err != nil {
-				return err
-			}
-		}
-		if err := dep.remove(ctx, match{dep.link, owners}); err != nil {
-			return dep.wrap(err)
-		}
-	}
-	return nil
-}
-
-// update writes the changed rows of a phase, and then deletes what waited for it.
-func (p *plan) update(ctx context.Context, ph phase) error {
-	for i := range p.updates {
-		e := &p.updates[i]
-		if p.done(e) != ph {
+// queueUpdates queues the updates of a phase.
+func (p *plan) queueUpdates(ctx context.Context, ph phase) error {
+	for e := range p.eachUpdate {
+		if p.phaseOf(e) != ph {
 			continue
 		}
-		if err := e.update(ctx); errors.Is(err, dao.ErrNotFound) {
-			return e.rec.node.wrap(dao.ErrStale) // another writer has removed the row
-		} else if err != nil {
-			return e.rec.node.wrap(err)
+		if ph == lastUpdates {
+			if err := p.flushInserts(ctx); err != nil {
+				return err
+			}
+			if err := e.place(e.moves()); err != nil {
+				return err
+			}
 		}
+		p.queue = append(p.queue, write{action: Update, node: e.node, edit: e, cols: e.written()})
 	}
-	return p.remove(ctx, ph)
+	return nil
 }
 
-func (e *edit) update(ctx context.Context) error {
-	n := e.node
-	e.next = n.copyRow(e.row)
-	if n.Version != nil {
-		n.Version.Settable(e.next).Set(n.Version.Get(e.rec.row))
-	}
-	if err := n.linkTo(e.parent, e.next); err != nil {
-		return err
-	}
-	return n.update(ctx, e.next, e.written())
-}
-
-// insert creates the new rows, parents first, in a batch for each node and level.
-func (p *plan) insert(ctx context.Context) error {
+// queueInserts queues the new rows, in a batch for each node and level. A row
+// comes after those whose keys it holds.
+func (p *plan) queueInserts(ctx context.Context) error {
 	slices.SortStableFunc(p.inserts, func(a, b edit) int {
-		return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.rec.node.rank, b.rec.node.rank))
+		return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(a.node.rank, b.node.rank))
 	})
 	var recs []*record
-	for i, e := range p.inserts {
-		n := e.rec.node
-		if err := n.linkTo(e.parent, e.next); err != nil {
-			return n.wrap(err)
+	for i := range p.inserts {
+		e := &p.inserts[i]
+		if i > 0 && p.inserts[i-1].level != e.level {
+			if err := p.flush(ctx); err != nil {
+				return err
+			}
+		}
+		if err := e.place(true); err != nil {
+			return err
 		}
 		recs = append(recs, e.rec)
-		if next := p.inserts[i+1:]; len(next) == 0 || next[0].depth != e.depth || next[0].rec.node != n {
-			if err := n.create(ctx, recs); err != nil {
-				return n.wrap(err)
-			}
-			recs = recs[:0]
+		if next := p.inserts[i+1:]; len(next) == 0 || next[0].level != e.level || next[0].node != e.node {
+			p.queue = append(p.queue, write{action: Insert, node: e.node, match: match{recs: recs}})
+			recs = nil
 		}
 	}
 	return nil
+}
+
+// flushInserts sends the queue if it ends with new rows, whose keys are needed.
+func (p *plan) flushInserts(ctx context.Context) error {
+	if n := len(p.queue); n == 0 || p.queue[n-1].action != Insert {
+		return nil
+	}
+	return p.flush(ctx)
+}
+
+// flush sends the writes that have gathered, in order, and empties the queue.
+func (p *plan) flush(ctx context.Context) error {
+	writes := p.queue
+	p.queue = p.queue[:0]
+	if p.handover != nil {
+		return p.handover.send(ctx, writes)
+	}
+	return sendWrites(ctx, writes)
+}
+
+// sendWrites makes the writes in order, and stops at the first that fails. None
+// of them needs the result of another.
+func sendWrites(ctx context.Context, writes []write) error {
+	for i := range writes {
+		w := &writes[i]
+		var err error
+		switch w.action {
+		case Insert:
+			err = w.node.create(ctx, w.match.recs)
+		case Update:
+			err = w.node.update(ctx, w.edit.next, w.cols)
+		case Delete:
+			err = w.node.remove(ctx, w.match)
+		}
+		if err != nil {
+			return w.explain(err)
+		}
+	}
+	return nil
+}
+
+// explain returns the error of a store in which w failed with err.
+func (w *write) explain(err error) error {
+	if w.action == Update && w.edit.parent != nil && errors.Is(err, dao.ErrNotFound) {
+		err = dao.ErrStale // another writer has removed the dependent
+	}
+	return w.node.wrap(err)
 }
