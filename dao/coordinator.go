@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/tierkit/tierkit/internal/data/effect"
+	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -143,6 +145,7 @@ func (c *Coordinator[X]) waitsForCaller(s *scope) bool {
 // begin runs fn in a new transaction, as often as cfg allows.
 func (c *Coordinator[X]) begin(template *scope, fn func(context.Context) error, cfg txConfig) error {
 	ctx := template.Context
+	template.Context = lag.Declare(ctx, cfg.mayLag)
 	if !cfg.ReadOnly && c.waitsForCaller(template.outer) {
 		return errOwnCaller
 	}
@@ -156,7 +159,7 @@ func (c *Coordinator[X]) begin(template *scope, fn func(context.Context) error, 
 		if err := contextErr(ctx); err != nil {
 			return err
 		}
-		tx, err := c.Begin(ctx, cfg.TxOptions)
+		tx, err := c.Begin(s.Context, cfg.TxOptions)
 		if err == nil {
 			s.unit = &unit{transaction: &transaction{opts: cfg.TxOptions}, caller: ctx, tx: tx}
 			s.unit.active = s.unit
@@ -203,6 +206,9 @@ func (s *scope) run(fn func(context.Context) error) (err error) {
 	defer func() {
 		var o outcome
 		o, err = s.unit.end(err)
+		if (o == committed || o == unknown) && !s.unit.opts.ReadOnly {
+			effect.Note(s.Context)
+		}
 		s.unit.settle(o)
 	}()
 	return fn(s)

@@ -29,7 +29,7 @@ type Transactor interface {
 }
 
 // A TxOption changes how [Transactor.InTx] runs a function. The options are the
-// values of [Propagation], [ReadOnly], [Isolation] and [Retry].
+// values of [Propagation], [ReadOnly], [MayLag], [Isolation] and [Retry].
 type TxOption interface {
 	apply(txConfig) txConfig
 }
@@ -38,6 +38,7 @@ type txConfig struct {
 	sql.TxOptions
 	propagation Propagation
 	attempts    int
+	mayLag      bool
 }
 
 // A Propagation says what [Transactor.InTx] does about a transaction that is
@@ -84,17 +85,26 @@ func (p Propagation) apply(c txConfig) txConfig { c.propagation = p; return c }
 
 type (
 	readOnly  struct{}
+	mayLag    struct{}
 	isolation sql.IsolationLevel
 	retry     int
 )
 
 func (readOnly) apply(c txConfig) txConfig    { c.ReadOnly = true; return c }
+func (mayLag) apply(c txConfig) txConfig      { c.ReadOnly, c.mayLag = true, true; return c }
 func (l isolation) apply(c txConfig) txConfig { c.Isolation = sql.IsolationLevel(l); return c }
 func (n retry) apply(c txConfig) txConfig     { c.attempts = int(n); return c }
 
 // ReadOnly makes writes fail with [ErrReadOnly] for the length of the call. A
 // transaction begun this way does not hold up a store's single writer.
 func ReadOnly() TxOption { return readOnly{} }
+
+// MayLag is like [ReadOnly], and lets a store that has replicas begin the
+// transaction on one. It may then miss recent commits, the caller's own among
+// them, and so may every call that joins it. The store sets the bound; see
+// WithReplicas in package sqldao. A call that itself joins a transaction reads
+// what that does.
+func MayLag() TxOption { return mayLag{} }
 
 // Isolation asks for at least the given level. By default a transaction that
 // writes is read committed, and a [ReadOnly] one is repeatable read, so that it

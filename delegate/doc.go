@@ -38,6 +38,10 @@
 //
 // The error that a delegate returns matches ErrNotSent only if no attempt left.
 //
+// A call is also tried again if a demoted database refused its write, unless it had
+// already committed something there or elsewhere, or made a remote call that may
+// have. What it did besides is done again, as under [dao.Retry].
+//
 // # Defaults and limits
 //
 // By default a call has 3 attempts, with pauses of about 50ms and 100ms; a

@@ -30,7 +30,7 @@ type verdict int
 
 const (
 	answered verdict = iota // with a result or a business error
-	unsent                  // the request never left
+	unsent                  // the request never left, or is known to have had no effect
 	lost                    // the request may have arrived
 	hopeless                // the request never left, and a retry would not either
 )

@@ -10,7 +10,9 @@ import (
 
 	"github.com/cenkalti/backoff/v5"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/data/effect"
 	"github.com/tierkit/tierkit/internal/data/loadcache"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/locator"
@@ -28,7 +30,8 @@ import (
 // are open, it looks for new endpoints at most once a second.
 //
 // A call that succeeds allocates nothing, unless it has a timeout or needs an
-// idempotency key. A panic in the service reaches the caller as a panic, and
+// idempotency key, or is not repeatable and the process has a database server's
+// pool open. A panic in the service reaches the caller as a panic, and
 // counts against the breaker.
 type Proxy[T any] struct {
 	config
@@ -129,12 +132,24 @@ func (p *Proxy[T]) attempt(caller context.Context, call func(context.Context, T)
 		ctx, cancel = context.WithTimeout(ctx, o.timeout)
 		defer cancel()
 	}
-	if p.observer.Attempt == nil {
-		return p.send(caller, ctx, call)
+	var (
+		watch *effect.Watch
+		start time.Time
+	)
+	if !o.repeatable {
+		ctx, watch = effect.Start(ctx)
 	}
-	start := time.Now()
+	if p.observer.Attempt != nil {
+		start = time.Now()
+	}
 	out := p.send(caller, ctx, call)
-	p.observer.Attempt(caller, Attempt{Service: p.name, Op: o.op, Addr: out.addr, Number: number, Duration: time.Since(start), Err: out.err})
+	// A facade vouches for its own operation. Any other call must have been watched.
+	if out.verdict == lost && effect.Refused(out.err) && (watch.None() || watch == nil && o.op != "") && !dao.InTransaction(ctx) {
+		out.verdict = unsent
+	}
+	if p.observer.Attempt != nil {
+		p.observer.Attempt(caller, Attempt{Service: p.name, Op: o.op, Addr: out.addr, Number: number, Duration: time.Since(start), Err: out.err})
+	}
 	return out
 }
 
@@ -168,7 +183,8 @@ func (p *Proxy[T]) sendBy(caller, ctx context.Context, r *route[T], call func(co
 			if err != nil {
 				out = judge(replace(err, p.classify))
 			}
-			return reportOf(caller, err, out.verdict == answered)
+			// A demotion refuses many calls at once, and their retries will work.
+			return reportOf(caller, err, out.verdict == answered || effect.Refused(out.err))
 		}) {
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade/internal/delivery"
+	"github.com/tierkit/tierkit/internal/data/effect"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -18,7 +19,8 @@ import (
 // deduplication, and then its function.
 //
 // The function's error is returned as it is, unless it matches [ErrNotSent] or
-// [dao.ErrCommitUnknown]. A panic becomes an error of kind Internal whose text
+// [dao.ErrCommitUnknown], or is a demoted database's refusal of a write that came
+// after others. A panic becomes an error of kind Internal whose text
 // has the stack.
 func (f *Facade) Call(ctx context.Context, op Info, in, out any) (err error) {
 	if input, ok := in.(*delivery.JSON); ok {
@@ -29,12 +31,18 @@ func (f *Facade) Call(ctx context.Context, op Info, in, out any) (err error) {
 		return err
 	}
 	defer o.recoverInto(&err) // for the interceptors
+	var watch *effect.Watch
+	if !o.safeToRepeat() {
+		ctx, watch = effect.Start(ctx)
+	}
 	switch err = f.chain.Call(ctx, Info{o.declaration}, in, out); {
 	case err == nil:
 	case errors.Is(err, dao.ErrCommitUnknown) && !errors.Is(err, ErrOutcomeUnknown):
 		err = ErrOutcomeUnknown.Wrap(err)
 	case errors.Is(err, ErrNotSent):
 		err = withoutNotSent(err)
+	case effect.Refused(err) && !o.safeToRepeat() && !watch.None():
+		err = errPartlyDone.Wrap(err) // or the caller would take it for safe to repeat
 	}
 	return err
 }

@@ -41,6 +41,7 @@ var ErrSessionTooLarge = fault.New(fault.Invalid, "session_too_large", "the sess
 var (
 	errUnauthenticated = fault.New(fault.Unauthenticated, "unauthenticated", "the caller must be signed on")
 	errDependency      = fault.New(fault.Unavailable, "dependency_unavailable", "a service that the operation needs could not be reached")
+	errPartlyDone      = fault.New(fault.Unavailable, "partly_done", "the database took no more writes, and part of the work may have been done")
 	errContended       = fault.New(fault.Unavailable, "idempotency_key_busy", "another request with the idempotency key is in progress; try again")
 	errForbidden       = fault.New(fault.Forbidden, "forbidden", "the caller is not allowed to do this")
 )

@@ -36,7 +36,7 @@ func NewOp[In, Out any](name string, opts ...OpOption) Op[In, Out] {
 			opt.apply(d)
 		}
 	}
-	if d.deduplicated && (d.readOnly || slices.Contains(d.tx, dao.ReadOnly())) {
+	if d.deduplicated && (d.readOnly || slices.Contains(d.tx, dao.ReadOnly()) || slices.Contains(d.tx, dao.MayLag())) {
 		d.misdeclared("it cannot be both ReadOnly and Deduplicated, which stores its result")
 	}
 	if d.deduplicated && (d.propagation == dao.Supports || d.propagation == dao.NotSupported || d.propagation == dao.Never) {
@@ -192,7 +192,8 @@ func Timeout(limit time.Duration) OpOption {
 // Transaction declares the operation's transaction attribute, such as
 // [dao.RequiresNew] or [dao.NotSupported], and any other options for
 // [dao.Transactor.InTx]. The default is [dao.Required]. A transaction never
-// reaches across a remote call.
+// reaches across a remote call. Give a [ReadOnly] operation [dao.MayLag] to let it
+// read a replica.
 func Transaction(opts ...dao.TxOption) OpOption {
 	return OpOption{func(d *declaration) {
 		d.tx = append(d.tx, opts...)

@@ -55,49 +55,6 @@ var schemas embed.FS
 // into a migration from this package's schema folder.
 func Schema(dialect string) ([]string, error) { return tables.Schema("facade", schemas, dialect) }
 
-// sweepBatch is how many rows Sweep deletes with one statement.
-const sweepBatch = 500
-
-// Sweep deletes the expired rows of a table, and returns how many it deleted.
-// Expired rows are never used, so sweeping only frees their space: call it every
-// few minutes, from any number of processes. It deletes 500 rows at a time, so
-// that outside a transaction it does not hold up calls for long.
-//
-// The store must be a [dao.BatchDeleter], as those of this module are, or a row
-// that is renewed during the sweep may be lost.
-func Sweep[R SessionRow | DedupRow](ctx context.Context, rows dao.DAO[R, string]) (int, error) {
-	if sessions, ok := any(rows).(dao.DAO[SessionRow, string]); ok {
-		return sweep(ctx, sessions, sessionID, sessionExpiry)
-	}
-	return sweep(ctx, any(rows).(dao.DAO[DedupRow, string]), dedupID, dedupExpiry)
-}
-
-func sweep[R any](ctx context.Context, rows dao.DAO[R, string], id attr.Key[R, string], expiry attr.Key[R, time.Time]) (int, error) {
-	expired := dao.Le(expiry, time.Now())
-	batch := dao.Query[R]{Where: expired, OrderBy: []dao.Order[R]{dao.Asc(expiry)}, Limit: sweepBatch}
-	for total := 0; ; {
-		var ids []string
-		for row, err := range rows.Find(ctx, batch) {
-			if err != nil {
-				return total, fmt.Errorf("facade: finding expired rows: %w", err)
-			}
-			ids = append(ids, id.Get(&row))
-		}
-		if len(ids) == 0 {
-			return total, nil
-		}
-		// Testing the expiry again spares a row that has been renewed since.
-		n, err := dao.DeleteWhere(ctx, rows, dao.And(dao.In(id, ids...), expired))
-		total += n
-		if err != nil {
-			return total, fmt.Errorf("facade: deleting expired rows: %w", err)
-		}
-		if len(ids) < sweepBatch || n == 0 {
-			return total, nil
-		}
-	}
-}
-
 // lockRow reads the row with the given key, and holds it for the transaction.
 func lockRow[R any](ctx context.Context, rows dao.DAO[R, string], key attr.Key[R, string], id string) (row R, found bool, err error) {
 	for row, err := range rows.Find(ctx, dao.Query[R]{Where: dao.Eq(key, id), ForUpdate: true}) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -107,7 +108,7 @@ func (s *Sessions[S]) Get(ctx context.Context) (S, error) {
 	if handle == "" {
 		return zero, s.wrap(ErrNoSession)
 	}
-	row, err := s.rows.Read(ctx, s.id(handle))
+	row, err := s.read(ctx, s.id(handle))
 	if errors.Is(err, dao.ErrNotFound) || err == nil && !row.live() {
 		err = ErrNoSession
 	}
@@ -122,6 +123,20 @@ func (s *Sessions[S]) Get(ctx context.Context) (S, error) {
 		dao.AfterCommit(ctx, func(ctx context.Context) { s.touch(ctx, row.ID) })
 	}
 	return state, nil
+}
+
+// read reads a row, but not from a replica, which may lack a new session or still
+// hold one that was removed.
+func (s *Sessions[S]) read(ctx context.Context, id string) (SessionRow, error) {
+	if !lag.Declared(ctx) {
+		return s.rows.Read(ctx, id)
+	}
+	var row SessionRow
+	err := s.tx.InTx(ctx, func(ctx context.Context) (err error) {
+		row, err = s.rows.Read(ctx, id)
+		return err
+	}, dao.NotSupported)
+	return row, err
 }
 
 // Update calls fn with the state and stores what it leaves there, unless it

@@ -54,9 +54,8 @@ func configure(dsn string) (*mysql.Config, error) {
 		err = cfg.Apply(mysql.Charset("utf8mb4", "utf8mb4_general_ci"))
 	}
 	for name, value := range map[string]string{
-		"time_zone":        "'+00:00'",
-		"sql_mode":         "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')",
-		"sql_select_limit": noLimit, // under a limit of 0, the driver's own question would get no answer
+		"time_zone": "'+00:00'",
+		"sql_mode":  "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')",
 	} {
 		if !names(dsn, name) {
 			err = cmp.Or(err, cfg.Apply(mysql.AddParam(name, value)))

@@ -28,6 +28,7 @@ var states = map[uint16]string{
 	1053: "57P01", 1927: "57P01", 4031: "57P01", // shut down, killed, idle
 	1461: "53000", 1047: "08001", // too many prepared statements, a cluster node that is not ready
 	1180: "40003", // error during commit
+	1665: "F0000", // binlog_format=STATEMENT cannot record a write at read committed
 	1615: "0A000", // the statement must be prepared again
 }
 

@@ -75,13 +75,15 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 // JSON column; a field with the json option is sent as text.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	wrapped := kind
-	wrapped.Settings, wrapped.EachConn = settings, true
+	wrapped.Wrapped = true
 	return sqldao.New(db, dialect, pool.On(wrapped, opts)...)
 }
 
 // In these queries and in those for settings, MariaDB alone runs a comment that
 // starts with M!, and MySQL alone one that has its version.
 var kind = server.Kind{
+	Settings:    settings,
+	EachConn:    true,
 	Position:    "SELECT /*M! IF(@@log_bin, @@gtid_binlog_pos, NULL) */ /*!50720 IF(@@gtid_mode = 'ON', @@global.gtid_executed, NULL) */",
 	NoPosition:  "turn on log_bin, and on MySQL gtid_mode",
 	Reached:     "SELECT /*M! MASTER_GTID_WAIT(pos, 0) = 0 */ /*!50720 GTID_SUBSET(pos, @@global.gtid_executed) */ FROM (SELECT ? AS pos) AS given",

@@ -64,12 +64,13 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 // method.
 func Wrap(db *sql.DB, opts ...sqldao.Option) (*sqldao.DB, error) {
 	wrapped := kind
-	wrapped.Settings = settings
+	wrapped.Wrapped = true
 	return sqldao.New(db, dialect, pool.On(wrapped, opts)...)
 }
 
 var kind = server.Kind{
 	Pipe:        openPipe,
+	Settings:    settings,
 	Position:    "SELECT pg_current_wal_flush_lsn()::text",
 	Reached:     "SELECT pg_is_in_recovery() AND coalesce(pg_last_wal_replay_lsn() >= $1::text::pg_lsn, false)",
 	OpenReplica: newPool,

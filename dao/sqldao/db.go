@@ -5,12 +5,14 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/internal/server"
+	"github.com/tierkit/tierkit/internal/data/effect"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
@@ -19,7 +21,8 @@ import (
 // It is safe for concurrent use. Make one for each database and share it: two
 // DBs do not join each other's transactions.
 type DB struct {
-	pool      *pool
+	pool      *pool // of the primary
+	replicas  replicaSet
 	dialect   Dialect
 	server    server.Kind
 	gen       *sqlgen.Dialect
@@ -28,6 +31,7 @@ type DB struct {
 	txs    dao.Coordinator[*tx]
 	writer *writeLock // nil unless the database has a single writer
 	parsed *lru.Cache[string, *sqltext.Statement]
+	closed atomic.Bool
 }
 
 var _ dao.Transactor = (*DB)(nil)
@@ -111,14 +115,24 @@ func New(pool *sql.DB, d Dialect, opts ...Option) (*DB, error) {
 			continue
 		}
 		if err := opt.apply(db); err != nil {
+			db.replicas.abandon()
 			return nil, fmt.Errorf("sqldao: %w", err)
 		}
+	}
+	if !gen.Embedded {
+		effect.Servers.Add(1)
 	}
 	return db, nil
 }
 
-// Close closes the pool, even one that came from the application.
-func (db *DB) Close() error { return db.pool.sql.Close() }
+// Close closes the pool and those of the replicas, even ones that came from the
+// application.
+func (db *DB) Close() error {
+	if !db.closed.Swap(true) && !db.gen.Embedded {
+		effect.Servers.Add(-1)
+	}
+	return errors.Join(db.replicas.close(), db.pool.sql.Close())
+}
 
 // Ping reports whether the database can be reached.
 func (db *DB) Ping(ctx context.Context) error {

@@ -31,6 +31,7 @@ type Dialect struct {
 	//	08001, 53…    the server refused the connection or the work: fault.Unavailable
 	//	08…, 57P…     the connection broke: fault.Unavailable, or dao.ErrCommitUnknown
 	//	40003         dao.ErrCommitUnknown
+	//	F0000         a setting of the server forbids the statement: fault.Unsupported
 	//	0A000         a cached plan is stale: tried once more outside a transaction
 	State func(err error) (sqlstate, constraint string)
 }

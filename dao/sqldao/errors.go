@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/server"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -79,6 +80,8 @@ func (db *DB) translate(ctx context.Context, err error, commits bool) error {
 		return dao.ErrCommitUnknown.Wrap(err)
 	case state == "25006":
 		return dao.ErrReadOnly.Wrap(err)
+	case state == "F0000":
+		return server.ErrSetting.Wrap(err)
 	case ended.Cause(ctx) != nil:
 		return ended.During(ctx, err)
 	case state == "57014":

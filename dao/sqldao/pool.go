@@ -13,7 +13,6 @@ package sqldao
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -31,6 +30,9 @@ type pool struct {
 	db   *DB
 	sql  *sql.DB
 	gate gate
+
+	vetting    *vetting      // nil unless the application made the pool
+	generation atomic.Uint32 // grows when the connections are to be renewed
 
 	asking atomic.Int32  // the calls that may be waiting for a connection
 	served atomic.Uint64 // grows as each stops asking
@@ -68,6 +70,8 @@ type lease struct {
 	conn *sql.Conn // nil if package sql takes one for each statement
 	pipe wire.Pipe // of conn, if its driver has one
 
+	generation uint32 // of the pool, when the lease began
+
 	wait    *wait // while a nested caller is asking
 	depth   int   // the number of the caller's open transactions on the pool
 	asking  bool
@@ -78,7 +82,7 @@ type lease struct {
 
 // acquire is the one place where connections are taken. Its error is portable.
 func (p *pool) acquire(ctx context.Context, n need) (l lease, err error) {
-	l = lease{pool: p, asking: true}
+	l = lease{pool: p, asking: true, generation: p.generation.Load()}
 	p.asking.Add(1)
 	if l.wait, err = p.announce(ctx); err == nil {
 		p.relieve()
@@ -115,6 +119,9 @@ func (l *lease) await(ctx context.Context, n need) (err error) {
 	// An embedded database is quick enough for the cost of an sql.Conn to show.
 	if err == nil && n&anyConn == 0 && (n&ownConn != 0 || !db.gen.Embedded) {
 		err = l.connect(waiting)
+	}
+	if err == nil {
+		err = l.vet(waiting, n&toWrite != 0)
 	}
 	l.setRunning(false)
 	l.depth = depth // the transactions that were blocked now wait for this lease
@@ -180,6 +187,8 @@ func (l *lease) release() {
 	l.stopAsking()
 	if l.pipe != nil && !l.pipe.Idle() {
 		l.discard() // an open transaction would keep its locks in the pool
+	} else if l.conn != nil && l.generation != l.pool.generation.Load() {
+		l.discard() // it may be to a server that has been demoted
 	} else if l.conn != nil {
 		_ = l.conn.Close() // it only returns the connection to the pool
 	}
@@ -193,7 +202,7 @@ func (l *lease) release() {
 }
 
 // discard closes the connection instead of returning it to the pool.
-func (l *lease) discard() { _ = l.conn.Raw(func(any) error { return driver.ErrBadConn }) }
+func (l *lease) discard() { discard(l.conn) }
 
 // pause records that c keeps a connection of p while its caller's loop runs.
 func (p *pool) pause(c pausedCursor) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao/internal/wire"
+	"github.com/tierkit/tierkit/internal/data/effect"
 )
 
 // A querier is a pool, a connection or a transaction.
@@ -113,8 +114,12 @@ func (db *DB) now() time.Time {
 
 // finish ends the statement st, and returns its translated error.
 func (s session) finish(st Statement, err error) error {
+	commits := st.Kind == KindWrite && s.tx == nil
 	if err != nil {
-		st.Err = s.db.translate(s.ctx, err, st.Kind == KindWrite && s.tx == nil)
+		st.Err = s.db.checkDemotion(s.ctx, s.tx, s.db.translate(s.ctx, err, commits))
+	}
+	if commits && !effect.Refused(st.Err) {
+		effect.Note(s.ctx)
 	}
 	s.db.report(s.ctx, st)
 	return st.Err

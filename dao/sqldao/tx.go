@@ -57,6 +57,9 @@ var (
 )
 
 func (db *DB) begin(ctx context.Context, opts sql.TxOptions) (*tx, error) {
+	if t := db.replicas.begin(ctx, opts); t != nil {
+		return t, nil
+	}
 	t, err := db.pool.begin(ctx, opts)
 	return t, prefixed(err)
 }
@@ -230,7 +233,7 @@ func (t *tx) Commit(ctx context.Context) error {
 		err = t.end(commitStatement)
 	}
 	if err != nil {
-		st.Err = t.commitError(ctx, err)
+		st.Err = t.db.checkDemotion(ctx, t, t.commitError(ctx, err))
 	}
 	t.release()
 	t.db.report(ctx, st)
@@ -281,3 +284,6 @@ func (t *tx) Rollback(ctx context.Context) error {
 	t.release()
 	return t.session(ctx).finish(st, err)
 }
+
+// Transactor returns the store of the table, for a caller that has only the table.
+func (e engine[T, ID]) Transactor() dao.Transactor { return e.t.db }

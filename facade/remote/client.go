@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/data/effect"
+	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
@@ -93,7 +95,11 @@ func (c *Client) Close() error {
 // An operation that is neither repeatable nor deduplicated is sent at most once.
 // Any other is sent again if an idle connection turns out to be closed.
 func (c *Client) Call(ctx context.Context, op facade.Info, in, out any) error {
-	if err := c.call(ctx, op, in, out); err != nil {
+	err := c.call(ctx, op, in, out)
+	if !op.ReadOnly() && !effect.Refused(err) && !errors.Is(err, facade.ErrNotSent) {
+		effect.Note(ctx)
+	}
+	if err != nil {
 		return fmt.Errorf("remote: operation %q at %s: %w", op.Name(), c.base.Host, err)
 	}
 	return nil
@@ -166,6 +172,9 @@ func (x *exchange) request(ctx context.Context, base *url.URL, op facade.Info, b
 	h := http.Header{"Content-Type": {jsonType}}
 	if deadline, ok := ctx.Deadline(); ok {
 		h[timeoutHeader] = []string{formatTimeout(time.Until(deadline))}
+	}
+	if lag.Forbidden(ctx) {
+		h[cacheHeader] = []string{noCache}
 	}
 	// The server refuses a missing key as it would a malformed one.
 	if key, ok := facade.IdempotencyKeyFrom(ctx); ok && op.Deduplicated() && sendable(key) {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/internal/text/jsonread"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
@@ -71,6 +72,10 @@ func (h *handler) serve(w http.ResponseWriter, r *http.Request) error {
 	}
 	if first(r.Header, httpx.KeyHeader) != "" && !op.Deduplicated() && !op.Repeatable() {
 		return httpx.ErrKeyUnsupported
+	}
+
+	if strings.Contains(first(r.Header, cacheHeader), noCache) {
+		ctx = lag.Forbid(ctx)
 	}
 
 	buf := newBuffer()

@@ -19,6 +19,10 @@ const (
 	sessionHeader = "Tierkit-Session"
 	timeoutHeader = "Tierkit-Timeout"
 
+	// A request with noCache in its cacheHeader must not be answered from a replica.
+	cacheHeader = "Cache-Control"
+	noCache     = "no-cache"
+
 	// noSession stands for the empty handle, since proxies drop empty headers.
 	noSession = "none"
 

@@ -13,9 +13,12 @@ type Kind struct {
 	// Pipe is nil unless some driver can send several statements at once.
 	Pipe wire.Opener
 
-	// Settings are checked on a pool that the application made. They are nil
-	// for a pool whose connector has seen to them.
+	// Settings are checked on a pool that the application made. Any other has a
+	// connector that sees to them.
 	Settings Settings
+
+	// Wrapped says that the application made the primary's pool.
+	Wrapped bool
 
 	// EachConn says to check the Settings of every connection, and not only
 	// those of the first.

@@ -50,7 +50,7 @@ type Settings []Setting
 type Values map[string]string
 
 // ErrSetting is the refusal of a connection for one of its settings.
-var ErrSetting = fault.New(fault.Unsupported, "database_setting", "the database is set up in a way that would give wrong results")
+var ErrSetting = fault.New(fault.Unsupported, "database_setting", "a setting of the database stands in the way")
 
 // Read asks a connection for its values.
 func (all Settings) Read(ctx context.Context, c driver.Conn) (Values, error) {

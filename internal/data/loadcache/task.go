@@ -62,9 +62,12 @@ func (t *Task) Run(ctx context.Context, load func(context.Context) error, finish
 
 var errExited = errors.New("the load ended its goroutine without a result")
 
+// Loading reports whether ctx belongs to a task.
+func Loading(ctx context.Context) bool { return ctx.Value(taskKey{}) != nil }
+
 // Adopt returns a context that belongs to t, unless ctx belongs to a task already.
 func (t *Task) Adopt(ctx context.Context) context.Context {
-	if ctx.Value(taskKey{}) != nil {
+	if Loading(ctx) {
 		return ctx
 	}
 	return context.WithValue(ctx, taskKey{}, t)
