@@ -1,6 +1,7 @@
 package entity
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 	"slices"
@@ -127,12 +128,18 @@ type listing struct {
 // newPlan compares row, the root of a value, with what is stored. If the value
 // has rows in a field that t has not loaded, it loads that and compares again.
 func (t *tree) newPlan(ctx context.Context, row reflect.Value, merge *scope) (*plan, error) {
+	var respelled map[identity]*record
 	for {
 		t.pass++
-		p := &plan{tree: t, merge: merge}
+		p := &plan{tree: t, merge: merge, respelled: respelled}
 		p.compareRoot(row)
 		if len(p.gaps) == 0 {
-			return p, p.err
+			again, err := p.findRespelled(ctx)
+			if err != nil || !again {
+				return p, cmp.Or(p.err, err)
+			}
+			respelled = p.respelled
+			continue
 		}
 		if merge == nil {
 			if err := t.readGaps(ctx, p.gaps); err != nil {
