@@ -10,6 +10,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/facade/internal/delivery"
 	"github.com/tierkit/tierkit/internal/data/effect"
+	"github.com/tierkit/tierkit/internal/value/limits"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -141,7 +142,7 @@ func (d *declaration) admit(ctx context.Context, in any) error {
 		violations = append(violations, check(in)...)
 	}
 	if len(violations) > 0 {
-		return fmt.Errorf("facade: operation %q: %w", d.name, rule.ErrViolated.WithViolations(violations...))
+		return fmt.Errorf("facade: operation %q: %w", d.name, rule.ErrViolated.WithViolations(violations[:min(len(violations), limits.MaxViolations)]...))
 	}
 	return nil
 }

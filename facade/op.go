@@ -208,9 +208,9 @@ func Transaction(opts ...dao.TxOption) OpOption {
 
 // Rules declares rules for the operation's input, whose type must be In. They
 // are checked before the transaction begins, and a call that breaks any fails
-// with [rule.ErrViolated] and every violation.
+// with [rule.ErrViolated] and the violations, up to 100.
 func Rules[In any](rules ...rule.Rule[In]) OpOption {
-	all := rule.And(rules...)
+	all := limits.Bounded(rule.And(rules...))
 	return OpOption{func(d *declaration) {
 		if t := reflect.TypeFor[In](); t != d.in {
 			d.misdeclared(fmt.Sprintf("its Rules are for %s, but its input is %s", t, d.in))

@@ -61,7 +61,7 @@ func newInput[In any](rules []rule.Rule[In]) input[In] {
 	i := input[In]{shape: shapeOf(reflect.TypeFor[In]())}
 	i.files = i.shape.holdsFile(map[*shape]bool{})
 	if len(rules) > 0 {
-		i.valid = rule.And(rules...)
+		i.valid = limits.Bounded(rule.And(rules...))
 	}
 	return i
 }

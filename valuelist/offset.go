@@ -84,10 +84,13 @@ func Slice[T any](items []T, opts ...Option) (*OffsetSource[T], error) {
 		}
 	}
 	items = slices.Clone(items)
-	read := func(_ context.Context, w Window) ([]T, error) {
+	read := func(ctx context.Context, w Window) ([]T, error) {
 		list := items
 		if order, _ := parseSort(w.Sort, c.sortable); order != nil {
-			list = sortedBy(items, columns.terms(order))
+			var err error
+			if list, err = sortedBy(ctx, items, columns.terms(order)); err != nil {
+				return nil, fmt.Errorf("valuelist: sorting: %w", err)
+			}
 		}
 		return list[min(w.Offset, len(list)):], nil
 	}
@@ -95,8 +98,17 @@ func Slice[T any](items []T, opts ...Option) (*OffsetSource[T], error) {
 	return Func(reflect.TypeFor[T]().Name(), read, count, opts...)
 }
 
-func sortedBy[T any](items []T, terms []query.Term) []T {
-	return slices.SortedStableFunc(slices.Values(items), func(a, b T) int {
-		return query.Compare(terms, query.RowOf(&a), query.RowOf(&b))
+// sortedBy returns a sorted copy of items. Once ctx has ended it takes all items
+// as equal, which finishes the sort in one pass.
+func sortedBy[T any](ctx context.Context, items []T, terms []query.Term) ([]T, error) {
+	sorted := slices.Clone(items)
+	var left, right T // so that no comparison allocates
+	slices.SortStableFunc(sorted, func(a, b T) int {
+		if ctx.Err() != nil {
+			return 0
+		}
+		left, right = a, b
+		return query.Compare(terms, query.RowOf(&left), query.RowOf(&right))
 	})
+	return sorted, ctx.Err()
 }

@@ -20,6 +20,7 @@ package fault
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -86,9 +87,9 @@ func (e *Error) Error() string {
 		b.WriteString(sep)
 		sep = "; "
 		if v.Field != "" {
-			b.WriteString(v.Field + ": ")
+			fmt.Fprintf(&b, "%.1000s: ", v.Field)
 		}
-		b.WriteString(v.Message)
+		fmt.Fprintf(&b, "%.1000s", v.Message) // either may quote the input
 	}
 	if e.Err != nil {
 		b.WriteString(": " + e.Err.Error())
