@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
@@ -17,8 +18,8 @@ const sweepBatch = 500
 
 // Sweep deletes the expired rows of a table, and returns how many it deleted.
 // Expired rows are never used, so sweeping only frees their space: call it every
-// few minutes, from any number of processes. From a table of package sqldao it
-// deletes 500 rows at a time, and from any other DAO one, so that outside a
+// few minutes, from any number of processes. From a store of this module it
+// commits 500 rows at a time, and from any other DAO one, so that outside a
 // transaction it neither holds up calls for long nor deadlocks with them.
 //
 // The store must be a [dao.BatchDeleter], as those of this module are, or a row
@@ -31,10 +32,6 @@ func Sweep[R SessionRow | DedupRow](ctx context.Context, rows dao.DAO[R, string]
 }
 
 // A sweeper deletes the rows that had expired at a time.
-//
-// MySQL decides how. There a statement outside a transaction locks the gaps between
-// the rows that it passes, where a call may need to insert. And one that searches by
-// expiry locks that index before the row, while a call locks the row first.
 type sweeper[R any] struct {
 	rows   dao.DAO[R, string]
 	id     attr.Key[R, string]
@@ -45,17 +42,17 @@ type sweeper[R any] struct {
 func (s sweeper[R]) run(ctx context.Context) (total int, err error) {
 	batch := dao.Query[R]{Where: dao.Le(s.expiry, s.now), OrderBy: []dao.Order[R]{dao.Asc(s.expiry)}, Limit: sweepBatch}
 	for {
-		ids, err := s.expired(ctx, batch)
-		if err != nil {
-			return total, fmt.Errorf("facade: finding expired rows: %w", err)
+		var ids []string
+		for row, err := range s.rows.Find(ctx, batch) {
+			if err != nil {
+				return total, fmt.Errorf("facade: finding expired rows: %w", err)
+			}
+			ids = append(ids, s.id.Get(&row))
 		}
 		if len(ids) == 0 {
 			return total, nil
 		}
-		n, err := s.deleteTogether(ctx, ids)
-		if errors.Is(err, fault.Unsupported) {
-			n, err = s.deleteEach(ctx, ids)
-		}
+		n, err := s.delete(ctx, ids)
 		if total += n; err != nil {
 			return total, fmt.Errorf("facade: deleting expired rows: %w", err)
 		}
@@ -65,47 +62,47 @@ func (s sweeper[R]) run(ctx context.Context) (total int, err error) {
 	}
 }
 
-// expired returns the keys of the rows that q finds and that have expired.
-func (s sweeper[R]) expired(ctx context.Context, q dao.Query[R]) (ids []string, err error) {
-	for row, err := range s.rows.Find(ctx, q) {
-		if err != nil {
-			return nil, err
-		}
-		if !s.expiry.Get(&row).After(s.now) {
-			ids = append(ids, s.id.Get(&row))
-		}
+// delete deletes those of the rows with the given keys that have not been renewed.
+//
+// MySQL locks every row that a statement passes, and may pass them all to find a list
+// of keys. So there, and in a DAO that may be there, each row gets its own statement.
+func (s sweeper[R]) delete(ctx context.Context, ids []string) (n int, err error) {
+	engine := store.Of(s.rows)
+	table, isSQL := engine.(interface {
+		Transactor() dao.Transactor
+		LocksOnlyMatches() bool
+	})
+	switch {
+	case engine == nil:
+		return s.deleteEach(ctx, ids)
+	case !isSQL || table.LocksOnlyMatches():
+		return s.deleteWhere(ctx, dao.In(s.id, ids...))
 	}
-	return ids, nil
-}
-
-// deleteTogether locks rows by key alone, in a transaction, which is read committed
-// and so locks no gaps. It deletes those that have not been renewed.
-func (s sweeper[R]) deleteTogether(ctx context.Context, ids []string) (n int, err error) {
-	table, ok := store.Of(s.rows).(interface{ Transactor() dao.Transactor })
-	if !ok {
-		return 0, fault.Unsupported
-	}
-	err = table.Transactor().InTx(ctx, func(ctx context.Context) error {
-		ids, err := s.expired(ctx, dao.Query[R]{Where: dao.In(s.id, ids...), OrderBy: []dao.Order[R]{dao.Asc(s.id)}, ForUpdate: true})
-		if err == nil && len(ids) > 0 {
-			n, err = dao.DeleteWhere(ctx, s.rows, dao.In(s.id, ids...))
-		}
+	// A transaction saves a commit for each row. It is read committed, and so locks no
+	// gaps, and sweeps that meet take their rows in the same order.
+	slices.Sort(ids)
+	err = table.Transactor().InTx(ctx, func(ctx context.Context) (err error) {
+		n, err = s.deleteEach(ctx, ids)
 		return err
 	})
-	if err != nil {
+	if errors.Is(err, fault.Unsupported) { // as that level is under some binary logs
+		return s.deleteEach(ctx, ids)
+	} else if err != nil {
 		return 0, err
 	}
 	return n, nil
 }
 
-// deleteEach never holds one row while it waits for another.
 func (s sweeper[R]) deleteEach(ctx context.Context, ids []string) (total int, err error) {
 	for _, id := range ids {
-		// Testing the expiry again spares a row that has been renewed since.
-		n, err := dao.DeleteWhere(ctx, s.rows, dao.And(dao.Eq(s.id, id), dao.Le(s.expiry, s.now)))
+		n, err := s.deleteWhere(ctx, dao.Eq(s.id, id))
 		if total += n; err != nil {
 			return total, err
 		}
 	}
 	return total, nil
+}
+
+func (s sweeper[R]) deleteWhere(ctx context.Context, keys dao.Cond[R]) (int, error) {
+	return dao.DeleteWhere(ctx, s.rows, dao.And(keys, dao.Le(s.expiry, s.now)))
 }

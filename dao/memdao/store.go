@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/effect"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -200,5 +201,6 @@ func (s *Store) write(ctx context.Context, statement func(*state) error) error {
 		return err
 	}
 	s.committed.Store(&st)
+	effect.Note(ctx)
 	return nil
 }

@@ -24,6 +24,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"regexp"
 
 	"github.com/tierkit/tierkit/dao/internal/pool"
 	"github.com/tierkit/tierkit/dao/internal/server"
@@ -55,13 +56,17 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 	conns, err := newPool(dsn)
 	var db *sqldao.DB
 	if err == nil {
-		db, err = pool.Open(ctx, conns, dialect, pool.On(kind, opts))
+		opened := kind
+		opened.ReadOnly = asksReadOnly.MatchString(dsn)
+		db, err = pool.Open(ctx, conns, dialect, pool.On(opened, opts))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("mysql: %w", err)
 	}
 	return db, nil
 }
+
+var asksReadOnly = regexp.MustCompile(`(?i)[?&](tx|transaction)_read_only=(on|true|1)`)
 
 // Wrap returns a DB that uses a pool that the application already has; of an
 // *sqlx.DB x, pass x.DB. It changes no setting. The server's defaults will do,

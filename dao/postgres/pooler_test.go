@@ -17,14 +17,14 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/dao/daotest"
-	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/dao/postgres"
 	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/proc"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
 const poolerConfig = `[databases]
-pooled = host='%s' port=%d dbname='%s' user='%s' password='%s' connect_query='SET search_path = %s'
+pooled = host='%s' port=%d dbname='%s' user='%s' password='%s' connect_query='SET search_path = %s; %s'
 [pgbouncer]
 listen_addr = 127.0.0.1
 listen_port = %d
@@ -36,9 +36,10 @@ default_pool_size = 3
 server_round_robin = 1
 `
 
-// pooled returns a new database behind a PgBouncer of the test's own, which
-// gives each transaction the next of three connections to the server.
-func pooled(t *testing.T) *sqldao.DB {
+// pooled returns the URL of a new database behind a PgBouncer of the test's own, which
+// gives each transaction the next of three connections to the server. Each starts
+// with the given statements.
+func pooled(t *testing.T, setUp string) string {
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
 		t.Skip("pgbouncer is not on the PATH")
@@ -50,7 +51,7 @@ func pooled(t *testing.T) *sqldao.DB {
 	assert.OK(t, free.Close())
 	config := filepath.Join(t.TempDir(), "pgbouncer.ini")
 	assert.OK(t, os.WriteFile(config, fmt.Appendf(nil, poolerConfig, quote(server.Host), server.Port, quote(server.Database), quote(server.User),
-		quote(cmp.Or(server.Password, "none")), server.RuntimeParams["search_path"], free.Addr().(*net.TCPAddr).Port), 0o600))
+		quote(cmp.Or(server.Password, "none")), server.RuntimeParams["search_path"], setUp, free.Addr().(*net.TCPAddr).Port), 0o600))
 
 	args := []string{config}
 	if os.Geteuid() == 0 { // as which it will not run
@@ -59,7 +60,7 @@ func pooled(t *testing.T) *sqldao.DB {
 	proc.Start(t, exec.Command(program, args...)).AwaitLog(t, "process up")
 
 	u := url.URL{Scheme: "postgres", User: url.User("any"), Host: free.Addr().String(), Path: "pooled"}
-	return testdb.Connect(t, u.String()+"?sslmode=disable&default_query_exec_mode=cache_describe")
+	return u.String() + "?sslmode=disable&default_query_exec_mode=cache_describe"
 }
 
 type account struct {
@@ -70,7 +71,7 @@ type account struct {
 }
 
 func TestTransactionPoolerWorks(t *testing.T) {
-	db, ctx := pooled(t), t.Context()
+	db, ctx := testdb.Connect(t, pooled(t, "")), t.Context()
 	testdb.Exec(t, db, "CREATE TABLE account (id {auto}, version BIGINT NOT NULL, name {text} NOT NULL, cents BIGINT NOT NULL)")
 	accounts := testdb.Table[account, int64](t, db, "account")
 	assert.OK(t, accounts.Check(ctx))
@@ -108,4 +109,14 @@ func TestTransactionPoolerWorks(t *testing.T) {
 
 	samples := []account{{Name: "a", Cents: 3}, {Name: "b"}, {Name: "B", Cents: -1}, {Name: "", Cents: 3}}
 	assert.OK(t, daotest.TestDAO(ctx, accounts, daotest.Config[account]{Samples: samples, Transactor: db}))
+}
+
+func TestSettingsHoldBehindAPooler(t *testing.T) {
+	db := testdb.Connect(t, pooled(t, "SET client_encoding = LATIN1; SET DateStyle = German; SET standard_conforming_strings = off"))
+	for range 6 { // twice round the pooler's connections
+		var got string
+		assert.OK(t, db.SQL().QueryRow(`SELECT concat_ws(' ', chr(252), date '2021-02-01', '\n')`).Scan(&got))
+		assert.Equal(t, got, `ü 2021-02-01 \n`)
+	}
+	assert.Says(t, assert.ErrOf(postgres.Open(t.Context(), pooled(t, "SET extra_float_digits = 0"))), "extra_float_digits")
 }

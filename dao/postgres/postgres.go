@@ -49,13 +49,17 @@ func Open(ctx context.Context, dsn string, opts ...sqldao.Option) (*sqldao.DB, e
 	conns, err := newPool(dsn)
 	var db *sqldao.DB
 	if err == nil {
-		db, err = pool.Open(ctx, conns, dialect, pool.On(kind, opts))
+		opened := kind
+		opened.ReadOnly = asksReadOnly.MatchString(dsn)
+		db, err = pool.Open(ctx, conns, dialect, pool.On(opened, opts))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("postgres: %w", err)
 	}
 	return db, nil
 }
+
+var asksReadOnly = regexp.MustCompile(`(?i)default_transaction_read_only(\s*=\s*|%3D)'?(on|t|y|1)|target_session_attrs\s*=\s*'?(standby|read-only|prefer-standby)`)
 
 // Wrap returns a DB that uses a pool that the application already has; of an
 // *sqlx.DB x, pass x.DB. It changes no setting. If client_encoding is not UTF8,
@@ -74,6 +78,8 @@ var kind = server.Kind{
 	Position:    "SELECT pg_current_wal_flush_lsn()::text",
 	Reached:     "SELECT pg_is_in_recovery() AND coalesce(pg_last_wal_replay_lsn() >= $1::text::pg_lsn, false)",
 	OpenReplica: newPool,
+
+	LocksOnlyMatches: true,
 }
 
 type stater interface {

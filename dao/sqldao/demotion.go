@@ -15,7 +15,7 @@ import (
 // that the caller was free to make, that server is no longer the primary, and the
 // pool leaves it. The transaction t may be nil.
 func (db *DB) checkDemotion(ctx context.Context, t *tx, err error) error {
-	if db.gen.Embedded || t != nil && t.readOnly || !errors.Is(err, dao.ErrReadOnly) || effect.Refused(err) {
+	if db.gen.Embedded || db.server.ReadOnly || t != nil && t.readOnly || !errors.Is(err, dao.ErrReadOnly) || effect.Refused(err) {
 		return err
 	}
 	db.pool.renew(ctx)

@@ -1,6 +1,9 @@
 package sqldao
 
-import "github.com/tierkit/tierkit/dao/internal/server"
+import (
+	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/server"
+)
 
 func init() {
 	server.Option = func(k server.Kind) any {
@@ -11,4 +14,13 @@ func init() {
 			return nil
 		}}
 	}
+}
+
+// Transactor returns the store of the table, for a caller that has only the table.
+func (e engine[T, ID]) Transactor() dao.Transactor { return e.t.db }
+
+// LocksOnlyMatches reports whether a write is known to lock no row but those that it
+// changes, or else the whole database.
+func (e engine[T, ID]) LocksOnlyMatches() bool {
+	return e.t.db.gen.Embedded || e.t.db.server.LocksOnlyMatches
 }

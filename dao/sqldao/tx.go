@@ -284,6 +284,3 @@ func (t *tx) Rollback(ctx context.Context) error {
 	t.release()
 	return t.session(ctx).finish(st, err)
 }
-
-// Transactor returns the store of the table, for a caller that has only the table.
-func (e engine[T, ID]) Transactor() dao.Transactor { return e.t.db }

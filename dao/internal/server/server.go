@@ -20,9 +20,16 @@ type Kind struct {
 	// Wrapped says that the application made the primary's pool.
 	Wrapped bool
 
+	// ReadOnly says that the DSN asks for sessions that cannot write, so that a
+	// refused write is no sign of a demotion.
+	ReadOnly bool
+
 	// EachConn says to check the Settings of every connection, and not only
 	// those of the first.
 	EachConn bool
+
+	// LocksOnlyMatches says that a write does not lock the rows that it passes over.
+	LocksOnlyMatches bool
 
 	// Position is a query for how far a primary's log has got, as text. It
 	// gives NULL if the server keeps no such position, and NoPosition then says

@@ -2,6 +2,7 @@ package servertest_test
 
 import (
 	"context"
+	"database/sql"
 	"net"
 	"net/url"
 	"strings"
@@ -9,6 +10,8 @@ import (
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/mysql"
+	"github.com/tierkit/tierkit/dao/postgres"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/facade"
@@ -55,6 +58,24 @@ func TestWriteInAReadOnlyTransactionIsNoDemotion(t *testing.T) {
 		}, dao.ReadOnly())
 		assert.Kind(t, err, fault.Unsupported, dao.ErrReadOnly)
 		assert.Equal(t, db.SQL().Stats().Idle, 4)
+	})
+}
+
+func TestPoolThatAsksToBeReadOnlyIsNotDemoted(t *testing.T) {
+	address := testdb.URL(t, "postgres")
+	testdb.Exec(t, testdb.Connect(t, address), noteSchema)
+	db := testdb.Connect(t, testdb.With(address, "default_transaction_read_only=on"))
+	assert.Kind(t, assert.ErrOf(db.Exec(t.Context(), "DELETE FROM note")), fault.Unsupported, dao.ErrReadOnly)
+}
+
+func TestWrappedPoolLeavesADemotedServer(t *testing.T) {
+	eachSharedServer(t, func(t *testing.T, opened *sqldao.DB, _ *sqldao.Table[note, int64]) {
+		wrap := map[string]func(*sql.DB, ...sqldao.Option) (*sqldao.DB, error){"postgres": postgres.Wrap, "mysql": mysql.Wrap}[opened.Dialect().Name]
+		db := assert.Value(wrap(opened.SQL()))(t)
+		defer db.Close()
+		demote(t, db)
+		assert.Kind(t, assert.ErrOf(db.Handle().ExecContext(t.Context(), "DELETE FROM note")), fault.Unavailable, dao.ErrReadOnly)
+		fillPool(t, db, "DELETE FROM note")
 	})
 }
 

@@ -48,7 +48,7 @@ func createFacadeTables(t *testing.T, db *sqldao.DB) {
 }
 
 func TestRouting(t *testing.T) {
-	eachDialect(t, func(t *testing.T, _ string, primary *dbserver.Server) {
+	eachDialect(t, func(t *testing.T, dialect string, primary *dbserver.Server) {
 		setUp := testdb.Connect(t, primary.URL())
 		testdb.Exec(t, setUp, noteSchema, "INSERT INTO note VALUES (1, 'first')")
 		createFacadeTables(t, setUp)
@@ -58,6 +58,9 @@ func TestRouting(t *testing.T) {
 		t.Run("a replica that is behind is passed over", c.behind)
 		t.Run("a replica that is silent is passed over", c.silent)
 		t.Run("replicas take turns, and one that is down is passed over", c.down)
+		if dialect == "postgres" {
+			t.Run("target_session_attrs has its say", c.sessionAttrs)
+		}
 		t.Run("writes follow a switch of roles", c.switchOver)
 	})
 }
@@ -180,6 +183,13 @@ func (c cluster) down(t *testing.T) {
 			t.Fatal("a transaction ran on the replica that was killed")
 		}
 	}
+}
+
+func (c cluster) sessionAttrs(t *testing.T) {
+	for attrs, want := range map[string]*dbserver.Server{"prefer-standby": c.replica, "standby": c.replica, "read-write": c.primary} {
+		assert.Equal(t, runsOn(t, testdb.Connect(t, testdb.With(c.primary.URL(c.replica), "target_session_attrs="+attrs))), want.Addr, attrs)
+	}
+	assert.Equal(t, runsOn(t, testdb.Connect(t, testdb.With(c.primary.URL(c.primary), "target_session_attrs=prefer-standby"))), c.primary.Addr)
 }
 
 func TestReplicasThatCannotWorkAreRefused(t *testing.T) {
