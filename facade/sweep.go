@@ -16,6 +16,11 @@ import (
 // sweepBatch is how many rows Sweep finds at a time.
 const sweepBatch = 500
 
+var (
+	sessionFormat = attr.Of(func(r *SessionRow) *int { return &r.Format })
+	dedupFormat   = attr.Of(func(r *DedupRow) *int { return &r.Format })
+)
+
 // Sweep deletes the expired rows of a table, and returns how many it deleted.
 // Expired rows are never used, so sweeping only frees their space: call it every
 // few minutes, from any number of processes. From a store of this module it
@@ -26,9 +31,9 @@ const sweepBatch = 500
 // that is renewed during the sweep may be lost.
 func Sweep[R SessionRow | DedupRow](ctx context.Context, rows dao.DAO[R, string]) (int, error) {
 	if sessions, ok := any(rows).(dao.DAO[SessionRow, string]); ok {
-		return sweeper[SessionRow]{sessions, sessionID, sessionExpiry, time.Now()}.run(ctx)
+		return sweeper[SessionRow]{sessions, sessionID, sessionExpiry, sessionFormat, time.Now()}.run(ctx)
 	}
-	return sweeper[DedupRow]{any(rows).(dao.DAO[DedupRow, string]), dedupID, dedupExpiry, time.Now()}.run(ctx)
+	return sweeper[DedupRow]{any(rows).(dao.DAO[DedupRow, string]), dedupID, dedupExpiry, dedupFormat, time.Now()}.run(ctx)
 }
 
 // A sweeper deletes the rows that had expired at a time.
@@ -36,6 +41,7 @@ type sweeper[R any] struct {
 	rows   dao.DAO[R, string]
 	id     attr.Key[R, string]
 	expiry attr.Key[R, time.Time]
+	format attr.Key[R, int]
 	now    time.Time
 }
 
@@ -104,5 +110,8 @@ func (s sweeper[R]) deleteEach(ctx context.Context, ids []string) (total int, er
 }
 
 func (s sweeper[R]) deleteWhere(ctx context.Context, keys dao.Cond[R]) (int, error) {
-	return dao.DeleteWhere(ctx, s.rows, dao.And(keys, dao.Le(s.expiry, s.now)))
+	// No format is negative. The alternative keeps the database from searching by
+	// expiry, which would lock that index before the row, while calls lock the row first.
+	expired := dao.Or(dao.Le(s.expiry, s.now), dao.Lt(s.format, 0))
+	return dao.DeleteWhere(ctx, s.rows, dao.And(keys, expired))
 }
