@@ -221,3 +221,18 @@ func TestDSNKeepsItsHarmlessChoices(t *testing.T) {
 		assert.Equal(t, got, c.want, c.params)
 	}
 }
+
+func TestTimestampColumnNeedsASessionInUTC(t *testing.T) {
+	type stamp struct {
+		ID int64 `db:"id,key"`
+		At time.Time
+	}
+	address := testdb.URL(t, "mysql")
+	utc, tokyo := testdb.Connect(t, address), testdb.Connect(t, testdb.With(address, "time_zone=%27%2B09%3A00%27"))
+	testdb.Exec(t, utc, "CREATE TABLE stamp (id BIGINT PRIMARY KEY, at TIMESTAMP(6) NOT NULL)")
+	want := stamp{1, time.Date(2021, 2, 1, 9, 0, 0, 0, time.UTC)}
+	assert.Value(testdb.Table[stamp, int64](t, utc, "stamp").Create(t.Context(), &want))(t)
+	stamps := testdb.Table[stamp, int64](t, tokyo, "stamp")
+	assert.Says(t, assert.ErrOf(stamps.Read(t.Context(), 1)), "time_zone")
+	assert.Says(t, stamps.Update(t.Context(), &want), "time_zone")
+}

@@ -15,9 +15,10 @@ import (
 // server opens no other table.
 const mysqlThisTable = " WHERE table_schema = coalesce(nullif(?, ''), database()) AND table_name = ?"
 
+// mysqlColumns ends with whether the session's time zone is UTC, in winter and in summer.
 const mysqlColumns = CatalogMark + `SELECT column_name, column_type, data_type, is_nullable = 'YES', column_default IS NOT NULL, column_default, extra,
 	coalesce(character_maximum_length, numeric_precision), coalesce(numeric_scale, datetime_precision), character_set_name, collation_name,
-	version() LIKE '%MariaDB%'
+	version() LIKE '%MariaDB%', unix_timestamp('2021-01-01') = 1609459200 AND unix_timestamp('2021-07-01') = 1625097600
 FROM information_schema.columns` + mysqlThisTable + " ORDER BY ordinal_position"
 
 // mysqlTable has one row for the table, one if it is a view that cannot be
@@ -110,6 +111,10 @@ func (mysql) column(r Answer) *mapping.LiveColumn {
 		c.Unsigned = strings.Contains(c.Type, "unsigned")
 	case mapping.KindBits:
 		c.Bits, c.Unsigned = c.Size, true
+	case mapping.KindInstant:
+		if !r.bool(12) { // the session sees it on a local clock
+			c.Kind = mapping.KindTimestamp
+		}
 	case mapping.KindEnum, mapping.KindSet:
 		for _, m := range mysqlLabel.FindAllStringSubmatch(c.Type, -1) {
 			c.Labels = append(c.Labels, mysqlEscapes.Replace(m[1]))
@@ -175,6 +180,9 @@ func (mysql) pair(c *Column) {
 	case mapping.KindDate, mapping.KindTimestamp, mapping.KindInstant:
 		if c.Class != mapping.Custom {
 			c.read = mysqlAsText
+		}
+		if c.Class == mapping.Time && live.Base == "timestamp" && live.Kind != mapping.KindInstant {
+			c.Pair.Refuse("set the connection's time_zone to '+00:00', or each time is off by that zone")
 		}
 	case mapping.KindJSON: // which has no IN, and no order for arrays and objects
 		text := around{"CAST(", " AS CHAR CHARACTER SET utf8mb4) COLLATE utf8mb4_0900_bin"}
