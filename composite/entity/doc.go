@@ -113,7 +113,9 @@
 // policies hold. A root that a tenant or a scope hides cannot be loaded, stored,
 // merged or removed, and nor can its dependents. A row that is soft-deleted keeps
 // its dependents. If the root has timestamps, a change to a dependent alone moves
-// its updated time.
+// its updated time. Give [New] the very DAO that dao.Wrap returns: inside a type
+// of your own, its policies still guard each call, but the repository cannot see
+// them, and treats the table as one that has none.
 //
 // # Transactions
 //

@@ -17,7 +17,7 @@ type node struct {
 	path string // Go field names from the root, joined by dots
 	rank int    // its place among all nodes, in the order of declaration
 
-	managed  []*mapping.Column // key, version, links, position, holders, createonly and readonly
+	managed  []*mapping.Column // key, version, links, position, holders, timestamps, createonly and readonly
 	detached []*mapping.Column // those of managed that can be changed in place
 	holds    bool              // one of deps has a holder
 

@@ -214,18 +214,19 @@ func (n *node) finish() error {
 	if n.position != nil && n.position.Key && len(n.deps) > 0 {
 		return fmt.Errorf("%s: %s.%s is part of the key, so it cannot be the position of rows that have dependents", n.path, n.Type.Name(), n.position.Name)
 	}
+	var traits store.Traits
+	if engine := store.Of(n.source()); engine != nil {
+		traits = engine.Traits()
+	}
+	n.softDeletes, n.stamps, n.scoped = traits.SoftDeletes, traits.Stamps, traits.Scoped
 	n.holds = slices.ContainsFunc(n.deps, func(dep *node) bool { return dep.holder != nil })
 	for _, c := range n.Columns {
-		if !c.Updatable() || n.inUse(c) && c != n.other || slices.Contains(n.pool.links, c) {
+		if !c.Updatable() || n.inUse(c) && c != n.other || slices.Contains(n.pool.links, c) || slices.Contains(traits.Times, c) {
 			n.managed = append(n.managed, c)
 			if slices.Contains(n.mutable, c) {
 				n.detached = append(n.detached, c)
 			}
 		}
-	}
-	if engine := store.Of(n.source()); engine != nil {
-		traits := engine.Traits()
-		n.softDeletes, n.stamps, n.scoped = traits.SoftDeletes, traits.Stamps, traits.Scoped
 	}
 	return nil
 }

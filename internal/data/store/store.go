@@ -6,7 +6,10 @@
 // overrides. [Of] recognizes only the table itself.
 package store
 
-import "github.com/tierkit/tierkit/internal/data/query"
+import (
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+)
 
 // An Engine is the inside of a DAO.
 type Engine interface {
@@ -19,6 +22,10 @@ type Traits struct {
 	Scoped      bool // some rows of the table are out of its reach
 	SoftDeletes bool // a deleted row stays in its table, and so may those that refer to it
 	Stamps      bool // every update sets a time, even one that names no field
+
+	// Times holds the columns of the created and updated times, which the DAO
+	// sets whatever its caller has in them.
+	Times []*mapping.Column
 }
 
 // A Hook ties a DAO to its [Engine]. The DAO embeds it under an unexported alias.
