@@ -8,10 +8,12 @@ import (
 	"github.com/tierkit/tierkit/internal/value/limits"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
+	"github.com/tierkit/tierkit/transfer/rule"
 )
 
 // Call returns the action that calls a facade operation through c: a facade, a
-// remote client, or what delegate.Caller makes of a delegate.
+// remote client, or what delegate.Caller makes of a delegate. The rules, if any,
+// are checked before the call, as by [Do].
 //
 // The route takes on the operation's declaration. It admits only the callers that
 // the operation does, before it reads their input, and [Controller.OpenAPI] has
@@ -19,7 +21,7 @@ import (
 // the header Idempotency-Key; one that is not safe to repeat refuses it.
 //
 // Call panics if c is nil.
-func Call[In, Out any](op facade.Op[In, Out], c facade.Caller) *Action {
+func Call[In, Out any](op facade.Op[In, Out], c facade.Caller, rules ...rule.Rule[In]) *Action {
 	if c == nil {
 		panic("frontcontroller: nil caller given to Call")
 	}
@@ -29,9 +31,9 @@ func Call[In, Out any](op facade.Op[In, Out], c facade.Caller) *Action {
 			return out, err
 		}
 		return op.Call(ctx, c, in)
-	})
+	}, rules...)
 	_, local := c.(*facade.Facade)
-	a.op, a.limits, a.viaJSON = &info, limits.OfOperation(info), !local || info.Deduplicated()
+	a.op, a.limits, a.viaJSON = &info, slices.Concat(a.limits, limits.OfOperation(info)), !local || info.Deduplicated()
 	return a
 }
 

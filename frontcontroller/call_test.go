@@ -108,3 +108,11 @@ func TestAuthenticatedGuardsPagesToo(t *testing.T) {
 	site.Submit("/admin", "", "Role: root").Want(303).WantHeader("Location", "/any")
 	write(site, "POST", "/admin", "", "Role: root").Want(201).WantHeader("Location", "/any")
 }
+
+func TestAScriptIsNotAskedForAPassword(t *testing.T) {
+	c := fc.New(fc.WithAPI(), fc.WithChallenge(`Basic realm="x"`, "Cookie"))
+	c.Handle("GET /", nil, fc.Data(), fc.Authenticated())
+	site := serve(t, c)
+	assert.Equal(t, site.Get("/").Header["Www-Authenticate"], []string{`Basic realm="x"`, "Cookie"})
+	assert.Equal(t, site.Get("/", "Sec-Fetch-Dest: empty").Header["Www-Authenticate"], []string{"Cookie"})
+}

@@ -90,6 +90,8 @@ func WithErrorWriter(write func(w http.ResponseWriter, r *http.Request, status i
 // response with status 401: "Bearer", say, or `Basic realm="shop"`. Each is also a
 // security scheme of [Controller.OpenAPI]. The default is "Cookie", which stands
 // for the cookie named session; for another, give `Cookie cookie-name="sid"`.
+// If there are several, the script of a page is not offered Basic, for which the
+// browser would show a dialog.
 func WithChallenge(challenge string, more ...string) Option {
 	return Option{func(c *Controller) { c.challenges = append([]string{challenge}, more...) }}
 }

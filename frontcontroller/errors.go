@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
@@ -174,8 +175,19 @@ func (c *Controller) prepareFailure(w http.ResponseWriter, r *http.Request, d pr
 	httpx.SetRetryAfter(w.Header(), d)
 	httpx.Vary(w.Header(), "Accept")
 	if d.Status == http.StatusUnauthorized && w.Header().Get("WWW-Authenticate") == "" {
-		for _, challenge := range c.challenges {
-			w.Header().Add("WWW-Authenticate", challenge)
+		c.challenge(w.Header(), r)
+	}
+}
+
+// challenge tells the client how to sign on. A browser that is offered Basic holds
+// a script's request until its user has answered a dialog, so a script is offered
+// only the other ways, if there are any.
+func (c *Controller) challenge(h http.Header, r *http.Request) {
+	fromScript := r.Header.Get("Sec-Fetch-Dest") == "empty"
+	for _, challenge := range c.challenges {
+		scheme, _, _ := strings.Cut(challenge, " ")
+		if !fromScript || len(c.challenges) == 1 || !strings.EqualFold(scheme, "Basic") {
+			h.Add("WWW-Authenticate", challenge)
 		}
 	}
 }

@@ -21,8 +21,9 @@ const ifMatch = "If-Match"
 // version must change whenever the model does. A GET whose If-None-Match has that
 // tag gets status 304, and a write can ask for it back in If-Match: see [API].
 //
-// A weak tag counts as its strong form, since compression weakens tags on their
-// way out. ETag panics if version is nil.
+// The result of a remote or deduplicated operation has been through JSON, so its
+// version must not be tagged json:"-". A weak tag counts as its strong form, since
+// compression weakens tags on their way out. ETag panics if version is nil.
 func ETag[Out any](version func(Out) int64) RouteOption {
 	if version == nil {
 		panic("frontcontroller: nil function given to ETag")
