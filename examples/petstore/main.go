@@ -38,6 +38,10 @@
 //		Believe the X-Forwarded-For of load balancers in a network such as
 //		10.0.0.0/8, so that visitors do not share one limit on failed sign-ons.
 //		The flag may be repeated.
+//	-origin ORIGIN
+//		Let the pages of an origin such as https://app.example.com call the API,
+//		as the user who is signed on. The origin * lets any page call, without
+//		cookies. The flag may be repeated.
 //	-fastlane
 //		Read the catalog straight from the database, not through the facade.
 //	-v
@@ -72,6 +76,15 @@
 //
 // Within 15 minutes a user may have 10 wrong passwords from one address, and 100 in
 // all. Except on loopback, the session's cookie needs HTTPS.
+//
+// # API
+//
+// /api/openapi.json describes a JSON API in OpenAPI 3.1. The catalog is under
+// /api/categories, /api/products and /api/items, in the locale of the parameter
+// locale. POST /api/orders places an order, and /api/orders and /api/orders/{id}
+// show one's own. They take the session's cookie, or basic authentication:
+//
+//	curl -u USER:PASSWORD http://127.0.0.1:8080/api/orders
 //
 // # Administration
 //
@@ -118,6 +131,7 @@ import (
 	"syscall"
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
+	"github.com/tierkit/tierkit/filter/httpfilter"
 )
 
 func main() {
@@ -148,6 +162,11 @@ func parseFlags() app.Config {
 	flag.Func("proxy", "believe X-Forwarded-For from this `network`, such as 10.0.0.0/8; may be repeated", func(s string) error {
 		network, err := netip.ParsePrefix(s)
 		c.Proxies = append(c.Proxies, network)
+		return err
+	})
+	flag.Func("origin", "let the pages of this `origin` call the API, such as https://app.example.com; may be repeated", func(origin string) error {
+		c.Origins = append(c.Origins, origin)
+		_, err := httpfilter.CORS(origin)
 		return err
 	})
 	flag.BoolVar(&c.FastLane, "fastlane", false, "read the catalog straight from the database, not through the facade")

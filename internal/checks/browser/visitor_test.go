@@ -21,13 +21,14 @@ import (
 
 const adminPassword = "a long password for the test"
 
-// startStore runs the store on its sample data, and returns its address.
-func startStore(t *testing.T) string {
+// startStore runs the store on its sample data, with the given flags, and returns
+// its address.
+func startStore(t *testing.T, flags ...string) string {
 	program, err := storeproc.Build(t.Context(), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.Command(program)
+	cmd := exec.Command(program, flags...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "PETSTORE_ADMIN_PASSWORD="+adminPassword), t.Output()
 	return storeproc.Start(t, cmd)
 }

@@ -26,6 +26,7 @@ type Config struct {
 	Role     string   // empty is RoleAll
 	Orders   []string // the URLs of the order centers
 	Secret   string
+	Origins  []string // whose pages may call the API
 	Proxies  []netip.Prefix
 	FastLane bool
 	Verbose  bool

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 
+	"github.com/tierkit/tierkit/delegate"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
@@ -40,6 +41,8 @@ func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config)
 		Shop:      shop.NewClient(store),
 		Orders:    orders.NewClient(center),
 		Admin:     orders.NewAdmin(center),
+		Center:    delegate.Caller(center),
+		Origins:   c.Origins,
 		Health:    b.db.Ping,
 		Logger:    logger,
 		AccessLog: c.Verbose,

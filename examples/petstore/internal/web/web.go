@@ -18,6 +18,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
+	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	"github.com/tierkit/tierkit/frontcontroller"
@@ -38,6 +39,8 @@ type Config struct {
 	Shop      *shop.Client
 	Orders    *orders.Client
 	Admin     *orders.Admin
+	Center    facade.Caller               // the order center, for the API
+	Origins   []string                    // whose pages may call the API
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
 	AccessLog bool                        // log every request too
@@ -54,10 +57,15 @@ func New(c Config) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	api, err := newAPI(c)
+	if err != nil {
+		return nil, err
+	}
 	mux := http.NewServeMux()
 	static.mount(mux)
 	mux.Handle("GET /healthz", Health(c.Health, c.Logger))
 	mux.Handle("/admin/xml", adminXML(c))
+	mux.Handle("/api/", api)
 	mux.Handle("/", pages)
 
 	var accessLog *slog.Logger
