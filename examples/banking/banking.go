@@ -1,9 +1,11 @@
-// Package banking shows a composite transfer object and business rule objects.
+// Package banking shows a composite transfer object, business rule objects, and
+// a transaction over two data sources.
 //
 // A party, its arrangements and their products are stored apart, and know each
 // other only by key. [Bank.Portfolio] assembles as much of them as the caller
 // asks for. [Bank.Withdraw] combines small rules into the one that guards a
-// withdrawal: owner, and (enough balance or enough credit).
+// withdrawal: owner, and (enough balance or enough credit). A [Ledger] moves
+// money to another database by messages, in place of a two-phase commit.
 //
 // The package is an example to read and copy from. Amounts are in cents.
 package banking

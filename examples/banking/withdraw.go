@@ -3,6 +3,7 @@ package banking
 import (
 	"context"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
@@ -37,12 +38,16 @@ func (b *Bank) Withdraw(ctx context.Context, partyID, arrangementID, amount int6
 	if err != nil {
 		return 0, err
 	}
-	if err := mayWithdraw.Check(withdrawal{amount, partyID, from}); err != nil {
+	return withdraw(ctx, b.arrangements, withdrawal{amount, partyID, from})
+}
+
+func withdraw(ctx context.Context, arrangements dao.DAO[Arrangement, int64], w withdrawal) (int64, error) {
+	if err := mayWithdraw.Check(w); err != nil {
 		return 0, err
 	}
-	from.Balance -= amount
-	if err := b.arrangements.Update(ctx, &from); err != nil {
+	w.from.Balance -= w.Amount
+	if err := arrangements.Update(ctx, &w.from); err != nil {
 		return 0, err
 	}
-	return from.Balance, nil
+	return w.from.Balance, nil
 }
