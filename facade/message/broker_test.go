@@ -284,3 +284,20 @@ func TestOpeningABroker(t *testing.T) {
 		assert.Is(t, b.Publish(t.Context(), message.Envelope{}), fault.Unavailable, "closed")
 	}
 }
+
+func TestSlowHandlersBeyondABrokerDoNotHoldUpOtherKeys(t *testing.T) {
+	simulated(t, func(w *world) {
+		broker := recorder{in: make(chan message.Envelope)}
+		w.handle(mail, func(ctx context.Context, s string) error {
+			time.Sleep(30 * time.Second)
+			return w.write(ctx, s)
+		})
+		w.run(w.queue(message.WithBroker(broker, nil)), w.f)
+		start := time.Now()
+		for _, key := range []string{"a", "b", "c", "d", "e"} {
+			broker.in <- message.Envelope{Route: "op.mail", Ordered: true, Event: []byte(event(key, fmt.Sprintf(`"data":%q,"partitionkey":%[1]q`, key)))}
+		}
+		time.Sleep(time.Until(start.Add(61 * time.Second))) // the first alone, and then the rest together
+		w.wantWritten("a", "b", "c", "d", "e")
+	})
+}

@@ -92,7 +92,12 @@ func (w *worker) complete(ctx context.Context, j *job) error {
 // deliver calls the operation of m. begin is as in [delivery.Call].
 func (w *worker) deliver(m *Row, begin func(context.Context) error) error {
 	w.slots <- struct{}{}
-	defer func() { <-w.slots }()
+	start := time.Now()
+	defer func() {
+		if <-w.slots; m.Key != nil && time.Since(start) > slowHandler {
+			w.lastSlow.Store(time.Now().UnixNano())
+		}
+	}()
 	return w.attempt("handle", m, func(ctx context.Context, h headers) error {
 		op, err := w.find(m.Operation, h)
 		if err != nil {

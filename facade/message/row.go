@@ -22,9 +22,10 @@ import (
 //
 // A sender only inserts (send.go). A worker (worker.go) goes in rounds, each one
 // transaction (round.go): it records the outcomes of the messages that it has
-// finished, passes the turn within keys (order.go), and claims ready messages.
-// A claim lasts for a lease, which the worker renews. Each claimed message is a
-// job, run by a goroutine of its own (job.go).
+// finished, passes the turn within keys (order.go), and claims ready messages
+// (claim.go). A claim lasts for a lease, which the worker renews. Each claimed
+// message is a job, run by a goroutine of its own (job.go). With a broker, the
+// job is to relay it (broker.go), and messages also come in (consume.go).
 //
 // Only messages that may run are ready, so a claim reads the front of one index
 // however many others wait.

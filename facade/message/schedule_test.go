@@ -91,3 +91,21 @@ func TestBadSchedules(t *testing.T) {
 		assert.Is(t, message.Schedule(q, spec, tick), fault.Invalid, `"tick"`)
 	}
 }
+
+func TestATickThatCannotBeSentHoldsUpNoMessage(t *testing.T) {
+	simulated(t, func(w *world) {
+		w.ticking("@hourly")
+		mended := time.Now().Add(90 * time.Second)
+		w.q = w.queue(message.WithInterceptor(func(ctx context.Context, s message.Step, next func(context.Context) error) error {
+			if s.Operation == "tick" && time.Now().Before(mended) {
+				return errDown
+			}
+			return next(ctx)
+		}))
+		assert.OK(w, message.Schedule(w.q, "@every 1m", tick))
+		w.run(w.q, w.f)
+		w.send(write, "meanwhile", message.At(time.Now().Add(70*time.Second)))
+		time.Sleep(100 * time.Second)
+		assert.Equal(w, w.written(), []string{"meanwhile", "01-01 00:01+00"})
+	})
+}

@@ -50,6 +50,7 @@ type worker struct {
 	results     chan *job
 	woken       chan struct{}
 	wokenForKey atomic.Bool
+	lastSlow    atomic.Int64 // when a message with a key last took long, in Unix nanoseconds
 
 	// The rest belongs to the goroutine that runs the rounds.
 	agenda
@@ -275,8 +276,11 @@ func (w *worker) keepDeclarations(ctx context.Context) error {
 		// Drain fires each once, or a short interval would keep it going.
 		if next, known := w.ticks[s]; !known || !w.draining && !clock().Before(next) {
 			next, err := w.fire(ctx, s)
-			if err != nil {
+			if err != nil && w.draining {
 				return fmt.Errorf("the schedule of %q: %w", s.op.Name(), err)
+			} else if err != nil { // it must not hold up the messages
+				w.log.WarnContext(ctx, "message: sending a tick failed", "operation", s.op.Name(), "error", err)
+				next = clock().Add(w.poll)
 			}
 			w.ticks[s] = next
 		}
