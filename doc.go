@@ -16,7 +16,8 @@
 // its service with a [locator], and retries what is safe to retry. The service
 // is a [facade] of typed operations, each with its transaction, roles and
 // [rule]s. It runs in the same process, or in another behind [remote]; callers
-// do not change.
+// do not change. A [message] calls an operation later, once the sender's
+// transaction has committed.
 //
 // Operations keep their data through a [dao], whose one contract holds on
 // [sqlite], [postgres] and [mysql] (all through [sqldao]), in memory ([memdao])
@@ -52,6 +53,7 @@
 // [httpfilter]: https://pkg.go.dev/github.com/tierkit/tierkit/filter/httpfilter
 // [locator]: https://pkg.go.dev/github.com/tierkit/tierkit/locator
 // [memdao]: https://pkg.go.dev/github.com/tierkit/tierkit/dao/memdao
+// [message]: https://pkg.go.dev/github.com/tierkit/tierkit/facade/message
 // [mysql]: https://pkg.go.dev/github.com/tierkit/tierkit/dao/mysql
 // [postgres]: https://pkg.go.dev/github.com/tierkit/tierkit/dao/postgres
 // [remote]: https://pkg.go.dev/github.com/tierkit/tierkit/facade/remote
