@@ -22,7 +22,13 @@ func writerOf[T any, ID comparable](d DAO[T, ID]) (store.Writer, *mapping.Row, e
 	if err != nil {
 		return nil, nil, fmt.Errorf("dao: %w", err)
 	}
-	return plainWriter[T, ID]{d, m}, m.Row, nil
+	return plainWriter[T, ID]{d: d, m: m}, m.Row, nil
+}
+
+// Writer implements [store.Plain].
+func (d *funcDAO[T, ID]) Writer(rows query.Source) store.Writer {
+	m, _ := mapping.For[T, ID]() // that of rows
+	return plainWriter[T, ID]{d, m, rows}
 }
 
 // A cacheWriter drops from a cache the rows that it writes to the cache's source.

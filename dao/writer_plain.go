@@ -18,11 +18,27 @@ import (
 type plainWriter[T any, ID comparable] struct {
 	d DAO[T, ID]
 	m *mapping.Table[T, ID]
+
+	rows query.Source // if not nil, it is read in place of d.Find
 }
 
 // find returns the rows that match where.
-func (w plainWriter[T, ID]) find(ctx context.Context, where query.Cond, forUpdate bool) ([]T, error) {
-	return Collect(w.d.Find(ctx, Query[T]{Where: unchecked[T](&where), ForUpdate: forUpdate}))
+func (w plainWriter[T, ID]) find(ctx context.Context, where query.Cond, forUpdate bool) (found []T, err error) {
+	if w.rows == nil {
+		return Collect(w.d.Find(ctx, Query[T]{Where: unchecked[T](&where), ForUpdate: forUpdate}))
+	}
+	s := query.Select{Where: where, Order: query.Total(w.m.Row, nil)}
+	if forUpdate {
+		s.Lock = query.ForUpdate
+	}
+	err = w.rows.Scan(ctx, &s, func(row reflect.Value) bool {
+		found = append(found, row.Interface().(T))
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+	return found, nil
 }
 
 // unchecked returns c in the form that a DAO takes.

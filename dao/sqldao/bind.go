@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
@@ -40,8 +42,8 @@ func (db *DB) bind(st *sqltext.Statement, args []any) (string, []any, error) {
 	}
 	b := sqlgen.Builder{Dialect: db.gen, Args: make([]any, 0, len(st.Params))}
 	marks := make([]int, len(args)) // PostgreSQL infers one type for a repeated $n
-	for _, p := range st.Params {
-		b.Write(p.Before)
+	for i, p := range st.Params {
+		afterParam(&b, i, p.Before)
 		switch arg := args[p.Arg]; {
 		case p.List != "" && isList(arg):
 			b.Write(" ")
@@ -52,17 +54,32 @@ func (db *DB) bind(st *sqltext.Statement, args []any) (string, []any, error) {
 			b.Param(argument(&b, arg))
 			b.Write(")")
 		case marks[p.Arg] > 0 && db.gen.Numbered:
+			b.Space()
 			b.Mark(marks[p.Arg])
 		default:
-			if db.gen.Numbered {
-				b.Space() // LIMIT$1 would be a name
+			if db.gen.Numbered || p.Before != "" && joins(p.Before[len(p.Before)-1]) {
+				b.Space()
 			}
 			b.Param(argument(&b, arg))
 			marks[p.Arg] = len(b.Args)
 		}
 	}
-	b.Write(st.Tail)
+	afterParam(&b, len(st.Params), st.Tail)
 	return b.Done()
+}
+
+// joins reports whether c would make one word with a parameter beside it, or with
+// the value that a driver puts in its place, as in LIMIT$1 and LIMIT4.
+func joins(c byte) bool {
+	return c >= utf8.RuneSelf || c == '_' || c == '$' || unicode.IsLetter(rune(c)) || unicode.IsDigit(rune(c))
+}
+
+// afterParam writes the text that follows n parameters.
+func afterParam(b *sqlgen.Builder, n int, text string) {
+	if n > 0 && text != "" && joins(text[0]) {
+		b.Space()
+	}
+	b.Write(text)
 }
 
 // argument converts arg as a field would be. What package sql does not
@@ -154,4 +171,11 @@ type columnValue struct {
 	row reflect.Value
 }
 
-func (c columnValue) Value() (driver.Value, error) { return c.col.Value(c.row) }
+// Value is NULL behind a nil prefixed pointer. Behind an embedded one it is the
+// field's zero value, which a column that refuses NULL can take.
+func (c columnValue) Value() (driver.Value, error) {
+	if c.col.Outer == nil {
+		return c.col.ValueOf(c.col.Get(c.row))
+	}
+	return c.col.Value(c.row)
+}

@@ -18,8 +18,7 @@ import (
 //   - a column whose type is not meant for its field
 //   - a column that allows NULL, where its field does not
 //   - a column with no field, that an INSERT must give a value
-//   - a computed column whose field is not readonly
-//   - an auto key that the database does not generate
+//   - an auto key, or a default or readonly field, that the database does not fill
 //   - key fields that no primary key or unique index covers
 //   - a storage engine without transactions, such as MyISAM
 //
@@ -60,11 +59,11 @@ func problems(g *sqlgen.Table) (all []string) {
 		if l.Nullable && !c.Nullable && !c.Version && c.Class != mapping.JSON && c.Class != mapping.Custom {
 			report("column %q allows NULL; declare it NOT NULL, or make field %s a *%s or an sql.Null[%[3]s]", l.Name, c.Name, c.Type)
 		}
-		if l.Computed && !c.ReadOnly && !c.Auto {
-			report(`column %q is computed, and cannot be written; tag field %s db:"%s,readonly"`, l.Name, c.Name, field.Column)
-		}
-		if c.Auto && !l.Filled() {
+		if c.Auto && !l.Filled() && !g.Draws {
 			report("field %s is auto, but the database does not generate column %q", c.Name, l.Name)
+		}
+		if (c.Default || c.ReadOnly) && !c.Auto && !l.Nullable && !l.Filled() && !g.Live.InsertTriggers {
+			report("field %s is left to the database, but column %q needs a value and has no default", c.Name, l.Name)
 		}
 	}
 	if g.Live.View {

@@ -4,11 +4,13 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
@@ -16,33 +18,10 @@ import (
 // below MySQL's max_allowed_packet.
 const insertBytes = 1 << 20
 
-// needsKey reports whether the database is to generate the key of the struct row.
-func (t *Table[T, ID]) needsKey(row reflect.Value) bool {
-	return t.m.Auto != nil && t.m.Auto.Get(row).IsZero()
-}
-
-// addNew appends the arguments that insert the struct row, and returns their size.
-func addNew(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value, cols []*mapping.Column) (size int) {
-	for _, c := range cols {
-		if c.Version {
-			b.Add(int64(1), nil)
-			continue
-		}
-		b.AddField(g.Column(c), row)
-		switch v := b.Args[len(b.Args)-1].(type) {
-		case string:
-			size += len(v)
-		case []byte:
-			size += len(v)
-		}
-	}
-	return size
-}
-
 // Create implements [dao.DAO].
 //
 // An auto key that is not zero is stored as it is, and the keys generated later
-// are higher, on PostgreSQL too if the user may update the sequence.
+// are higher, also by a sequence if the user may update it.
 func (t *Table[T, ID]) Create(ctx context.Context, v *T) (ID, error) {
 	if err := t.create(ctx, 1, func(int) *T { return v }); err != nil {
 		var zero ID
@@ -59,108 +38,260 @@ func (t *Table[T, ID]) CreateAll(ctx context.Context, vs []T) error {
 	return t.errorf("create", t.create(ctx, len(vs), func(i int) *T { return &vs[i] }))
 }
 
+func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error {
+	return t.with(ctx, func(g *sqlgen.Table) error {
+		x := t.insertion(g, n, at)
+		defer t.give(x.workspace)
+		if err := x.run(ctx); err != nil {
+			return err
+		}
+		t.fill(ctx, g, at, x.rows, g.Back)
+		return nil
+	})
+}
+
+// An insertion writes rows that may be new. It works on drafts, copies of the
+// caller's structs that take what the database fills in, so that a failure leaves
+// the caller's own unchanged.
+type insertion[T any, ID comparable] struct {
+	*workspace[T]
+	t    *Table[T, ID]
+	rows []T // the drafts
+
+	// The first len(rounds) rows are upserted, and those of different rounds by
+	// different statements. The rest are created.
+	rounds []int
+	upsert *mapping.Upsert
+	guard  *query.Cond
+
+	// With ifAbsent, the one row is declined if it would break a unique constraint.
+	ifAbsent, declined bool
+
+	batches  []batch
+	generate int // the number of rows whose keys the database counts off
+}
+
 // A batch is the rows of one INSERT.
 type batch struct {
-	in   *sqlgen.Insert
-	rows int
-	args []any
-	top  int64 // the highest of its sequenceKeys
+	in       *sqlgen.Insert
+	from, to int
+	args     []any
+
+	text            string
+	returned, later []*mapping.Column // what it returns, and what must be read afterwards
+	counts          bool              // a row that it does not count has not been written
+}
+
+func (t *Table[T, ID]) insertion(g *sqlgen.Table, n int, at func(int) *T) *insertion[T, ID] {
+	x := &insertion[T, ID]{workspace: t.take(g), t: t, rows: make([]T, n)}
+	for i := range x.rows {
+		x.rows[i] = *at(i)
+		if g.Own(x.row(i)); g.Version != nil {
+			_ = g.Version.SetInt(x.row(i), 1) // every integer holds it
+		}
+	}
+	return x
+}
+
+func (x *insertion[T, ID]) row(i int) reflect.Value { return query.RowOf(&x.rows[i]) }
+
+func (x *insertion[T, ID]) upserts(i int) bool { return i < len(x.rounds) }
+
+// run writes the rows, all or none. It encodes them all first, so that a value that
+// cannot be stored does no harm to the transaction.
+func (x *insertion[T, ID]) run(ctx context.Context) error {
+	if x.table.Draws && !x.table.Diverts() {
+		if err := x.t.db.run(ctx, true, x.drawKeys); err != nil {
+			return err
+		}
+	}
+	switch err := x.plan(); {
+	case err != nil:
+		return err
+	case x.table.Diverts():
+		return x.t.db.atomically(ctx, x.sendDiverted)
+	case x.standsAlone():
+		return x.t.db.run(ctx, true, x.send)
+	}
+	return x.t.db.atomically(ctx, x.send)
+}
+
+// standsAlone reports whether the insertion needs no transaction: it is one
+// statement, and nothing can go wrong once that has taken effect.
+func (x *insertion[T, ID]) standsAlone() bool {
+	b := &x.batches[0]
+	unsure := func(c *mapping.Column) bool { return !c.Auto && !c.Version || !x.table.Decodes(c) }
+	return len(x.rows) == 1 && len(b.later) == 0 && !slices.ContainsFunc(b.returned, unsure) && (!b.in.NoKey || !unsure(x.table.Auto))
+}
+
+// plan encodes the rows, and cuts them into batches.
+func (x *insertion[T, ID]) plan() error {
+	var (
+		g          = x.table
+		size, from int
+	)
+	x.Args = slices.Grow(x.Args, len(x.rows)*len(g.Columns))
+	for i := range x.rows {
+		var replaced []*mapping.Column
+		if x.upserts(i) {
+			replaced = x.upsert.Set
+		}
+		row := reflect.ValueOf(x.rows[i]) // one copy, which its arguments share
+		in := g.Insert(row, replaced)
+		if x.Fail(in.Refusal); in.NoKey && !x.upserts(i) {
+			x.generate++
+		}
+		if last := len(x.batches) - 1; last < 0 || x.batches[last].in != in || i-x.batches[last].from == in.Rows || size > insertBytes || x.beginsRound(i) {
+			x.batches, size, from = append(x.batches, batch{in: in, from: i}), 0, len(x.Args)
+		}
+		size += in.Add(&x.Builder, row, replaced)
+		last := &x.batches[len(x.batches)-1]
+		last.to, last.args = i+1, x.Args[from:len(x.Args):len(x.Args)]
+	}
+	if step := g.Dialect.Inserts.Step; step > 0 {
+		x.batches = stepped(x.batches, step)
+	}
+	for i := range x.batches {
+		x.compose(&x.batches[i])
+	}
+	return x.Err
+}
+
+func (x *insertion[T, ID]) beginsRound(i int) bool {
+	return i == len(x.rounds) || x.upserts(i) && x.rounds[i] != x.rounds[i-1]
 }
 
 // stepped cuts from each batch the rows that are over a multiple of step.
 func stepped(batches []batch, step int) []batch {
 	for i := 0; i < len(batches); i++ {
 		b := batches[i]
-		if over := b.rows % step; 0 < over && over < b.rows && b.rows < b.in.Rows {
-			cut := (b.rows - over) * len(b.in.Columns)
-			batches = slices.Replace(batches, i, i+1, batch{b.in, b.rows - over, b.args[:cut], b.top}, batch{b.in, over, b.args[cut:], 0})
+		if rows := b.to - b.from; rows > step && rows%step > 0 && rows < b.in.Rows {
+			rows -= rows % step
+			cut := rows * len(b.in.Columns)
+			batches = slices.Replace(batches, i, i+1,
+				batch{in: b.in, from: b.from, to: b.from + rows, args: b.args[:cut:cut]}, batch{in: b.in, from: b.from + rows, to: b.to, args: b.args[cut:]})
 		}
 	}
 	return batches
 }
 
-// create inserts n rows. It encodes them all first, so that a value that cannot
-// be stored does no harm to the transaction.
-func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error {
-	return t.with(ctx, func(g *sqlgen.Table) error { return t.createIn(ctx, g, n, at) })
+// compose gives b its statement.
+func (x *insertion[T, ID]) compose(b *batch) {
+	if !x.upserts(b.from) {
+		b.returned, b.later, b.counts = b.in.Returned, b.in.Later, b.in.NoKey || b.in.Returned != nil || x.ifAbsent
+		if b.text = b.in.SQL(b.to - b.from); x.ifAbsent {
+			b.text = b.in.IfAbsent()
+		}
+		return
+	}
+	own := x.t.db.builder()
+	own.Args = b.args
+	b.text = x.table.Upsert(&own, b.in, b.to-b.from, x.upsert, x.guard)
+	_, args, err := own.Done()
+	x.Fail(err)
+	o := x.table.Outcome(x.upsert, x.guard, b.to-b.from > 1)
+	b.args, b.returned, b.later, b.counts = args, o.Returned, o.Later, o.Counts
 }
 
-func (t *Table[T, ID]) createIn(ctx context.Context, g *sqlgen.Table, n int, at func(int) *T) error {
-	var (
-		b        = sqlgen.Builder{Dialect: t.db.gen, Args: make([]any, 0, n*len(t.m.Columns))}
-		batches  []batch
-		size     int
-		from     int
-		generate int
-	)
-	for i := range n {
-		row, in := reflect.ValueOf(*at(i)), &g.WithKey // one copy, which its arguments share
-		if t.needsKey(row) {
-			in = &g.WithoutKey
-			generate++
+// send runs the batches, and gives the drafts what the database filled in.
+func (x *insertion[T, ID]) send(s session) error {
+	if !s.db.gen.Inserts.ReportsKey { // then no batch needs the driver's own result
+		return s.batch(x.calls())
+	}
+	step, err := x.keyStep(s)
+	for i, first := 0, 0; i < len(x.batches) && err == nil; i++ {
+		b := &x.batches[i]
+		err = x.sendOne(s, b, step)
+		if declined := s.db.gen.Inserts.Declined; declined != "" && s.db.hasState(err, declined) && (x.ifAbsent || x.upserts(b.from)) {
+			err = x.decline()
 		}
-		if last := len(batches) - 1; last < 0 || batches[last].in != in || batches[last].rows == in.Rows || size > insertBytes {
-			batches, size, from = append(batches, batch{in: in}), 0, len(b.Args)
+		if err == nil && !x.declined && (b.to == len(x.rows) || x.beginsRound(b.to)) {
+			err, first = x.readLater(s, x.batches[first:i+1]), i+1
 		}
-		size += addNew(&b, g, row, in.Columns)
-		last := &batches[len(batches)-1]
-		last.rows, last.args, last.top = last.rows+1, b.Args[from:], max(last.top, t.sequenceKey(row))
 	}
-	if b.Err != nil {
-		return b.Err
-	}
-	if step := t.db.gen.Inserts.Step; step > 0 {
-		batches = stepped(batches, step)
-	}
+	return err
+}
 
-	ids := make([]ID, 0, generate)
-	insert := func(s session) (err error) {
-		var step int64
-		if ids = ids[:0]; generate > 0 {
-			step, err = t.keyStep(s, generate)
+// calls returns all that is to be sent, where each batch returns what it fills in.
+func (x *insertion[T, ID]) calls() (calls []call) {
+	for i := range x.batches {
+		b := &x.batches[i]
+		if !x.table.Draws {
+			calls = x.advance(calls, b.from, b.to)
 		}
-		for i := 0; i < len(batches) && err == nil; i++ {
-			ids, err = t.insert(s, g, batches[i], step, ids)
-		}
-		return err
+		calls = append(calls, x.call(b))
 	}
-	var err error
-	if n == 1 {
-		err = t.db.run(ctx, true, insert)
-	} else {
-		err = t.db.atomically(ctx, insert)
+	return calls
+}
+
+// sendOne runs b by itself. The step is that of [insertion.keyStep].
+func (x *insertion[T, ID]) sendOne(s session, b *batch, step int64) error {
+	switch counted := b.in.NoKey && !x.upserts(b.from) && len(b.returned) <= 1 && step > 0; {
+	case counted:
+		return x.countKeys(s, b, step)
+	case b.returned != nil:
+		c := x.call(b)
+		return c.check(s.each(c.kind, c.sql, c.args, c.scan))
 	}
+	n, _, err := s.insert(b.text, b.args)
 	if err != nil {
 		return err
 	}
-	for i := range n {
-		row := reflect.ValueOf(at(i)).Elem()
-		if t.needsKey(row) {
-			t.m.Auto.Settable(row).Set(reflect.ValueOf(&ids[0]).Elem())
-			ids = ids[1:]
+	return x.wrote(b, n)
+}
+
+// call returns the call that runs b.
+func (x *insertion[T, ID]) call(b *batch) call {
+	c := call{kind: KindWrite, sql: b.text, args: b.args, done: func(n int64) error { return x.wrote(b, n) }}
+	if next := b.from; b.returned != nil {
+		c.scan = func(r wire.Row) error {
+			if next++; next > b.to {
+				return errors.New("the database returned more rows than it was given")
+			}
+			return x.scanInto(r, b.returned, x.rows[next-1:next])
 		}
-		if t.m.Version != nil {
-			_ = t.m.Version.SetInt(row, 1) // every integer holds it
-		}
+	}
+	return c
+}
+
+var errSkipped = errors.New("the database skipped a row, as a trigger or a conflict clause can have it do")
+
+// wrote checks the number of rows that b has written.
+func (x *insertion[T, ID]) wrote(b *batch, n int64) error {
+	switch {
+	case b.counts && n != int64(b.to-b.from) && (x.ifAbsent || x.upserts(b.from) && !x.guard.All()):
+		return x.decline()
+	case b.counts && n != int64(b.to-b.from) && b.in.NoKey:
+		return fmt.Errorf("the database generated %d keys for %d rows", n, b.to-b.from)
+	case b.counts && n != int64(b.to-b.from):
+		return errSkipped
+	case n > 1 && b.returned != nil && x.table.Dialect.Inserts.Unordered:
+		x.sortRowids(b)
 	}
 	return nil
 }
 
-// insert sends a batch, and appends the keys generated for it to ids. The step
-// is that of [Table.keyStep].
-func (t *Table[T, ID]) insert(s session, g *sqlgen.Table, b batch, step int64, ids []ID) ([]ID, error) {
-	query := b.in.SQL(b.rows)
-	switch {
-	case b.in == &g.WithKey:
-		if err := t.advance(s, b.top); err != nil {
-			return ids, err
-		}
-		_, _, err := s.insert(query, b.args)
-		return ids, err
-	case step > 0:
-		return t.countKeys(s, strings.TrimSuffix(query, b.in.Tail), b, step, ids)
+// decline notes that the database did not write a row, since another was in its way.
+func (x *insertion[T, ID]) decline() error {
+	if x.declined = true; x.ifAbsent {
+		return nil
 	}
-	return t.returnKeys(s, query, b, ids)
+	return errOtherRow
+}
+
+// readLater gives the drafts of batches, which are all of one round, what those
+// did not return.
+func (x *insertion[T, ID]) readLater(s session, batches []batch) error {
+	var cols []*mapping.Column
+	for _, b := range batches {
+		cols = append(cols, mapping.Without(b.later, cols)...)
+	}
+	from, to := batches[0].from, batches[len(batches)-1].to
+	if !x.upserts(from) {
+		return x.readBack(s, cols, x.table.Keys, x.rows[from:to], false)
+	}
+	// Only a row that an upsert found as asked can be older than the snapshot.
+	return x.readBack(s, cols, x.upsert.Unique, x.rows[from:to], x.table.Version == nil || len(x.rows) == 1)
 }
 
 // manyArgs is the number of arguments from which an INSERT is sent as a query, if

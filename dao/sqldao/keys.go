@@ -1,9 +1,7 @@
 package sqldao
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -11,96 +9,170 @@ import (
 	"github.com/tierkit/tierkit/internal/data/mapping"
 )
 
+// This file holds the ways in which an insertion learns its auto keys, other than
+// by RETURNING.
+
+// WithSequence has the auto key come from the named sequence, which a schema and a
+// dot may precede. It is for a column whose default does not draw on one. SQLite
+// and MySQL, which unlike MariaDB have no sequences, ignore it.
+func WithSequence(name string) TableOption {
+	return TableOption{func(c *tableConfig) { c.sequence = &name }}
+}
+
+var errNoKey = errors.New("the database generated no key; declare the column INTEGER PRIMARY KEY, an identity or AUTO_INCREMENT, or name its sequence")
+
 // keyStep returns the difference between the keys that one INSERT generates for
-// two rows in a row, or 0 if the database must be asked to return each key.
-// The caller wants n keys, and if they are several is in a transaction.
-func (t *Table[T, ID]) keyStep(s session, n int) (step int64, err error) {
-	step, text, args := t.db.gen.KeyStep(t.bare, n)
+// two rows in a row, or 0 if the database must be asked to return each key. If it
+// is to generate several, the session is in a transaction.
+func (x *insertion[T, ID]) keyStep(s session) (step int64, err error) {
+	if x.generate == 0 {
+		return 0, nil
+	}
+	step, text, args := s.db.gen.KeyStep(x.table, x.generate)
 	if text != "" {
 		step, _, err = s.integer(KindControl, text, args)
 	}
 	return step, err
 }
 
-var errNoKey = errors.New("the database generated no key; declare the column INTEGER PRIMARY KEY, an identity or AUTO_INCREMENT")
-
-func errKeyCount(keys int64, rows int) error {
-	return fmt.Errorf("the database generated %d keys for %d rows", keys, rows)
-}
-
-// countKeys sends a batch, and works its keys out from the one that the driver
-// reports: the first on MySQL, and the last on SQLite.
-func (t *Table[T, ID]) countKeys(s session, query string, b batch, step int64, ids []ID) ([]ID, error) {
-	n, key, err := s.insert(query, b.args)
+// countKeys runs b, and works its keys out from the one that the driver reports:
+// the first on MySQL, and the last on SQLite.
+func (x *insertion[T, ID]) countKeys(s session, b *batch, step int64) error {
+	if b.returned != nil {
+		b = &batch{in: b.in, from: b.from, to: b.to, text: b.in.Bare(b.to - b.from), args: b.args, counts: true}
+	}
+	n, key, err := s.insert(b.text, b.args)
+	if err == nil {
+		err = x.wrote(b, n)
+	}
 	switch {
-	case err != nil:
-		return ids, err
-	case n != int64(b.rows):
-		return ids, errKeyCount(n, b.rows)
-	case t.db.gen.Inserts.ReportsLast:
+	case err != nil || x.declined:
+		return err
+	case s.db.gen.Inserts.ReportsLast:
 		key -= (n - 1) * step
 	case key == 0:
-		return ids, errNoKey
+		return errNoKey
 	}
-	for i := 0; i < b.rows && err == nil; i, key = i+1, key+step {
-		ids = append(ids, *new(ID))
-		err = mapping.SetInt(reflect.ValueOf(&ids[len(ids)-1]).Elem(), key)
+	for i := b.from; i < b.to && err == nil; i, key = i+1, key+step {
+		err = x.table.Auto.SetInt(x.row(i), key)
 	}
-	return ids, err
-}
-
-// returnKeys sends a batch that ends in RETURNING.
-func (t *Table[T, ID]) returnKeys(s session, query string, b batch, ids []ID) ([]ID, error) {
-	var (
-		auto  = t.m.Auto
-		first = len(ids)
-		key   any
-		dests = []any{&key}
-	)
-	n, err := s.each(KindWrite, query, b.args, func(rows wire.Row) error {
-		if err := rows.Scan(dests...); err != nil {
-			return err
-		} else if key == nil {
-			return errNoKey
-		}
-		ids = append(ids, *new(ID))
-		return auto.Decode(reflect.ValueOf(&ids[len(ids)-1]).Elem(), key)
-	})
-	if err == nil && int(n) != b.rows {
-		err = errKeyCount(n, b.rows)
-	}
-	if t.db.gen.Inserts.Unordered && n > 1 {
-		sortRowids(ids[first:])
-	}
-	return ids, err
-}
-
-// sortRowids sorts integer keys if they are consecutive, as rowids are. SQLite
-// returns rows in the order it inserts them, but does not promise to. Keys that
-// come from a default, such as a random one, must not be sorted.
-func sortRowids[ID any](ids []ID) {
-	value := func(id ID) int64 { return mapping.IntOf(reflect.ValueOf(id)) }
-	compare := func(x, y ID) int { return cmp.Compare(value(x), value(y)) }
-	if !slices.IsSortedFunc(ids, compare) && value(slices.MaxFunc(ids, compare))-value(slices.MinFunc(ids, compare)) == int64(len(ids)-1) {
-		slices.SortFunc(ids, compare)
-	}
-}
-
-// sequenceKey returns the key that the struct row brings in place of one from a
-// PostgreSQL sequence, or 0.
-func (t *Table[T, ID]) sequenceKey(row reflect.Value) int64 {
-	if auto := t.m.Auto; t.db.gen.Inserts.Advance != "" && auto != nil && auto.Class == mapping.Int {
-		return auto.Int(row)
-	}
-	return 0
-}
-
-// advance moves PostgreSQL's sequence past key, as the other databases do by
-// themselves.
-func (t *Table[T, ID]) advance(s session, key int64) error {
-	if key <= 0 {
-		return nil
-	}
-	_, _, err := s.exec(KindControl, t.db.gen.Inserts.Advance, []any{t.bare.Quoted, t.bare.Column(t.m.Auto).Stored, key})
 	return err
+}
+
+// sortRowids sorts the integer keys of b if they are consecutive, as rowids are.
+// SQLite returns rows in the order it inserts them, but does not promise to. Keys
+// that come from a default, such as a random one, must not be sorted.
+func (x *insertion[T, ID]) sortRowids(b *batch) {
+	auto, keys := x.table.Auto, make([]int64, b.to-b.from)
+	for i := range keys {
+		keys[i] = auto.Int(x.row(b.from + i))
+	}
+	if first := slices.Min(keys); !slices.IsSorted(keys) && slices.Max(keys)-first == int64(len(keys)-1) {
+		for i := range keys {
+			_ = auto.SetInt(x.row(b.from+i), first+int64(i)) // another row held it
+		}
+	}
+}
+
+// advance appends the call, if one is needed, that moves the sequence past the keys
+// of the drafts from one index to another, as a database does with its own counter.
+func (x *insertion[T, ID]) advance(calls []call, from, to int) []call {
+	g, top := x.table, int64(0)
+	for i := from; g.Sequence != "" && g.Auto.Class == mapping.Int && i < to; i++ {
+		top = max(top, g.Auto.Int(x.row(i)))
+	}
+	if top == 0 {
+		return calls
+	}
+	text, args := g.Dialect.Advance(g, top)
+	return append(calls, call{kind: KindControl, sql: text, args: args})
+}
+
+// drawKeys gives each draft that has no key the next of the sequence.
+func (x *insertion[T, ID]) drawKeys(s session) error {
+	var keyless []int
+	for i := range x.rows {
+		if x.table.Auto.Omitted(x.row(i)) {
+			keyless = append(keyless, i)
+		}
+	}
+	if err := s.batch(x.advance(nil, 0, len(x.rows))); err != nil {
+		return err
+	}
+	return x.draw(s, keyless)
+}
+
+// draw gives the drafts with the given indexes new keys.
+func (x *insertion[T, ID]) draw(s session, rows []int) error {
+	for len(rows) > 0 {
+		text, args := s.db.gen.Draw(x.table, len(rows))
+		_, err := s.each(KindControl, text, args, func(r wire.Row) error {
+			i := rows[0]
+			rows = rows[1:]
+			return x.scanKey(r, i)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (x *insertion[T, ID]) scanKey(r wire.Row, i int) error {
+	return x.scanInto(r, []*mapping.Column{x.table.Auto}, x.rows[i:i+1])
+}
+
+var errOwnKey = errors.New("the row is not under its key after the INSERT; a rule or a trigger has dropped it, or given it another")
+
+// sendDiverted is send for a table whose INSERT may put a row in another table,
+// and so returns nothing. Each row is given a key and then looked for.
+func (x *insertion[T, ID]) sendDiverted(s session) error {
+	g := x.table
+	err := s.batch(x.advance(nil, 0, len(x.rows)))
+	for i := 0; i < len(x.batches) && err == nil; i++ {
+		b := &x.batches[i]
+		if !b.in.NoKey {
+			_, _, err = s.exec(KindWrite, b.text, b.args)
+		}
+		for row := b.from; b.in.NoKey && row < b.to && err == nil; row++ {
+			err = x.divert(s, row)
+		}
+		if g.Auto != nil && !b.in.NoKey {
+			b.later = append(slices.Clip(b.later), g.Auto)
+		}
+	}
+	if err == nil {
+		err = x.readLater(s, x.batches)
+	}
+	if errors.Is(err, errLost) {
+		return errOwnKey
+	}
+	return err
+}
+
+// divert inserts the i'th draft under a new key. If the row is not there
+// afterwards, what diverted it may have drawn another.
+func (x *insertion[T, ID]) divert(s session, i int) error {
+	g, b := x.table, s.db.builder()
+	if g.Column(g.Auto).Live == nil {
+		return errNoKey
+	} else if err := x.draw(s, []int{i}); err != nil {
+		return err
+	}
+	row := reflect.ValueOf(x.rows[i])
+	in := g.Insert(row, nil)
+	if in.Add(&b, row, nil); b.Err != nil {
+		return b.Err
+	}
+	if _, _, err := s.exec(KindWrite, in.SQL(1), b.Args); err != nil {
+		return err
+	}
+	err := x.readBack(s, g.Keys, g.Keys, x.rows[i:i+1], false)
+	if !errors.Is(err, errLost) || g.Sequence == "" {
+		return err
+	}
+	if _, err = s.each(KindControl, g.Dialect.Inserts.Drawn, []any{g.Sequence}, func(r wire.Row) error { return x.scanKey(r, i) }); err != nil {
+		return err
+	}
+	return x.readBack(s, g.Keys, g.Keys, x.rows[i:i+1], false)
 }

@@ -22,6 +22,8 @@ type scanner[T any] struct {
 	dests []any // a *slot for each column
 	size  int   // of the text and bytes read, until someone resets it
 	batch []T   // kept for its capacity
+
+	optional []*slot // those behind a pointer that may be nil
 }
 
 // A slot receives one column.
@@ -32,6 +34,7 @@ type slot struct {
 	size     *int
 	dialect  *sqlgen.Dialect
 	isTime   bool
+	null     bool                       // it is optional, and got NULL
 	column   *sqlgen.Column             // nil for hand-written SQL
 	load     func(src any) (any, error) // of its pairing, or nil
 
@@ -65,9 +68,13 @@ func (s *slot) Scan(src any) error {
 			src = v.Add(time.Duration(offset) * time.Second).UTC()
 		}
 	}
-	if s.decode == nil {
+	if s.null = src == nil && s.embedded != nil && s.embedded.Optional(); s.null || s.decode == nil {
 		return nil
 	}
+	return s.take(src)
+}
+
+func (s *slot) take(src any) error {
 	err := s.set(src)
 	switch {
 	case err == nil:
@@ -126,7 +133,9 @@ func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
 		case len(c.Index) == 1:
 			slot.dst = row.Field(c.Index[0])
 		default:
-			slot.embedded = c
+			if slot.embedded = c; c.Optional() {
+				s.optional = append(s.optional, slot)
+			}
 			continue
 		}
 		switch field := slot.dst.Addr().Interface(); c.Class {
@@ -159,6 +168,14 @@ func recovering(decode func(reflect.Value, any) error) func(reflect.Value, any) 
 func (s *scanner[T]) scan(rows wire.Row, dst *T) error {
 	var zero T
 	err := rows.Scan(s.dests...)
+	for _, slot := range s.optional {
+		// Only now is it known whether another column has given the pointer a struct.
+		if err == nil && slot.null && !slot.embedded.Absent(slot.dst) {
+			if err = slot.take(nil); err != nil {
+				err = fmt.Errorf("column %q: %w", slot.embedded.Column, err)
+			}
+		}
+	}
 	*dst, s.row = s.row, zero
 	return err
 }

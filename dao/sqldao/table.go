@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -27,6 +26,7 @@ type Table[T any, ID comparable] struct {
 	db *DB
 	m  *mapping.Table[T, ID]
 	*catalog
+	byKey mapping.Upsert
 
 	workspaces sync.Pool
 }
@@ -35,8 +35,9 @@ type Table[T any, ID comparable] struct {
 type TableOption struct{ apply func(*tableConfig) }
 
 type tableConfig struct {
-	rename func(string) string
-	local  []localTimes
+	rename   func(string) string
+	local    []localTimes
+	sequence *string
 }
 
 // WithColumnNames passes the name that each field's tag gives through rename.
@@ -60,7 +61,6 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 			opt.apply(&cfg)
 		}
 	}
-	parts := strings.Split(name, ".")
 	m, err := mapping.For[T, ID]()
 	switch {
 	case err != nil:
@@ -68,12 +68,17 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 		err = errors.New("the *DB is nil")
 	case cfg.rename == nil:
 		err = errors.New("the function of WithColumnNames is nil")
-	case len(parts) > 2 || slices.Contains(parts, ""):
+	case !isPath(name):
 		err = errors.New(`the name must be "table" or "schema.table"`)
+	case cfg.sequence != nil && (m.Auto == nil || !isPath(*cfg.sequence)):
+		err = errors.New(`WithSequence needs an auto key, and a name that is "sequence" or "schema.sequence"`)
 	case !db.gen.Inserts.Returning && m.Auto != nil && m.Auto.Class != mapping.Int:
 		err = fmt.Errorf("%s is auto, but MySQL reports only integer keys; generate the key in Go", m.Auto.Name)
 	}
 	naming := sqlgen.Naming{Rename: cfg.rename}
+	if cfg.sequence != nil {
+		naming.Sequence = *cfg.sequence
+	}
 	if err == nil {
 		naming.Zones, err = cfg.zones(m.Row)
 	}
@@ -83,9 +88,15 @@ func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*
 	if err != nil {
 		return nil, fmt.Errorf("sqldao: table %q: %w", name, err)
 	}
-	t := &Table[T, ID]{db: db, m: m, catalog: &catalog{db: db, bare: sqlgen.NewTable(db.gen, name, m.Row, naming)}}
+	t := &Table[T, ID]{db: db, m: m, byKey: m.Upsert(m.Keys, nil), catalog: &catalog{db: db, bare: sqlgen.NewTable(db.gen, name, m.Row, naming)}}
 	t.hook = store.NewHook(t, engine[T, ID]{t})
 	return t, nil
+}
+
+// isPath reports whether name is a name, perhaps after a schema and a dot.
+func isPath(name string) bool {
+	parts := strings.Split(name, ".")
+	return len(parts) <= 2 && !slices.Contains(parts, "")
 }
 
 // A workspace is the memory that one call needs, kept for the next.
@@ -93,13 +104,15 @@ type workspace[T any] struct {
 	sqlgen.Builder
 	scanner *scanner[T]
 	table   *sqlgen.Table // whose columns the scanner reads
+	db      *DB
+	part    *partScanner[T] // the last that a write used
 }
 
 func (t *Table[T, ID]) take(g *sqlgen.Table) *workspace[T] {
 	if w, ok := t.workspaces.Get().(*workspace[T]); ok && w.table == g {
 		return w
 	}
-	w := &workspace[T]{t.db.builder(), newScanner[T](t.db, t.m.Columns), g}
+	w := &workspace[T]{Builder: t.db.builder(), scanner: newScanner[T](t.db, t.m.Columns), table: g, db: t.db}
 	for i, c := range t.m.Columns {
 		w.scanner.pair(i, g.Column(c))
 	}
@@ -120,20 +133,6 @@ func (t *Table[T, ID]) give(w *workspace[T]) {
 func (t *Table[T, ID]) addID(b *sqlgen.Builder, g *sqlgen.Table, id ID) {
 	for i, k := range t.m.Keys {
 		b.AddKey(g.Column(k), t.m.Part(id, i))
-	}
-}
-
-// addKey is like addID, for the key of the struct row.
-func addKey(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value) {
-	for _, k := range g.Keys {
-		b.AddKey(g.Column(k), k.Get(row))
-	}
-}
-
-// addValues appends the given columns of the struct row to the arguments.
-func addValues(b *sqlgen.Builder, g *sqlgen.Table, row reflect.Value, cols []*mapping.Column) {
-	for _, c := range cols {
-		b.AddField(g.Column(c), row)
 	}
 }
 

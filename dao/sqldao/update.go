@@ -1,98 +1,185 @@
 package sqldao
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
+// everyRow is the guard of a write that has none.
+var everyRow query.Cond
+
 // Update implements [dao.DAO].
 func (t *Table[T, ID]) Update(ctx context.Context, v *T) error {
-	err := t.with(ctx, func(g *sqlgen.Table) error {
-		w := t.take(g)
-		defer t.give(w)
-		return t.update(ctx, w, v, g.Data, g.UpdateSQL)
-	})
-	if err != nil {
-		return t.rowError("update", t.m.ID(v), err)
-	}
-	return nil
+	return t.update(ctx, "update", v, t.m.Data, &everyRow)
 }
 
 // Patch implements [dao.Patcher].
 func (t *Table[T, ID]) Patch(ctx context.Context, v *T, fields ...attr.Field[T]) error {
 	cols, err := mapping.Patchable(t.m.Row, fields)
-	if err == nil {
-		err = t.with(ctx, func(g *sqlgen.Table) error {
-			w := t.take(g)
-			defer t.give(w)
-			g.Update(&w.Builder, cols)
-			return t.update(ctx, w, v, cols, w.String())
-		})
-	}
 	if err != nil {
 		return t.rowError("patch", t.m.ID(v), err)
+	}
+	return t.update(ctx, "patch", v, cols, &everyRow)
+}
+
+func (e engine[T, ID]) Update(ctx context.Context, v any, cols []*mapping.Column, guard query.Cond) error {
+	return e.t.update(ctx, "update", v.(*T), cols, &guard)
+}
+
+func (t *Table[T, ID]) update(ctx context.Context, op string, v *T, cols []*mapping.Column, guard *query.Cond) error {
+	var miss error
+	err := t.with(ctx, func(g *sqlgen.Table) (err error) {
+		w := t.take(g)
+		defer t.give(w)
+		miss, err = t.updateIn(ctx, w, v, cols, guard)
+		return err
+	})
+	if err = cmp.Or(err, miss); err != nil {
+		return t.rowError(op, t.m.ID(v), err)
 	}
 	return nil
 }
 
-func (t *Table[T, ID]) update(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, query string) error {
-	row := reflect.ValueOf(v).Elem()
-	addValues(&w.Builder, w.table, row, cols)
-	addKey(&w.Builder, w.table, row)
-	key := w.Args[len(cols):]
-	version := t.m.Version
-	if version != nil {
-		w.AddField(w.table.Column(version), row)
-		w.Fail(version.SetInt(reflect.ValueOf(&w.scanner.row).Elem(), version.Int(row)+1)) // it must fit
+// updateIn writes cols of v. If there is no such row, or not at that version, miss
+// says so. That does no harm to a transaction.
+func (t *Table[T, ID]) updateIn(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, guard *query.Cond) (miss, err error) {
+	g, row := w.table, query.RowOf(v)
+	text, returned := g.Update(&w.Builder, row, cols, guard)
+	if g.Version != nil {
+		w.Fail(g.Version.SetInt(query.RowOf(&w.scanner.row), g.Version.Int(row)+1)) // it must fit
 	}
 	if w.Err != nil {
-		return w.Err
+		return nil, w.Err
 	}
-	var miss error
-	err := t.db.run(ctx, true, func(s session) (err error) {
-		miss, err = t.write(s, w.table, query, w.Args, key)
-		return err
+	if g.Computed == nil {
+		err = t.db.run(ctx, true, func(s session) (err error) {
+			miss, err = w.write(s, call{sql: text}, row, guard)
+			return err
+		})
+		if err == nil && miss == nil && g.Version != nil {
+			err = g.Version.SetInt(row, g.Version.Int(row)+1)
+		}
+		return miss, err
+	}
+
+	draft, c := []T{*v}, call{sql: text}
+	if g.Own(query.RowOf(&draft[0])); returned != nil {
+		c.scan = func(r wire.Row) error { return w.scanInto(r, returned, draft) }
+	}
+	err = t.db.atomically(ctx, func(s session) (err error) {
+		if miss, err = w.write(s, c, row, guard); miss != nil || err != nil || returned != nil {
+			return err
+		}
+		return w.readBack(s, g.Computed, g.Keys, draft, true)
 	})
-	switch {
-	case err != nil:
-		return err
-	case miss != nil || version == nil:
-		return miss
+	if err != nil || miss != nil {
+		return miss, err
 	}
-	return version.SetInt(row, version.Int(row)+1)
+	back := g.Computed
+	if g.Version != nil {
+		back, err = append(slices.Clip(back), g.Version), g.Version.SetInt(query.RowOf(&draft[0]), g.Version.Int(row)+1)
+	}
+	t.fill(ctx, g, func(int) *T { return v }, draft, back)
+	return nil, err
 }
 
-// write runs an UPDATE of one row. If there is no such row, or not at that
-// version, miss says so.
-func (t *Table[T, ID]) write(s session, g *sqlgen.Table, query string, args, key []any) (miss, err error) {
-	if query != "" {
-		if _, n, err := s.exec(KindWrite, query, args); n > 0 || err != nil {
+// write runs c, the UPDATE of the struct row, with the arguments that w holds. It
+// has no SQL if there is nothing to set.
+func (w *workspace[T]) write(s session, c call, row reflect.Value, guard *query.Cond) (miss, err error) {
+	g := w.table
+	if c.sql != "" {
+		var n int64
+		if c.scan != nil {
+			n, err = s.each(KindWrite, c.sql, w.Args, c.scan)
+		} else {
+			_, n, err = s.exec(KindWrite, c.sql, w.Args)
+		}
+		if n > 0 || err != nil {
 			return nil, err
 		}
-		if t.m.Version == nil && !t.db.gen.SkipsUnchanged {
+		if g.Version == nil && !g.Dialect.SkipsUnchanged {
 			return dao.ErrNotFound, nil
 		}
 	}
-	switch _, found, err := s.integer(KindRead, g.ExistsSQL, key); {
+	b := s.db.builder()
+	g.Exists(&b, row, guard)
+	text, args, err := b.Done()
+	if err != nil {
+		return nil, err
+	}
+	switch _, found, err := s.integer(KindRead, text, args); {
 	case err != nil:
 		return nil, err
 	case !found:
 		return dao.ErrNotFound, nil
-	case t.m.Version != nil:
+	case g.Version != nil:
 		return dao.ErrStale, nil
-	case query != "":
+	case c.sql != "":
 		// Without clientFoundRows, MySQL does not count a row that was already
 		// as asked. But this one may also have appeared just now.
-		_, _, err = s.exec(KindWrite, query, args)
+		_, _, err = s.exec(KindWrite, c.sql, w.Args)
 		return nil, err
 	}
 	return nil, nil
+}
+
+func (e engine[T, ID]) UpdateWhere(ctx context.Context, where query.Cond, changes *mapping.Changes) (int, error) {
+	t := e.t
+	var n int64
+	err := t.with(ctx, func(g *sqlgen.Table) (err error) {
+		n, err = t.updateWhere(ctx, g, &where, changes)
+		return err
+	})
+	if err != nil {
+		if t.db.hasState(err, stateOverflow) && changes.Add != nil {
+			err = mapping.ErrOverflow.Wrap(fmt.Errorf("one of %s: %w", mapping.Names(changes.Add), err))
+		}
+		return 0, t.errorf("update", err)
+	}
+	return int(n), nil
+}
+
+const stateOverflow = "22003"
+
+func (t *Table[T, ID]) updateWhere(ctx context.Context, g *sqlgen.Table, where *query.Cond, changes *mapping.Changes) (n int64, err error) {
+	if !g.Adds(changes) {
+		err = t.db.InTx(ctx, func(ctx context.Context) error {
+			rows, err := t.byRow().UpdateWhere(ctx, *where, changes)
+			n = int64(rows)
+			return err
+		})
+		return n, err
+	}
+	b := t.db.builder()
+	if !g.UpdateWhere(&b, where, changes) && b.Err == nil {
+		return t.count(ctx, where)
+	}
+	text, args, err := b.Done()
+	if err != nil || g.Version != nil || !g.Dialect.SkipsUnchanged || t.db.server.Opened() {
+		return t.db.change(ctx, text, args, err)
+	}
+	// The count of the UPDATE would leave out the rows that were already as asked.
+	b = t.db.builder()
+	g.CountLocked(&b, where)
+	err = t.db.atomically(ctx, func(s session) (err error) {
+		var changed int64
+		if n, _, err = s.integer(KindRead, b.String(), b.Args); err == nil {
+			_, changed, err = s.exec(KindWrite, text, args)
+		}
+		n = max(n, changed)
+		return err
+	})
+	return n, err
 }
 
 // Delete implements [dao.DAO].

@@ -27,6 +27,10 @@ func state(err error) (sqlstate, constraint string) {
 			return "23503", ""
 		}
 		return "23000", constraint
+	case sqlite3.ErrError:
+		if what == "integer overflow" {
+			return "22003", ""
+		}
 	case sqlite3.ErrTooBig, sqlite3.ErrMismatch:
 		return "22000", ""
 	case sqlite3.ErrBusy, sqlite3.ErrLocked:

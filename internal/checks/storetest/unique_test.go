@@ -79,14 +79,44 @@ func TestUpsertAllReplacesOrCreatesByAnyUniqueAttribute(t *testing.T) {
 		holds(t, d, old[0], vs[0], vs[2])
 		assert.Equal(t, assert.Value(d.Read(ctx, old[1].ID))(t), vs[0])
 
-		byNick := []member{{ID: 900, Email: "a2", Nick: new("A")}, {Email: "d"}}
+		byNick := []member{{ID: old[1].ID + 900, Email: "a2", Nick: new("A")}, {Email: "d"}}
 		assert.OK(t, dao.UpsertAll(ctx, d, byNick, memberNick))
 		assert.Equal(t, byNick[0].ID, old[0].ID, "the key of a replaced row")
 
-		byKey := []member{{ID: old[1].ID, Email: "b2"}, {ID: 5000, Email: "e"}, {Email: "f"}}
+		byKey := []member{{ID: old[1].ID, Email: "b2"}, {ID: old[1].ID + 5000, Email: "e"}, {Email: "f"}}
 		assert.OK(t, dao.UpsertAll(ctx, d, byKey))
 		holds(t, d, byNick[0], byKey[0], vs[2], byNick[1], byKey[1], byKey[2])
 		assert.OK(t, dao.UpsertAll(ctx, d, nil))
+	})
+}
+
+func TestUpsertAllTakesAnyNumberOfRowsAndWritesAllOrNone(t *testing.T) {
+	eachStore(t, func(t *testing.T, s store) {
+		ctx, d := t.Context(), makeMembers(t, s)
+		rows := func(n, step int) []member {
+			vs := make([]member, n)
+			for i := range vs {
+				vs[i] = member{Email: strconv.Itoa(i * step), Visits: int64(step)}
+			}
+			return vs
+		}
+		first := stored(t, d, rows(700, 3)...)
+		vs := rows(2113, 1)
+		vs[0].Nick, vs[2112].Nick = new("same"), new("same")
+		before := slices.Clone(vs)
+		assert.Is(t, dao.UpsertAll(ctx, d, vs, memberEmail), dao.ErrDuplicate)
+		assert.Equal(t, vs, before)
+		holds(t, d, first...)
+
+		vs[0].Nick = nil
+		assert.OK(t, dao.UpsertAll(ctx, d, vs, memberEmail))
+		for i, old := range first {
+			if v := vs[3*i]; v.ID != old.ID || v.Version != 2 {
+				t.Fatalf("%+v replaced %+v", v, old)
+			}
+		}
+		slices.SortFunc(vs, func(a, b member) int { return int(a.ID - b.ID) })
+		holds(t, d, vs...)
 	})
 }
 

@@ -21,6 +21,11 @@ type LiveTable struct {
 	// On PostgreSQL: whether a rule rewrites an INSERT or an UPDATE, and whether a
 	// trigger runs before each row is inserted.
 	InsertRules, UpdateRules, InsertTriggers bool
+	// Diverts says that a rule or a trigger may put a new row in another table, so
+	// that an INSERT cannot return it.
+	Diverts bool
+	// Deferrable says that some unique constraint may be checked after the write.
+	Deferrable bool
 }
 
 // Column returns the column with the given name, in any case if fold is set, or nil.

@@ -48,6 +48,9 @@ func (d *Dialect) NewColumn(field *mapping.Column, from *Column) (*Column, error
 	} else if c.zone != nil || field.Day {
 		c.Pair = mapping.Pair(field, &mapping.LiveColumn{Name: c.Stored}, times)
 	}
+	if field.Version && !field.Nullable && c.Live != nil && c.Live.Nullable {
+		c.compareAs(orZero) // as the field reads NULL
+	}
 	if c.Pair.ReadsAnyway {
 		return c, nil
 	}
@@ -113,15 +116,6 @@ func (b *Builder) Written(c *Column, v reflect.Value) any {
 	}
 	arg, err := c.Pair.Stored(v, x)
 	return b.accept(c, arg, err).Value
-}
-
-// AddField appends what is written to c for the struct row to the arguments.
-func (b *Builder) AddField(c *Column, row reflect.Value) {
-	if c.Absent(row) {
-		b.Add(nil, nil)
-		return
-	}
-	b.Add(b.Written(c, c.Get(row)), nil)
 }
 
 // AddKey appends the argument that finds v, a value of the field, in the column c.

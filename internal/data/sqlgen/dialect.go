@@ -8,6 +8,7 @@
 package sqlgen
 
 import (
+	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/sqltext"
 )
@@ -93,9 +94,25 @@ type grammar interface {
 	// begin writes the start of a SELECT that sorts by n columns of long text.
 	begin(b *Builder, n int)
 
-	// Upsert returns the statement that inserts a row with its key, or replaces
-	// the row that has the key.
-	Upsert(t *Table) string
+	// clash writes what follows the rows of an INSERT to make it an upsert, up to its
+	// assignments, and returns how those name the values of a new row.
+	clash(b *Builder, c *clash) (fresh around)
+	// admit writes what follows those assignments.
+	admit(b *Builder, c *clash)
+	// IfAbsent returns what follows the rows of an INSERT to keep it from failing on a
+	// unique value. It then writes no row, or else fails with [Inserts.Declined].
+	IfAbsent(t *Table) string
+	// overflow writes a condition that fails with SQLSTATE 22003 if the number is not NULL.
+	overflow(b *Builder, number string)
+	// amount returns the SQL around a driver value that is added to a number.
+	amount(v any) around
+
+	// hasSequences reports whether the database of the table has them.
+	hasSequences(*mapping.LiveTable) bool
+	// Draw returns a query for the next n values of the table's sequence, or for fewer.
+	Draw(t *Table, n int) (query string, args []any)
+	// Advance returns a statement that moves the table's sequence past key.
+	Advance(t *Table, key int64) (query string, args []any)
 	// KeyStep returns the difference between the keys that one INSERT of several rows
 	// generates for neighbors, or else a query for it. Without a step, n keys have to be
 	// returned one by one.
@@ -124,9 +141,14 @@ type Inserts struct {
 	// Outcome, if set, selects the number of rows that the last INSERT wrote and
 	// the key that it generated. A long INSERT is then quicker sent as a query.
 	Outcome string
-	// Advance, if set, moves the sequence of a table and column past a given key.
-	Advance string
+	// Declined, if set, is the SQLSTATE with which an upsert fails on a row that it
+	// may not replace. The failure leaves the transaction sound. Without it, an
+	// upsert counts only the rows that it writes.
+	Declined string
+	// Drawn selects the value that this session last drew from the given sequence.
+	Drawn string
 
+	alias     string // names the stored row in an upsert that has no guard
 	noColumns string // follows the table's name, if VALUES () will not do
 	ownKey    string // precedes VALUES if a key that could be generated is given
 }

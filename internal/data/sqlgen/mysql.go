@@ -35,7 +35,7 @@ func newMySQL() *Dialect {
 		SkipsUnchanged: true, // without clientFoundRows
 		TimeLayout:     mapping.TimeLayout,
 		ZonedByDriver:  true,
-		Inserts:        Inserts{ReportsKey: true},
+		Inserts:        Inserts{ReportsKey: true, Declined: "21000"},
 		quote:          "`",
 		locksRows:      true,
 	}
@@ -102,28 +102,55 @@ func (mysql) seek(s *selection, parts []stretch) { s.seekByOr(parts) }
 
 func (mysql) bound(b *Builder, r Ref, op query.Op, v query.Value) { b.compare(r, op, v) }
 
-// Upsert guards each assignment, because ON DUPLICATE KEY would also overwrite a
-// row that shares only some other unique value.
-func (mysql) Upsert(t *Table) string {
-	var same, sets []string
-	for _, k := range t.Keys {
-		name := t.columns[k].Quoted
-		same = append(same, name+" = VALUES("+name+")")
+// mysqlDecline fails when it is evaluated, and not before.
+const mysqlDecline = "(SELECT 1 UNION SELECT 2)"
+
+// clash begins with an assignment that changes nothing, but fails the statement
+// unless the row is the one meant: ON DUPLICATE KEY acts on a row that shares any
+// unique value. Being first, it sees the row as it was.
+func (mysql) clash(b *Builder, c *clash) around {
+	idle := c.table.columns[c.table.writable[0]].Quoted
+	b.Write(" ON DUPLICATE KEY UPDATE ", idle, " = IF(IF(")
+	for i, u := range c.Unique {
+		b.separate(i, " AND ")
+		name := c.table.columns[u].Quoted
+		b.Write(name, " = VALUES(", name, ")")
 	}
-	set := func(c *mapping.Column, before, after string) {
-		name := t.columns[c].Quoted
-		sets = append(sets, name+" = IF("+strings.Join(same, " AND ")+", "+before+name+after+", "+name+")")
+	c.table.and(b, c.guard)
+	b.Write(", 1, ", mysqlDecline, "), ", idle, ", ", idle, ")")
+	c.sets++
+	return around{"VALUES(", ")"}
+}
+
+func (mysql) admit(*Builder, *clash) {}
+
+// IfAbsent takes an exclusive lock on the row that is there. A plain INSERT would
+// take a shared one, and two callers who went on to update the row would deadlock.
+func (mysql) IfAbsent(t *Table) string {
+	idle := t.columns[t.writable[0]].Quoted
+	return " ON DUPLICATE KEY UPDATE " + idle + " = IF(" + mysqlDecline + ", " + idle + ", " + idle + ")"
+}
+
+func (mysql) overflow(b *Builder, number string) { b.Write("exp(abs(", number, " * 1e0) + 1000) > 0") }
+
+// amount keeps a decimal, which is sent as text, from being added as a float.
+func (mysql) amount(v any) around {
+	if _, ok := v.(string); ok {
+		return around{"CAST(", " AS DECIMAL(65, 30))"}
 	}
-	for _, c := range t.Data {
-		set(c, "VALUES(", ")")
-	}
-	if t.Version != nil {
-		set(t.Version, "", " + 1")
-	}
-	if sets == nil {
-		set(t.Keys[0], "", "")
-	}
-	return t.WithKey.one + " ON DUPLICATE KEY UPDATE " + strings.Join(sets, ", ")
+	return around{}
+}
+
+func (mysql) hasSequences(t *mapping.LiveTable) bool { return t.MariaDB }
+
+func (mysql) Draw(t *Table, n int) (string, []any) {
+	next := "SELECT NEXTVAL(" + t.Sequence + ")"
+	return next + strings.Repeat(" UNION ALL "+next, min(n, insertRows)-1), nil
+}
+
+// Advance relies on SETVAL never to move a sequence back. It takes no parameter.
+func (mysql) Advance(t *Table, key int64) (string, []any) {
+	return "SELECT SETVAL(" + t.Sequence + ", " + strconv.FormatInt(key, 10) + ")", nil
 }
 
 func (mysql) KeyStep(_ *Table, n int) (int64, string, []any) {

@@ -1,6 +1,8 @@
 package sqlgen
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -28,7 +30,8 @@ func newPostgres() *Dialect {
 		Inserts: Inserts{
 			Returning: true,
 			Step:      25, // each connection keeps a plan for each different statement, and that of a long INSERT is large
-			Advance:   advanceSQL,
+			Drawn:     "SELECT currval($1::text::regclass)",
+			alias:     "stored",
 			noColumns: " DEFAULT VALUES",
 			ownKey:    " OVERRIDING SYSTEM VALUE",
 		},
@@ -140,11 +143,60 @@ func (postgres) bound(b *Builder, r Ref, op query.Op, v query.Value) { b.compare
 
 func (postgres) begin(b *Builder, _ int) { b.Write("SELECT ") }
 
-func (postgres) Upsert(t *Table) string { return t.onConflict() }
+func (postgres) clash(b *Builder, c *clash) around { return c.onConflict(b) }
+
+// admit gives the guard a row of its own to name. Beside the new row, a bare name
+// would be ambiguous.
+func (postgres) admit(b *Builder, c *clash) {
+	if !c.guard.All() {
+		b.Write(" WHERE EXISTS (SELECT FROM (SELECT ", c.stored, "*) AS guarded WHERE ")
+		c.table.Cond(b, c.guard)
+		b.Write(")")
+	}
+}
+
+func (postgres) IfAbsent(*Table) string { return doNothing }
+
+func (postgres) overflow(b *Builder, number string) {
+	b.Write("exp(abs(", number, "::float8) + 1000) > 0")
+}
+
+// amount lets the value exceed the range of the column.
+func (postgres) amount(v any) around {
+	switch v.(type) {
+	case int64:
+		return around{"", "::bigint"}
+	case float64:
+		return around{"", "::float8"}
+	}
+	return around{"", "::numeric"}
+}
+
+func (postgres) hasSequences(*mapping.LiveTable) bool { return true }
+
+// Draw evaluates the column's default if there is no sequence.
+func (postgres) Draw(t *Table, n int) (string, []any) {
+	if t.Sequence == "" {
+		return "SELECT " + cmp.Or(t.columns[t.Auto].Live.Default, "NULL") + " FROM generate_series(1, $1::bigint)", []any{int64(n)}
+	}
+	return "SELECT nextval($1::text::regclass) FROM generate_series(1, $2::bigint)", []any{t.Sequence, int64(n)}
+}
 
 func (postgres) KeyStep(*Table, int) (int64, string, []any) { return 0, "", nil }
 
 // advanceSQL does what the other databases do by themselves.
 const advanceSQL = `SELECT CASE WHEN has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')
 THEN CASE WHEN coalesce(pg_sequence_last_value(seqrelid), 0) < $3 THEN setval(seqrelid, greatest($3 + 1, nextval(seqrelid)), false) END END
-FROM pg_sequence WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
+FROM pg_sequence WHERE seqrelid = %s::regclass AND seqincrement > 0 AND $3::bigint < seqmax`
+
+var (
+	advanceIdentity = fmt.Sprintf(advanceSQL, "pg_get_serial_sequence($1, $2)")
+	advanceNamed    = strings.ReplaceAll(fmt.Sprintf(advanceSQL, "$1::text"), "$3", "$2")
+)
+
+func (postgres) Advance(t *Table, key int64) (string, []any) {
+	if auto := t.columns[t.Auto]; !t.Draws && auto.Live.AutoIncrement {
+		return advanceIdentity, []any{t.Quoted, auto.Stored, key}
+	}
+	return advanceNamed, []any{t.Sequence, key}
+}

@@ -35,7 +35,10 @@ const postgresTable = CatalogMark + `SELECT indexrelid::text, attname, relkind N
 	CASE WHEN relkind IN ('v', 'm') THEN pg_relation_is_updatable(c.oid, true) = 0 ELSE false END,
 	EXISTS (SELECT FROM pg_rewrite WHERE ev_class = c.oid AND ev_type = '3' AND ev_enabled <> 'D'),
 	EXISTS (SELECT FROM pg_rewrite WHERE ev_class = c.oid AND ev_type = '2' AND ev_enabled <> 'D'),
-	EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgtype & 7 = 7 AND tgenabled <> 'D')
+	EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND tgtype & 7 = 7 AND tgenabled <> 'D'),
+	(SELECT bool_or(is_instead) AND NOT bool_or(pg_get_ruledef(oid) LIKE '%RETURNING%') FROM pg_rewrite
+		WHERE ev_class = c.oid AND ev_type = '3' AND ev_enabled <> 'D'),
+	relkind = 'r' AND relhassubclass, EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND NOT indimmediate)
 FROM pg_class c
 LEFT JOIN (pg_index CROSS JOIN generate_series(0, indnkeyatts - 1) n
 	LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[n])
@@ -79,6 +82,7 @@ func (g postgres) Describe(t *Table, ask Asker) (*mapping.LiveTable, error) {
 	}
 	r := rows[0]
 	live.View, live.ReadOnly, live.InsertRules, live.UpdateRules, live.InsertTriggers = r.bool(2), r.bool(3), r.bool(4), r.bool(5), r.bool(6)
+	live.Diverts, live.Deferrable = r.bool(7) || live.InsertTriggers && r.bool(8), r.bool(9)
 	if r[0] != "" {
 		live.Unique = uniqueIndexes(rows)
 	}

@@ -37,6 +37,7 @@ func newSQLite() *Dialect {
 		Inserts: Inserts{
 			Returning: true, Unordered: true, ReportsKey: true, ReportsLast: true,
 			Outcome:   "SELECT changes(), last_insert_rowid()", // the driver binds a query's arguments in one call to C
+			alias:     "stored",
 			noColumns: " DEFAULT VALUES",
 		},
 		quote: "`", // an unknown name in double quotes would be taken for a string
@@ -195,7 +196,25 @@ func (sqlite) bound(b *Builder, r Ref, op query.Op, v query.Value) {
 
 func (sqlite) begin(b *Builder, _ int) { b.Write("SELECT ") }
 
-func (sqlite) Upsert(t *Table) string { return t.onConflict() }
+func (sqlite) clash(b *Builder, c *clash) around { return c.onConflict(b) }
+
+func (sqlite) admit(b *Builder, c *clash) { c.table.Where(b, c.guard) }
+
+func (sqlite) IfAbsent(*Table) string { return doNothing }
+
+// overflow takes the one integer that has no absolute value. A sum that is too
+// large would silently become a float.
+func (sqlite) overflow(b *Builder, number string) {
+	b.Write("abs(-9223372036854775807 - (", number, " IS NOT NULL)) > 0")
+}
+
+func (sqlite) amount(any) around { return around{} }
+
+func (sqlite) hasSequences(*mapping.LiveTable) bool { return false }
+
+func (sqlite) Draw(*Table, int) (string, []any) { return "", nil }
+
+func (sqlite) Advance(*Table, int64) (string, []any) { return "", nil }
 
 // sqliteManyKeys is the number of generated keys from which it pays to ask
 // whether they can be counted.

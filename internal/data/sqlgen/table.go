@@ -15,13 +15,11 @@ type Table struct {
 	Dialect *Dialect
 	Name    string // as given, perhaps with a schema
 	Quoted  string
-	Data    []*mapping.Column // all but the keys and the version
 
 	// These take the key as their arguments.
-	ReadSQL, ExistsSQL, DeleteSQL string
+	ReadSQL, DeleteSQL string
 
-	UpdateSQL, UpsertSQL string
-	WithKey, WithoutKey  Insert
+	writes
 
 	// Live is nil until the catalog has been read; see [Table.Knowing].
 	Live *mapping.LiveTable
@@ -39,6 +37,8 @@ type Naming struct {
 	Rename func(string) string
 	// Zones holds the zone of each column that holds local time.
 	Zones map[*mapping.Column]*time.Location
+	// Sequence names the one that the auto key comes from, if the column does not.
+	Sequence string
 }
 
 // NewTable returns the table with the given name, which a schema and a dot may
@@ -55,11 +55,7 @@ func (t *Table) Knowing(live *mapping.LiveTable, confirmed bool) *Table {
 }
 
 func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *mapping.LiveTable, confirmed bool) *Table {
-	parts := strings.Split(name, ".")
-	for i, p := range parts {
-		parts[i] = d.Quote(p)
-	}
-	t := &Table{Row: row, Dialect: d, Name: name, Quoted: strings.Join(parts, "."), Live: live, naming: naming, columns: make(map[*mapping.Column]*Column)}
+	t := &Table{Row: row, Dialect: d, Name: name, Quoted: d.quotePath(name), Live: live, naming: naming, columns: make(map[*mapping.Column]*Column)}
 	b := Builder{Dialect: d}
 	for i, c := range row.Columns {
 		stored := naming.Rename(c.Column)
@@ -68,18 +64,24 @@ func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *ma
 			at.Live, at.readOnly = live.Column(stored, d.FoldsNames), live.ReadOnly
 		}
 		column, err := d.NewColumn(c, at)
-		if t.columns[c], t.Refusal = column, cmp.Or(t.Refusal, err); !c.Key && !c.Version {
-			t.Data = append(t.Data, c)
-		}
+		t.columns[c], t.Refusal = column, cmp.Or(t.Refusal, err)
 		b.separate(i, ", ")
 		b.selected(Ref{Column: column})
 	}
 	t.selectList = b.String()
 	t.ReadSQL = t.ByKey("SELECT " + t.selectList + " FROM " + t.Quoted)
-	t.ExistsSQL = t.ByKey("SELECT 1 FROM " + t.Quoted)
 	t.DeleteSQL = t.ByKey("DELETE FROM " + t.Quoted)
 	t.prepareWrites()
 	return t
+}
+
+// quotePath quotes a name that a schema and a dot may precede.
+func (d *Dialect) quotePath(name string) string {
+	parts := strings.Split(name, ".")
+	for i, p := range parts {
+		parts[i] = d.Quote(p)
+	}
+	return strings.Join(parts, ".")
 }
 
 // Column returns the column of a field of the table's struct.

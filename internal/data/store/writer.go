@@ -28,3 +28,10 @@ type Writer interface {
 	// UpdateWhere is dao.UpdateWhere.
 	UpdateWhere(ctx context.Context, where query.Cond, changes *mapping.Changes) (int, error)
 }
+
+// Plain is a DAO made by dao.FromFuncs. Through it a store can use package dao's
+// way of writing row by row, for what none of its own statements can do.
+type Plain interface {
+	// Writer returns a Writer that reads rows, and calls only Create and Update.
+	Writer(rows query.Source) Writer
+}
