@@ -7,7 +7,6 @@ import (
 	"iter"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
@@ -101,26 +100,22 @@ func claim[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.T
 		stored[m.ID(&rows[i])] = i
 	}
 	var rest []ID
-	claimed := make([]bool, len(rows))
 	for _, id := range ids {
 		key, err := m.Canonical(id)
 		if err != nil {
 			return fmt.Errorf("dao: %w", err)
 		}
 		if i, ok := stored[key]; ok {
-			found[id], claimed[i] = rows[i], true
+			found[id] = rows[i]
 		} else {
 			rest = append(rest, id)
 		}
 	}
-	if len(rest) == 0 || len(rows) == 0 {
+	if len(rest) == 0 || len(rows) == 0 || !slices.ContainsFunc(m.Keys, func(k *mapping.Column) bool { return k.Class != mapping.Int }) {
 		return nil
 	}
 	if store.Of(d) == nil {
-		return claimByReading(ctx, d, m, rest, rows, slices.Contains(claimed, false), found)
-	}
-	if loose, err := store.Loose(ctx, d, m.Keys); !loose {
-		return err
+		return claimByReading(ctx, d, m, rest, found)
 	}
 	classes, err := store.Match(ctx, d, m.Keys, keyParts(m, rest, rows))
 	if err != nil {
@@ -153,17 +148,14 @@ func keyParts[T any, ID comparable](m *mapping.Table[T, ID], ids []ID, rows []T)
 	return keys
 }
 
-// claimByReading is for a DAO that cannot be asked how it compares keys. It reads
-// by itself each of ids that looks like the key of one of rows, or all of them if
-// some row is left over.
-func claimByReading[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], ids []ID, rows []T, leftOver bool, found map[ID]T) error {
-	if !leftOver {
-		look := func(id ID) string { return strings.ToLower(strings.ReplaceAll(fmt.Sprintf("%#v", id), " ", "")) }
-		seen := make(map[string]bool, len(rows))
-		for i := range rows {
-			seen[look(m.ID(&rows[i]))] = true
+// claimByReading is for a DAO that cannot be asked how it compares keys. If it has a
+// row for any of ids, under another spelling, each is read by itself.
+func claimByReading[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], ids []ID, found map[ID]T) error {
+	keys := keyBatcher[T](m.Keys, len(ids), func(key, column int) any { return m.Part(ids[key], column).Interface() })
+	if where, next := keys.Next(0); next == len(ids) {
+		if some, err := Exists(ctx, d, where); !some {
+			return err
 		}
-		ids = slices.DeleteFunc(ids, func(id ID) bool { return !seen[look(id)] })
 	}
 	more, err := readEach(ctx, d, ids)
 	maps.Copy(found, more)

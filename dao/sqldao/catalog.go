@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
+	"github.com/tierkit/tierkit/internal/data/sqltext"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -33,9 +34,10 @@ type catalog struct {
 
 // A knowledge is one reading of the catalog.
 type knowledge struct {
-	table     *sqlgen.Table
-	confirmed func() *sqlgen.Table
-	read      time.Time
+	table       *sqlgen.Table
+	confirmed   func() *sqlgen.Table
+	read        time.Time
+	alterations uint64 // those of the DB when the reading began
 }
 
 // with calls fn with the table's SQL. If fn fails before it has changed anything,
@@ -52,7 +54,7 @@ func (c *catalog) reading(ctx context.Context, fn func(*sqlgen.Table) error) err
 
 func (c *catalog) use(ctx context.Context, reads bool, fn func(*sqlgen.Table) error) (err error) {
 	k := c.known.Load()
-	fresh := k == nil || time.Since(k.read) > catalogAge && c.renews(k)
+	fresh := k == nil || k.alterations != c.db.alterations.Load() || time.Since(k.read) > catalogAge && c.renews(k)
 	if fresh {
 		if k, err = c.learn(ctx, k); err != nil {
 			return err
@@ -70,7 +72,7 @@ func (c *catalog) use(ctx context.Context, reads bool, fn func(*sqlgen.Table) er
 		return fn(k.confirmed())
 	case fresh, !unsure && !misfit && !c.db.blamesSchema(err):
 		return err
-	case scanned && !reads, !unsure && !misfit && c.db.inTx(ctx):
+	case scanned && !reads, (scanned || !unsure && !misfit) && c.db.inTx(ctx): // which has failed
 		c.known.CompareAndSwap(k, nil)
 		return err
 	}
@@ -89,7 +91,7 @@ func (c *catalog) use(ctx context.Context, reads bool, fn func(*sqlgen.Table) er
 // renews reports whether the caller is the one to replace k, which is old. The
 // others go on with it meanwhile.
 func (c *catalog) renews(k *knowledge) bool {
-	return c.known.CompareAndSwap(k, &knowledge{k.table, k.confirmed, time.Now()})
+	return c.known.CompareAndSwap(k, &knowledge{k.table, k.confirmed, time.Now(), k.alterations})
 }
 
 // blamesSchema reports whether err may be a database's answer to a statement that
@@ -102,6 +104,13 @@ func (db *DB) blamesSchema(err error) bool {
 	return state != "" && state[:2] != "23" && state[:2] != "25" || state == "" && fault.KindOf(err) == fault.Internal
 }
 
+// noteAlteration has every table read the catalog again, if st may change it.
+func (db *DB) noteAlteration(st *sqltext.Statement) {
+	if st.Script || slices.Contains([]string{"ALTER", "CREATE", "DROP", "RENAME"}, st.Verb) {
+		db.alterations.Add(1)
+	}
+}
+
 // inTx reports whether ctx has a transaction of db.
 func (db *DB) inTx(ctx context.Context) bool {
 	joined, _ := db.txs.Join(ctx, false, func(*tx) error { return nil })
@@ -111,11 +120,12 @@ func (db *DB) inTx(ctx context.Context) bool {
 // learn reads the catalog. If nothing has changed since old, which may be nil, the
 // result has the same table.
 func (c *catalog) learn(ctx context.Context, old *knowledge) (*knowledge, error) {
+	alterations := c.db.alterations.Load()
 	live, err := c.db.gen.Describe(c.bare, c.db.asker(ctx))
 	if err != nil {
 		return nil, err
 	}
-	k := &knowledge{read: time.Now()}
+	k := &knowledge{read: time.Now(), alterations: alterations}
 	if old != nil && reflect.DeepEqual(old.table.Live, live) {
 		k.table, k.confirmed = old.table, old.confirmed
 	} else {

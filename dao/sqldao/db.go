@@ -32,6 +32,8 @@ type DB struct {
 	writer *writeLock // nil unless the database has a single writer
 	parsed *lru.Cache[string, *sqltext.Statement]
 	closed atomic.Bool
+
+	alterations atomic.Uint64 // hand-written statements that may have changed the schema
 }
 
 var _ dao.Transactor = (*DB)(nil)

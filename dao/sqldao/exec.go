@@ -60,6 +60,7 @@ func (db *DB) send(ctx context.Context, st *sqltext.Statement, n need, fn func(s
 	if st.Unended {
 		return errUnended
 	}
+	defer db.noteAlteration(st)
 	if kindOf(st) == KindWrite {
 		n |= toWrite
 	}

@@ -83,7 +83,7 @@ func decodeFloat(dst reflect.Value, src any) error {
 	default:
 		digits, _ := text(src)
 		var err error
-		if f, err = strconv.ParseFloat(digits, 64); err != nil {
+		if f, err = strconv.ParseFloat(digits, dst.Type().Bits()); err != nil {
 			return mismatch(dst, src)
 		}
 	}

@@ -16,7 +16,8 @@ func (p *Pairing) pairLabels() {
 		p.fit, p.load = joinMembers, splitMembers
 	case c.Class == Custom && !c.IsNumber() && !p.uuid && !c.isAddress():
 		p.fit = asString
-	case c.Class == String || c.Class == Bytes || c.Class == Int && !set || c.Class == Bool && slices.Contains(p.live.Labels, "1"):
+	case c.Class == String || c.Class == Bytes && !c.isByteArray() ||
+		c.Class == Int && !set && slices.ContainsFunc(p.live.Labels, numeral.MatchString) || c.Class == Bool && slices.Contains(p.live.Labels, "1"):
 		p.spell(Times{})
 		p.Spelled, p.Doubtful = false, false
 	default:

@@ -13,15 +13,17 @@ import (
 func (p *Pairing) pairNumber() {
 	c, kind := p.field, p.live.Kind
 	switch {
+	case p.uuid || c.isAddress():
+		p.Refuse("make the field a number")
 	case kind == KindBits:
 		p.pairBits()
-	case kind == KindBool && c.Class != Time && c.Class != Bytes && c.Class != Float:
+	case kind == KindBool && c.Class != Time && c.Class != Bytes && c.Class != Float && !c.IsDecimal():
 		if c.Class == Int || c.Class == Custom {
 			p.fit = fitBool
 		}
 	case kind == KindBool:
 		p.Refuse("make the field a bool")
-	case c.Class == Time || c.Class == Bytes && kind != KindDecimal:
+	case c.Class == Time || c.Class == Bytes && (kind != KindDecimal || c.isByteArray()):
 		p.Refuse("make the field a number")
 	case kind == KindInteger || kind == KindYear:
 		p.pairInteger()
@@ -214,15 +216,30 @@ func (p *Pairing) loadFloat(src any) (any, error) {
 // pairFloat pairs a field with a column of floats of the given size.
 func (p *Pairing) pairFloat(bits int) {
 	switch c := p.field; {
+	case c.Class == Float && c.floatBits() < bits && p.live.Scale != NoScale: // the column rounds to decimals
+		p.fit = p.numeric(func(r *big.Rat) Arg { return nearestFloat(r, bits, true) })
+		p.load = func(src any) (any, error) {
+			s, _ := numeralOf(src, bits)
+			return p.loadFloat(s)
+		}
 	case c.Class == Float && c.floatBits() < bits:
 		p.load = p.loadFloat
 	case c.Class == Float && c.floatBits() > bits:
 		p.fit = narrow
 	case c.Class == Int || c.Class == Bool:
 		p.fit = p.numeric(func(r *big.Rat) Arg { return nearestFloat(r, bits, false) })
+		p.load = loadWhole
 	case c.Class != Float:
 		p.pairFloatAsDigits(bits)
 	}
+}
+
+// loadWhole reads a float that is a whole number as that integer, however large.
+func loadWhole(src any) (any, error) {
+	if f, ok := src.(float64); ok && f == math.Trunc(f) && math.MinInt64 <= f && f < math.MaxInt64 {
+		return int64(f), nil
+	}
+	return src, nil
 }
 
 // pairFloatAsDigits pairs a column of floats with a string or a decimal, which
@@ -305,7 +322,9 @@ func nearestFloat(r *big.Rat, bits int, byDigits bool) Arg {
 // sqlgen selects it as a number.
 func (p *Pairing) pairBits() {
 	switch c := p.field; c.Class {
-	case Int, Bool:
+	case Bool:
+	case Int:
+		p.OnlyIf(func(x any) bool { return x.(int64) >= 0 })
 	case Bytes, String, Custom:
 		p.fit = func(_ reflect.Value, x any) (Arg, error) {
 			s, ok := text(x)
@@ -316,7 +335,7 @@ func (p *Pairing) pairBits() {
 			}
 			return p.fitInteger(new(big.Rat).SetInt(new(big.Int).SetBytes([]byte(s)))), nil
 		}
-		if c.Class == Custom && c.IsNumber() {
+		if c.IsDecimal() || c.isByteArray() && c.Base.Len() != (p.live.Bits+7)/8 {
 			p.Refuse("make the field an integer")
 		}
 	default:

@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -56,8 +57,14 @@ func (p *Pairing) spell(times Times) {
 			}
 			return at(FormatTime(v, times.Layout))
 		}
+		if f, ok := x.(float64); ok && (math.IsNaN(f) || math.IsInf(f, 0)) {
+			return Arg{Place: Nowhere}, nil
+		}
 		s, _ := numeralOf(x, c.floatBits())
 		return at(s)
+	}
+	if size := p.live.Size; 0 < size && size < p.shortestText() && p.live.Labels == nil {
+		p.Refuse("it is too short for the field's text")
 	}
 	switch {
 	case c.isScalar():
@@ -70,6 +77,23 @@ func (p *Pairing) spell(times Times) {
 	case c.Class == Time || c.isAddress() || c.IsNumber():
 		p.load = p.roundTrips
 	}
+}
+
+// shortestText returns the length of the shortest text that the field is written as.
+func (p *Pairing) shortestText() int {
+	switch c := p.field; {
+	case c.Day:
+		return len(time.DateOnly)
+	case c.Class == Time:
+		return len(time.DateTime)
+	case p.uuid:
+		return 32
+	case c.isAddress():
+		return len("0.0.0.0")
+	case c.isByteArray():
+		return c.Base.Len() / utf8.UTFMax
+	}
+	return 0
 }
 
 // loadUUIDText refuses all but the usual text of a UUID, which is what the field writes.
@@ -126,6 +150,9 @@ func (p *Pairing) pairBytes(times Times) {
 		if p.fit = p.fit.then(asBytes); p.Spelled {
 			p.rank = p.fit.then(asString)
 		}
+		if live.Fixed && p.load != nil && !(p.uuid && live.Size == 36) {
+			p.Refuse("it would pad the field's text")
+		}
 	}
 	if live.Fixed {
 		p.OnlyIf(func(x any) bool { b, _ := x.([]byte); return len(b) == live.Size })
@@ -151,7 +178,7 @@ func (p *Pairing) pairSpelled() {
 		p.binary(ipText, ipBytes)
 	case kind == KindMAC && c.Base.String() == "net.HardwareAddr":
 		p.binary(func(b []byte) string { return fmt.Sprintf("%x", b) }, macBytes)
-	case c.Class == Bytes && c.Base.Kind() == reflect.Array:
+	case c.isByteArray():
 		p.Refuse("make the field a string")
 	case kind == KindUUID && c.Class == Custom && !p.uuid:
 		p.fit = func(v reflect.Value, x any) (Arg, error) {

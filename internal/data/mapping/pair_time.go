@@ -20,7 +20,12 @@ func (p *Pairing) pairTime() {
 		p.Refuse("make the field a time.Time")
 	case live.Kind == KindDate:
 		p.fit, p.store = p.fitDay, p.storeDay
-	case c.Key && live.Scale < 6: // the column may round other times, but a key must find its row
+	case live.Scale < 6:
+		// The column may round what is written, unless it is a key, which must find its
+		// row. MySQL would also round what it looks for in an index.
+		if p.rank = unchanged; !c.Key {
+			p.store = unchanged
+		}
 		unit := time.Second
 		for range live.Scale {
 			unit /= 10
@@ -120,7 +125,9 @@ func (p *Pairing) inZone(loc *time.Location) {
 	if store == nil {
 		store = fit
 	}
-	p.fit, p.store = local(fit, false), local(store, true)
+	if p.fit, p.store = local(fit, false), local(store, true); p.rank != nil {
+		p.rank = local(p.rank, false)
+	}
 	p.load = func(src any) (_ any, err error) {
 		if load != nil {
 			if src, err = load(src); err != nil {

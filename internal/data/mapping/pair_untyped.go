@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"reflect"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -27,6 +28,8 @@ func (p *Pairing) pairUntyped(times Times) {
 		if kind == KindPrefersInteger {
 			p.Refuse("times are written as text, so make the field an int64")
 			p.ReadsAnyway = true
+		} else if !strings.Contains(live.Base, "date") && !strings.Contains(live.Base, "time") {
+			p.load = only[string]("it is not text, so make the field a number")
 		}
 	case c.Class == Bytes:
 		p.pairUntypedBytes()
@@ -83,10 +86,19 @@ func (p *Pairing) pairUntypedBytes() {
 	}
 	p.store = func(_ reflect.Value, x any) (Arg, error) {
 		b := x.([]byte)
-		if s := string(b); utf8.Valid(b) && !strings.Contains(s, "\x00") && (p.live.Kind == KindPrefersText || parseNumber(s) == nil) {
+		s := string(b)
+		r := parseNumber(s)
+		changes := r != nil && p.live.Kind != KindPrefersText && (!r.IsInt() || !r.Num().IsInt64() || r.RatString() != s)
+		if utf8.Valid(b) && !strings.Contains(s, "\x00") && !changes {
 			return at(s)
 		}
 		return at(x)
+	}
+	p.load = func(src any) (any, error) {
+		if n, ok := src.(int64); ok {
+			return strconv.FormatInt(n, 10), nil
+		}
+		return src, nil
 	}
 }
 
@@ -96,14 +108,11 @@ func (p *Pairing) pairUntypedNumeral(times Times) {
 		return
 	}
 	p.fit = p.fit.then(func(_ reflect.Value, x any) (Arg, error) {
-		if s := x.(string); parseNumber(s) == nil {
-			return Arg{Place: Nowhere}, nil
-		} else if !strings.Contains(s, ".") {
+		if s := x.(string); !strings.Contains(s, ".") {
 			x = s + ".0" // as SQLite writes it
 		}
 		return at(x)
 	})
-	p.rank = unchanged
 }
 
 // pairUntypedNumber pairs a number or a bool with a column that keeps it a number.
@@ -115,7 +124,7 @@ func (p *Pairing) pairUntypedNumber() {
 	p.load = func(src any) (any, error) {
 		switch v := src.(type) {
 		case int64:
-			if f := float64(v); c.Class == Float && (f >= math.MaxInt64 || int64(f) != v) {
+			if f := float64(v); c.Class == Float && (math.Abs(f) >= math.MaxInt64 || int64(f) != v) {
 				return nil, errChanged(src, "make the field an integer")
 			} else if c.isFloat32() {
 				return p.loadFloat(f)
@@ -123,6 +132,8 @@ func (p *Pairing) pairUntypedNumber() {
 		case float64:
 			if c.isFloat32() {
 				return p.loadFloat(src)
+			} else if c.Class == Int && kind == KindPrefersFloat {
+				return loadWhole(src)
 			}
 		case string, []byte:
 			if s, _ := text(v); s != "NaN" {

@@ -20,6 +20,8 @@ func (c *Column) isAddress() bool { return c.Base == addrType || c.Base == prefi
 // isScalar reports whether the field is a number or a bool.
 func (c *Column) isScalar() bool { return c.Class == Int || c.Class == Float || c.Class == Bool }
 
+func (c *Column) isByteArray() bool { return c.Class == Bytes && c.Base.Kind() == reflect.Array }
+
 // is16Bytes reports whether the field's type is an array of 16 bytes.
 func (c *Column) is16Bytes() bool {
 	return c.Base.Kind() == reflect.Array && c.Base.Len() == 16 && c.Base.Elem().Kind() == reflect.Uint8

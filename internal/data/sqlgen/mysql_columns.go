@@ -109,6 +109,10 @@ func (mysql) column(r Answer) *mapping.LiveColumn {
 	case mapping.KindInteger:
 		c.Bits = map[string]int{"tinyint": 8, "smallint": 16, "mediumint": 24, "int": 32, "bigint": 64}[c.Base]
 		c.Unsigned = strings.Contains(c.Type, "unsigned")
+	case mapping.KindFloat32, mapping.KindFloat64:
+		if r[8] == "" {
+			c.Scale = mapping.NoScale
+		}
 	case mapping.KindBits:
 		c.Bits, c.Unsigned = c.Size, true
 	case mapping.KindInstant:
@@ -164,7 +168,7 @@ func (mysql) pair(c *Column) {
 	case mapping.KindFloat32, mapping.KindFloat64:
 		// The server shows a FLOAT to six digits. It shows and compares one that is
 		// declared with a scale to that scale.
-		scaled := strings.Contains(live.Type, ",")
+		scaled := live.Scale != mapping.NoScale
 		if live.Kind == mapping.KindFloat32 || scaled {
 			c.read = mysqlAsDouble
 		}
@@ -188,6 +192,12 @@ func (mysql) pair(c *Column) {
 		text := around{"CAST(", " AS CHAR CHARACTER SET utf8mb4) COLLATE utf8mb4_0900_bin"}
 		c.compareAs(text)
 		c.operandsAs(around{"CAST(CAST(", " AS JSON)" + text.after})
+		// The server keeps a fraction as a float, and may misread the last digit.
+		if c.Class == mapping.Float {
+			c.Pair.Refuse("make the field a string")
+		} else if c.IsDecimal() {
+			c.Pair.OnlyIf(func(x any) bool { s, _ := x.(string); return len(s) <= 15 })
+		}
 	case mapping.KindText, mapping.KindBytes:
 		c.longText = live.Size > 255
 		if slices.Contains(strings.Split(mysqlStructured, ", "), live.Base) {

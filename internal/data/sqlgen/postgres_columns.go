@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 
@@ -120,6 +121,8 @@ func (postgres) column(r Answer) *mapping.LiveColumn {
 		c.Size, c.Fixed, c.Equality = max(0, mod-4), true, mapping.IgnoresPadding
 	case "character varying":
 		c.Size = max(0, mod-4)
+	case `"char"`:
+		c.Size = 1
 	case `"bit"`:
 		c.Bits = max(0, mod)
 	}
@@ -151,7 +154,7 @@ func (postgres) pair(c *Column) {
 		if c.IsNumber() {
 			c.read = around{after: "::numeric"}
 			c.compareAs(c.read)
-		} else if c.Class != mapping.Bool && c.Class != mapping.Time { // text with the sign of the currency
+		} else { // text with the sign of the currency
 			text := *live
 			text.Kind, text.Equality = mapping.KindSpelled, mapping.AskAlways
 			c.Pair = mapping.Pair(c.Column, &text, mapping.Times{})
@@ -162,6 +165,8 @@ func (postgres) pair(c *Column) {
 		c.read = postgresSeconds
 	case kind == mapping.KindBytes && c.Pair.Spelled:
 		c.Pair.Refuse("make the field bytes")
+	case live.Fixed && c.Class == mapping.Bytes && c.Base.Kind() == reflect.Array && c.Base.Len() != live.Size:
+		c.Pair.Refuse("it would pad the field")
 	case live.Base == "name" || live.Base == `"char"`: // each cuts what is too long, without a word
 		most := map[string]int{"name": 63, `"char"`: 1}[live.Base]
 		c.Pair.OnlyIf(func(x any) bool { s, _ := x.(string); return len(s) <= most })
@@ -200,7 +205,10 @@ var (
 )
 
 func (g postgres) classes(c *Column, texts []string, ask Asker) ([]string, error) {
-	value := "v::" + c.Live.Base
+	value, array := "v", c.Live.Base+"[]"
+	if c.Live.Kind == mapping.KindArray || c.equal == postgresAsText {
+		value, array = "v::"+c.Live.Base, "text[]"
+	}
 	if c.Live.Collation != "" {
 		value += " COLLATE " + c.Live.Collation
 	}
@@ -208,7 +216,7 @@ func (g postgres) classes(c *Column, texts []string, ask Asker) ([]string, error
 	for i, s := range texts {
 		values[i] = s
 	}
-	rows, err := ask(CatalogMark+"SELECT dense_rank() OVER (ORDER BY "+value+c.equal.after+") FROM unnest($1::text[]) WITH ORDINALITY u (v, n) ORDER BY n", g.array(nil, values))
+	rows, err := ask(CatalogMark+"SELECT dense_rank() OVER (ORDER BY "+value+c.equal.after+") FROM (SELECT unnest(a) v, generate_subscripts(a, 1) n FROM (SELECT $1::"+array+" a) a) u ORDER BY n", g.array(nil, values))
 	classes := make([]string, len(rows))
 	for i, r := range rows {
 		classes[i] = r[0]

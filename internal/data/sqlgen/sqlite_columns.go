@@ -111,7 +111,7 @@ func (sqlite) pair(c *Column) {
 		c.compareAs(around{"CAST(", " AS BLOB)"})
 	case c.Pair.Spelled:
 		number := around{"CAST(", " AS NUMERIC)"}
-		c.order, c.sort = number, number
+		c.order, c.orderTo, c.sort = number, number, number
 	}
 }
 
