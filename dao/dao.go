@@ -11,14 +11,15 @@ import (
 //
 // Its methods are safe for concurrent use, and join the store's transaction if
 // the context carries one. A DAO keeps no reference to the values it is given,
-// and the values it returns are the caller's. A write that fails leaves its
-// argument unchanged.
+// except for a rollback to restore default and readonly fields, and the values it
+// returns are the caller's. A write that fails leaves its argument unchanged.
 //
 // Further operations are functions, such as [Count] and [CreateAll]. They work
 // on any DAO, and take a store's faster way where it has one.
 type DAO[T any, ID comparable] interface {
 	// Create stores v as a new row and returns its key. It generates an auto
-	// key that is zero and sets the version to 1, and writes both into v.
+	// key that is zero and sets the version to 1, and writes both into v,
+	// along with any fields that the store fills in.
 	// A key or other unique value that is taken is [ErrDuplicate].
 	Create(ctx context.Context, v *T) (ID, error)
 

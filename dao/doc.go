@@ -34,10 +34,15 @@
 // The db tag gives the column's name, by default the field's in lower case,
 // and then any of these options:
 //
-//	key      part of the primary key
-//	auto     a key that the store generates when it is zero
-//	version  an integer that each write raises, for optimistic locking
-//	json     stored as JSON text
+//	key         part of the primary key
+//	auto        a key, or one part of it, that the store generates when it is zero
+//	version     an integer that each write raises, for optimistic locking
+//	default     Create leaves a zero field to the database, and reads the result back
+//	readonly    never written, and read back after each write
+//	createonly  written by Create alone
+//	date        a calendar day: that of the time in its own zone, read back as midnight UTC
+//	prefix      a struct whose own fields are columns: Ship Address `db:"ship_,prefix"`
+//	json        stored as JSON text
 //
 // So db:"version" only names a column, and locks nothing: a version is tagged
 // db:"version,version". A field tagged db:"-" is not stored. With several key
@@ -50,6 +55,18 @@
 // to be nullable if its zero value is NULL. Zero values are written like any
 // other. Times are stored in UTC, cut to the microsecond, and are read in UTC.
 // A write does not cut the time in its argument.
+//
+// If T has a default or readonly field, a rollback takes back all that a write
+// has put in its argument, the key and the version too, so that the write can be
+// made again. The argument is therefore in use until the transaction ends. Memory
+// has no defaults, and leaves such fields zero. A version that is NULL counts as 0.
+//
+// The columns of a prefixed struct are named by its tag and then their own, and
+// take its options default, readonly and createonly. Its fields are attributes,
+// named as in "Ship.City". A nil pointer to an embedded or prefixed struct is NULL
+// in each of its columns, and is read as nil, unless one of them refuses NULL:
+// then it is written as a zero struct. So is a nil pointer in a write of only some
+// of its fields.
 //
 // # Where stores differ
 //

@@ -78,7 +78,9 @@ type Upserter[T any] interface {
 
 // Upsert creates v, or replaces the row that has its key. The last writer wins:
 // v's version is not checked, and is set to the one stored. A clash with another
-// row on some other unique value is [ErrDuplicate].
+// row on some other unique value is [ErrDuplicate]. A row that is replaced is
+// written as by Update: it keeps its createonly fields, which v is given, and no
+// default applies.
 //
 // Unless d is an [Upserter], Upsert reads and then writes, and a concurrent
 // writer can make it fail with [ErrDuplicate] or [ErrStale].
