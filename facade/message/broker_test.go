@@ -243,14 +243,15 @@ func TestEventsFromOtherPrograms(t *testing.T) {
 		a.handle(op, a.write)
 		a.start()
 		bad := map[string]string{
-			"":                               "malformed",
-			"\xff":                           "UTF-8",
-			"null":                           "specversion",
-			`"bare"`:                         "not a CloudEvent",
-			event("", `"data":"no id"`):      "an id",
-			event("5", `"data":5`):           "must be text",
-			event("6", `"data_base64":"*"`):  "data_base64",
-			event("7", `"authroles":"boss"`): "authroles",
+			"":                          "malformed",
+			"\xff":                      "UTF-8",
+			"null":                      "specversion",
+			`"bare"`:                    "not a CloudEvent",
+			event("", `"data":"no id"`): "an id",
+			event("4", strings.Repeat(`"a":1,`, 124)+`"data":""`):    "128 attributes",
+			event("5", `"data":5`):                                   "must be text",
+			event("6", `"data_base64":"*"`):                          "data_base64",
+			event("7", `"authroles":"boss"`):                         "authroles",
 			event("8", `"datacontenttype":"text/xml","data":"<a/>"`): "must be JSON",
 			event("9", `"data":"`+strings.Repeat("x", 768<<10)+`"`):  "limit",
 		}

@@ -1,10 +1,12 @@
 package message
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/base64"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"mime"
 	"regexp"
 	"slices"
@@ -25,6 +27,9 @@ const (
 
 	// maxEventBytes leaves room for the attributes of the largest message.
 	maxEventBytes = 768 << 10
+
+	// maxAttributes likewise leaves room beside the most headers.
+	maxAttributes = 2 * maxHeaders
 )
 
 var (
@@ -72,8 +77,8 @@ func decodeEvent(event []byte, m *Row) (h headers, key string, err error) {
 	if len(event) > maxEventBytes {
 		return h, "", invalid("the event takes %d bytes, and the limit is %d", len(event), maxEventBytes)
 	}
-	var members map[string]json.RawMessage
-	if err := jsonread.Decode(event, &members); err != nil {
+	members, err := eventMembers(event)
+	if err != nil {
 		return h, "", invalid("it is not a CloudEvent in the JSON format: %v", err)
 	}
 	text := make(map[string]string)
@@ -112,6 +117,28 @@ func decodeEvent(event []byte, m *Row) (h headers, key string, err error) {
 		return h, "", invalid("the event's authroles must hold a JSON list of strings")
 	}
 	return h, key, nil
+}
+
+// eventMembers returns the members of a JSON object, unless they are too many.
+func eventMembers(event []byte) (map[string]json.RawMessage, error) {
+	if err := jsonread.Decode(event, &struct{}{}); err != nil {
+		return nil, err
+	}
+	members := make(map[string]json.RawMessage)
+	d := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(event, []byte("\ufeff"))))
+	_, err := d.Token()
+	for n := 0; err == nil && d.More(); n++ {
+		if n == maxAttributes {
+			return nil, fmt.Errorf("it has more than %d attributes", maxAttributes)
+		}
+		var name json.Token
+		var value json.RawMessage
+		if name, err = d.Token(); err == nil {
+			err = d.Decode(&value)
+			members[fmt.Sprint(name)] = value
+		}
+	}
+	return members, err
 }
 
 // eventData returns the JSON that an event carries, in either of its two ways.

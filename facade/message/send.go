@@ -20,6 +20,7 @@ const (
 	// maxBytes leaves room for an event's attributes in the 1 MB that NATS takes.
 	maxBytes    = 512 << 10
 	maxKeyBytes = 255
+	maxHeaders  = 64
 )
 
 var errOtherStore = errors.New("the context's transaction is of another store, so the message would not be rolled back with it; use a queue in that store, or send after the commit")
@@ -109,6 +110,9 @@ func (q *Queue) send(ctx context.Context, r Row, h headers, in any, opts []SendO
 		return fmt.Errorf("encoding the input: %w", err)
 	}
 	return q.intercept(ctx, "send", &r, &h, func(ctx context.Context) error {
+		if len(h.Extra) > maxHeaders {
+			return fmt.Errorf("it has %d headers, and the limit is %d", len(h.Extra), maxHeaders)
+		}
 		for name, value := range h.Extra {
 			if !validHeader(name, value) {
 				return fmt.Errorf("the header %.40q needs a name of 1 to 20 lower-case letters and digits that is not the queue's own, and a value with no control character", name)
