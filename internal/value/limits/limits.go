@@ -81,7 +81,7 @@ func (s Set) RefusesZero() bool {
 	})
 }
 
-// A Carrier, embedded in a public type, lets [Of] read limits that users cannot.
+// A Carrier is embedded in a public type, so that [Of] can read what users cannot.
 type Carrier struct {
 	set     Set
 	bounded bool
