@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/data/loadcache"
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -42,9 +43,11 @@ import (
 // version keeps such a row from doing harm: updating it fails with [ErrStale],
 // and drops it.
 //
-// Rows are remembered by key alone. Do not cache a DAO whose answer depends on
-// who asks, nor one whose transactions are not begun by a [Coordinator].
+// A row that was read under a [Scope] or a [Tenant] is served only to callers with
+// the same scope. Do not cache a DAO whose answer depends in any other way on who
+// asks, nor one whose transactions are not begun by a [Coordinator].
 type Cache[T any, ID comparable] struct {
+	recognition
 	source  DAO[T, ID]
 	mapping *mapping.Table[T, ID]
 	rows    *loadcache.Cache[ID, T]
@@ -54,17 +57,18 @@ type Cache[T any, ID comparable] struct {
 // maxAge. Both must be positive, and T must be mapped with the key ID. When the
 // cache is full, the row that was used least recently makes way.
 func NewCache[T any, ID comparable](d DAO[T, ID], size int, maxAge time.Duration) (*Cache[T, ID], error) {
-	if d == nil {
-		return nil, errors.New("dao: cache: the DAO is nil")
-	}
 	c := &Cache[T, ID]{source: d}
-	var err error
-	if c.mapping, err = mapping.For[T, ID](); err == nil {
+	below, err := sourceOf(d)
+	if err == nil {
+		c.mapping, err = mapping.For[T, ID]()
+	}
+	if err == nil {
 		c.rows, err = loadcache.New[ID, T](size, maxAge)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("dao: cache: %w", err)
 	}
+	c.recognition = store.NewHook(c, newLayer(below))
 	return c, nil
 }
 
@@ -141,7 +145,7 @@ func (c *Cache[T, ID]) ReadAll(ctx context.Context, ids []ID) (map[ID]T, error) 
 
 // Find implements [DAO]. It neither uses the cache nor fills it.
 func (c *Cache[T, ID]) Find(ctx context.Context, q Query[T]) iter.Seq2[T, error] {
-	return c.source.Find(ctx, q)
+	return find(ctx, c.source, q)
 }
 
 // Count implements [Counter].

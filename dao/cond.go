@@ -21,10 +21,12 @@ type Cond[T any] struct {
 	field    attr.Field[T]
 	values   []any
 	operands []Cond[T]
+	novel    bool // it holds a Has or a HasPrefix, which someone else's DAO does not know
 }
 
-// An Op is the operator of a [Cond]. More may be added: a store that meets one
-// it does not know should return a [fault.Unsupported].
+// An Op is the operator of a [Cond]. The functions of this package give someone
+// else's DAO only those listed here. One that meets another, such as that of a [Has]
+// passed straight to its Find, should return a [fault.Unsupported].
 type Op uint8
 
 // The operators. Each is named after the function that makes it.
@@ -105,14 +107,28 @@ func ContainsFold[T any](f attr.Field[T], text string) Cond[T] {
 	return Compare(f, OpContainsFold, text)
 }
 
+// HasPrefix matches the rows whose attribute begins with text, letter for letter.
+// Unlike [Contains] it can use an index: on SQLite one with the default collation, and
+// on PostgreSQL one with the collation "C" or with text_pattern_ops. What [Has] says of
+// other DAOs holds for it too.
+func HasPrefix[T any](f attr.Field[T], text string) Cond[T] {
+	return Cond[T]{op: Op(query.HasPrefix), field: f, values: []any{text}, novel: true}
+}
+
 // And matches the rows that all of cs match; with none, every row.
-func And[T any](cs ...Cond[T]) Cond[T] { return Cond[T]{op: OpAnd, operands: slices.Clone(cs)} }
+func And[T any](cs ...Cond[T]) Cond[T] { return logic(OpAnd, slices.Clone(cs)) }
 
 // Or matches the rows that any of cs matches; with none, no row.
-func Or[T any](cs ...Cond[T]) Cond[T] { return Cond[T]{op: OpOr, operands: slices.Clone(cs)} }
+func Or[T any](cs ...Cond[T]) Cond[T] { return logic(OpOr, slices.Clone(cs)) }
 
 // Not matches the rows that c does not.
-func Not[T any](c Cond[T]) Cond[T] { return Cond[T]{op: OpNot, operands: []Cond[T]{c}} }
+func Not[T any](c Cond[T]) Cond[T] { return logic(OpNot, []Cond[T]{c}) }
+
+func logic[T any](op Op, operands []Cond[T]) Cond[T] {
+	return Cond[T]{op: op, operands: operands, novel: slices.ContainsFunc(operands, func(c Cond[T]) bool { return c.novel })}
+}
+
+func (c Cond[T]) isAll() bool { return c.op == OpAnd && len(c.operands) == 0 }
 
 // Compare returns a condition whose attribute or operator is known only at run
 // time. The values are converted to the attribute's type where nothing is lost.

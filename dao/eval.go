@@ -29,6 +29,8 @@ func (q Query[T]) Apply(rows iter.Seq2[T, error]) iter.Seq2[T, error] {
 	}
 }
 
+var errApplyHas = errUnsupported.WithMessage("Apply has no context in which to read the rows that a Has leads to; pass the DAO through dao.Wrap")
+
 func (q Query[T]) apply(rows iter.Seq2[T, error]) ([]reflect.Value, error) {
 	m, err := mapping.Of(reflect.TypeFor[T]())
 	if err != nil {
@@ -37,6 +39,9 @@ func (q Query[T]) apply(rows iter.Seq2[T, error]) ([]reflect.Value, error) {
 	s, err := query.Check[T](m, q)
 	if err != nil {
 		return nil, fmt.Errorf("dao: %w", err)
+	}
+	if s.Where.Linked {
+		return nil, prefixed(errApplyHas)
 	}
 	seeks := s.Seeks() // here, so that only the rows that match are copied
 	s.Where, s.After = query.Cond{}, nil

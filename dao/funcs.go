@@ -6,6 +6,7 @@ import (
 	"iter"
 	"reflect"
 
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -75,6 +76,10 @@ func (d *funcDAO[T, ID]) Find(ctx context.Context, q Query[T]) iter.Seq2[T, erro
 		if err := d.refusal(ctx, "Find", d.f.Find != nil); err != nil {
 			var none T
 			yield(none, err)
+			return
+		}
+		if q.Where.novel {
+			search(ctx, DAO[T, ID](d), q, query.ForUpdate)(yield)
 			return
 		}
 		for v, err := range d.f.Find(ctx, q) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -165,6 +166,9 @@ type BatchDeleter[T any] interface {
 // Unless d is a [BatchDeleter], DeleteWhere finds the rows and deletes them one
 // by one, so the call needs a transaction around it to be atomic.
 func DeleteWhere[T any, ID comparable](ctx context.Context, d DAO[T, ID], where Cond[T]) (int, error) {
+	if needsLowering(d, where) {
+		return deleteLowered(ctx, d, where)
+	}
 	if b, ok := d.(BatchDeleter[T]); ok {
 		return b.DeleteWhere(ctx, where)
 	}
@@ -185,4 +189,18 @@ func DeleteWhere[T any, ID comparable](ctx context.Context, d DAO[T, ID], where 
 		}
 	}
 	return n, nil
+}
+
+// deleteLowered is [DeleteWhere] for a condition that d may not know.
+func deleteLowered[T any, ID comparable](ctx context.Context, d DAO[T, ID], where Cond[T]) (n int, _ error) {
+	src, cond, err := checked(d, where)
+	if err != nil {
+		return 0, err
+	}
+	err = query.Write(ctx, src, cond, func(c query.Cond) error {
+		deleted, err := DeleteWhere(ctx, d, unchecked[T](&c))
+		n += deleted
+		return err
+	})
+	return n, err
 }

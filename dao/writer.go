@@ -15,8 +15,11 @@ func writerOf[T any, ID comparable](d DAO[T, ID]) (store.Writer, *mapping.Row, e
 		w, m, err := writerOf(c.source)
 		return cacheWriter[T, ID]{c, w}, m, err
 	}
+	if w, ok := d.(*wrapper[T, ID]); ok {
+		return wrapperWriter[T, ID]{w}, w.row, nil
+	}
 	if w, ok := store.Of(d).(store.Writer); ok {
-		return w, store.Of(d).Row(), nil
+		return engineWriter[T]{w, store.Of(d)}, store.Of(d).Row(), nil
 	}
 	m, err := mapping.For[T, ID]()
 	if err != nil {
@@ -29,6 +32,42 @@ func writerOf[T any, ID comparable](d DAO[T, ID]) (store.Writer, *mapping.Row, e
 func (d *funcDAO[T, ID]) Writer(rows query.Source) store.Writer {
 	m, _ := mapping.For[T, ID]() // that of rows
 	return plainWriter[T, ID]{d, m, rows}
+}
+
+// An engineWriter gives a store of this module its conditions in a form that it can run.
+type engineWriter[T any] struct {
+	w   store.Writer
+	src query.Source
+}
+
+func (e engineWriter[T]) Update(ctx context.Context, v any, cols []*mapping.Column, guard query.Cond) error {
+	if guard.Linked { // so that only this row's relations are looked at
+		key, err := query.Same(query.RowOf(v.(*T)), e.src.Row().Keys)
+		if guard = query.Both(key, guard); err != nil {
+			return prefixed(err)
+		}
+	}
+	return query.Write(ctx, e.src, guard, func(guard query.Cond) error { return e.w.Update(ctx, v, cols, guard) })
+}
+
+func (e engineWriter[T]) Upsert(ctx context.Context, vs any, u mapping.Upsert, guard query.Cond) error {
+	return query.Write(ctx, e.src, guard, func(guard query.Cond) error { return e.w.Upsert(ctx, vs, u, guard) })
+}
+
+func (e engineWriter[T]) CreateIfAbsent(ctx context.Context, v any, unique []*mapping.Column, guard query.Cond) (created bool, err error) {
+	err = query.Write(ctx, e.src, guard, func(guard query.Cond) (err error) {
+		created, err = e.w.CreateIfAbsent(ctx, v, unique, guard)
+		return err
+	})
+	return created, err
+}
+
+func (e engineWriter[T]) UpdateWhere(ctx context.Context, where query.Cond, changes *mapping.Changes) (n int, err error) {
+	err = query.Write(ctx, e.src, where, func(where query.Cond) (err error) {
+		n, err = e.w.UpdateWhere(ctx, where, changes)
+		return err
+	})
+	return n, err
 }
 
 // A cacheWriter drops from a cache the rows that it writes to the cache's source.

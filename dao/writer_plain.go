@@ -24,14 +24,15 @@ type plainWriter[T any, ID comparable] struct {
 
 // find returns the rows that match where.
 func (w plainWriter[T, ID]) find(ctx context.Context, where query.Cond, forUpdate bool) (found []T, err error) {
-	if w.rows == nil {
-		return Collect(w.d.Find(ctx, Query[T]{Where: unchecked[T](&where), ForUpdate: forUpdate}))
+	src := w.rows
+	if src == nil {
+		src, _ = sourceOf(w.d) // which has been mapped
 	}
 	s := query.Select{Where: where, Order: query.Total(w.m.Row, nil)}
 	if forUpdate {
 		s.Lock = query.ForUpdate
 	}
-	err = w.rows.Scan(ctx, &s, func(row reflect.Value) bool {
+	err = query.Find(ctx, src, &s, func(row reflect.Value) bool {
 		found = append(found, row.Interface().(T))
 		return true
 	})
@@ -39,27 +40,6 @@ func (w plainWriter[T, ID]) find(ctx context.Context, where query.Cond, forUpdat
 		return nil, err
 	}
 	return found, nil
-}
-
-// unchecked returns c in the form that a DAO takes.
-func unchecked[T any](c *query.Cond) Cond[T] {
-	out := Cond[T]{op: Op(c.Op)}
-	for i := range c.Operands {
-		out.operands = append(out.operands, unchecked[T](&c.Operands[i]))
-	}
-	if c.Column != nil {
-		out.field = fieldOf[T](c.Column)
-	}
-	for _, v := range c.Values {
-		x := v.Arg
-		if v.Field.IsValid() {
-			x = v.Field.Interface()
-		} else if x == nil && !c.Column.Strict() {
-			x = reflect.Zero(c.Column.Type).Interface()
-		}
-		out.values = append(out.values, x)
-	}
-	return out
 }
 
 // lookup returns the row inside the guard that agrees with v in unique, or nil.
@@ -97,7 +77,7 @@ func (w plainWriter[T, ID]) Update(ctx context.Context, arg any, cols []*mapping
 	if err != nil {
 		return err
 	} else if stored == nil {
-		return fmt.Errorf("dao: key %.100q: %w", fmt.Sprint(w.m.ID(v)), ErrNotFound)
+		return errNoRow[T](w.m.ID(v))
 	}
 	return patchFrom(ctx, w.d, w.m, stored, v, cols)
 }

@@ -60,7 +60,8 @@ func (s Source[K, V]) fetch(ctx context.Context, keys []K, want selection) (map[
 }
 
 // An Association is a named reference from a T to objects of some [Source]. It
-// is made by [One], [Many] or [ManyByKeys]. A zero key refers to nothing.
+// is made by [One], [Many] or [ManyByKeys], or from a relation by [ToOne] or
+// [ToMany]. A zero key refers to nothing.
 type Association[T any] struct {
 	name    string
 	paths   []string // its own name, and those of nested associations below it
@@ -70,7 +71,7 @@ type Association[T any] struct {
 
 func (a Association[T]) check() error {
 	if a.resolve == nil {
-		return fmt.Errorf("transfer: an association of %s is zero; make it with One, Many or ManyByKeys", reflect.TypeFor[T]())
+		return fmt.Errorf("transfer: an association of %s is zero; make it with One, Many, ManyByKeys, ToOne or ToMany", reflect.TypeFor[T]())
 	}
 	return a.err
 }
@@ -114,25 +115,73 @@ func single[T, K any](key func(T) K) func(T) []K {
 	return func(v T) []K { return []K{key(v)} }
 }
 
-func associate[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, canSet bool, set func(*T, []V) error) Association[T] {
+// ToOne is like [One], for a function that gives the related objects of each of some
+// owners: element i of its result is for owners[i]. The Loader method of a dao.Rel returns
+// one. nested are the associations of V.
+func ToOne[T, V any](name string, load func(ctx context.Context, owners []T) ([][]V, error), set func(*T, V), nested ...Association[V]) Association[T] {
+	return relate(name, load, nested, set != nil, func(owner *T, found []V) error {
+		if len(found) > 1 {
+			return fmt.Errorf("%d objects belong to one %s; use ToMany", len(found), reflect.TypeFor[T]())
+		}
+		if len(found) == 1 {
+			set(owner, found[0])
+		}
+		return nil
+	})
+}
+
+// ToMany is to [Many] what [ToOne] is to [One].
+func ToMany[T, V any](name string, load func(ctx context.Context, owners []T) ([][]V, error), set func(*T, []V), nested ...Association[V]) Association[T] {
+	return relate(name, load, nested, set != nil, func(owner *T, found []V) error {
+		set(owner, found)
+		return nil
+	})
+}
+
+// newAssociation returns an association that has yet to be given its resolve function.
+func newAssociation[T, V any](name string, nested []Association[V], complete bool) Association[T] {
 	a := Association[T]{name: name, paths: []string{name}}
 	if name == "" || strings.Contains(name, ".") {
 		a.err = fmt.Errorf("transfer: the name of an association must not be empty or contain a dot: %q", name)
-	} else if from.load == nil || from.key == nil || keys == nil || !canSet {
+	} else if !complete {
 		a.err = fmt.Errorf("transfer: the association %q, or its Source, has a nil function", name)
 	}
-	for _, nested := range from.nested {
-		a.err = errors.Join(a.err, nested.check())
-		for _, path := range nested.paths {
+	for _, n := range nested {
+		a.err = errors.Join(a.err, n.check())
+		for _, path := range n.paths {
 			a.paths = append(a.paths, name+"."+path)
 		}
 	}
+	return a
+}
+
+func relate[T, V any](name string, load func(context.Context, []T) ([][]V, error), nested []Association[V], canSet bool, set func(*T, []V) error) Association[T] {
+	a, nested := newAssociation[T](name, nested, load != nil && canSet), slices.Clone(nested)
+	a.resolve = func(ctx context.Context, owners []T, want selection) error {
+		if len(owners) == 0 {
+			return nil
+		}
+		lists, err := load(ctx, owners)
+		if err != nil {
+			return err
+		} else if len(lists) != len(owners) {
+			return fmt.Errorf("the function gave %d lists for %d owners", len(lists), len(owners))
+		}
+		all, err := resolve(ctx, nested, slices.Concat(lists...), want)
+		for i := 0; i < len(owners) && err == nil; i++ {
+			n := len(lists[i])
+			err, all = set(&owners[i], append([]V{}, all[:n]...)), all[n:]
+		}
+		return err
+	}
+	return a
+}
+
+func associate[T any, K comparable, V any](name string, from Source[K, V], keys func(T) []K, canSet bool, set func(*T, []V) error) Association[T] {
+	a := newAssociation[T](name, from.nested, from.load != nil && from.key != nil && keys != nil && canSet)
 	a.resolve = func(ctx context.Context, owners []T, want selection) error {
 		wanted := make([][]K, len(owners))
 		for i, owner := range owners {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
 			wanted[i] = keys(owner)
 		}
 		groups, err := from.fetch(ctx, slices.Concat(wanted...), want)
@@ -140,9 +189,6 @@ func associate[T any, K comparable, V any](name string, from Source[K, V], keys 
 			return err
 		}
 		for i := range owners {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
 			found := []V{}
 			for _, k := range wanted[i] {
 				found = append(found, groups[k]...)

@@ -38,6 +38,8 @@ func NewCache[T any](size int, maxAge time.Duration) (*Cache[T], error) {
 // Source returns source as read through the cache. Sources with the same key
 // share their pages, so the key must hold all that the list depends on: its
 // query's parameters, and the user, tenant or locale if they make a difference.
+// A page that was read under a [dao.Scope] or a [dao.Tenant] is served to that scope
+// alone, whatever the key; put the tenant in the key so that each has its pages kept.
 func (c *Cache[T]) Source(key string, source Source[T]) Source[T] {
 	return SourceFunc[T](func(ctx context.Context, r Request) (Page[T], error) {
 		if dao.InTransaction(ctx) {

@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -87,12 +88,15 @@ func queryPager[T any, ID comparable](d dao.DAO[T, ID], q dao.Query[T], keyset b
 	if err != nil {
 		return fail(err)
 	}
+	where, err := query.CheckCond[T](table.Row, q.Where)
+	if err == nil && (where.Linked || where.Prefixed) && store.Of(d) == nil {
+		d, err = dao.Wrap(d) // which knows those operators on its behalf
+	}
+	if err != nil && c.name == "" {
+		return fail(err)
+	}
 	l := &queryList[T]{find: d.Find, query: q, row: table.Row, keyset: keyset, identity: appendValue(nil, c.name)}
 	if c.name == "" {
-		where, err := query.CheckCond[T](table.Row, q.Where)
-		if err != nil {
-			return fail(err)
-		}
 		l.identity = appendCond(appendValue(l.identity, table.Type.Name()), &where)
 		sum := sha256.Sum256(l.identity) // a condition may be long, and every cursor hashes this
 		l.identity = sum[:]
@@ -122,6 +126,12 @@ func appendCond(b []byte, c *query.Cond) []byte {
 	b = appendValues(b, c.Op.String(), int64(len(c.Operands)), int64(len(c.Values)))
 	for i := range c.Operands {
 		b = appendCond(b, &c.Operands[i])
+	}
+	if l := c.Link; l != nil {
+		for i := range l.From {
+			b = appendValues(b, l.From[i].Column, l.On[i].Column)
+		}
+		return appendCond(appendValue(b, l.To.Row().Type.Name()), &l.Where)
 	}
 	if c.Column == nil {
 		return b

@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 
+	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/store"
@@ -22,3 +23,10 @@ func (e engine[T, ID]) Traits() store.Traits { return store.Traits{} }
 func (e engine[T, ID]) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) error {
 	return e.t.table.wrap(e.t.find(ctx, s, func(v T) bool { return yield(query.RowOf(&v)) }))
 }
+
+func (e engine[T, ID]) Count(ctx context.Context, where *query.Cond) (int, error) {
+	n, err := e.t.count(ctx, *where)
+	return n, e.t.table.wrap(err)
+}
+
+func (e engine[T, ID]) Transactor() dao.Transactor { return e.t.store }

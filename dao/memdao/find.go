@@ -16,12 +16,14 @@ import (
 func (t *Table[T, ID]) Find(ctx context.Context, q dao.Query[T]) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		s, err := query.Check[T](t.table.Row, q)
-		if err == nil {
-			err = t.find(ctx, &s, func(v T) bool { return yield(v, nil) })
+		if err = t.table.wrap(err); err == nil && s.Where.Linked {
+			err = query.Each(ctx, engine[T, ID]{t}, s, yield)
+		} else if err == nil {
+			err = t.table.wrap(t.find(ctx, &s, func(v T) bool { return yield(v, nil) }))
 		}
 		if err != nil {
 			var none T
-			yield(none, t.table.wrap(err))
+			yield(none, err)
 		}
 	}
 }
@@ -45,11 +47,10 @@ func (t *Table[T, ID]) find(ctx context.Context, s *query.Select, yield func(T) 
 // Count implements [dao.Counter].
 func (t *Table[T, ID]) Count(ctx context.Context, where dao.Cond[T]) (int, error) {
 	c, err := query.CheckCond[T](t.table.Row, where)
-	n := 0
-	if err == nil {
-		n, err = t.count(ctx, c)
+	if err != nil {
+		return 0, t.table.wrap(err)
 	}
-	return n, t.table.wrap(err)
+	return query.Count(ctx, engine[T, ID]{t}, c)
 }
 
 func (t *Table[T, ID]) count(ctx context.Context, where query.Cond) (int, error) {

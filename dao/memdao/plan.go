@@ -4,6 +4,7 @@ import (
 	"iter"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
@@ -83,6 +84,7 @@ type limits struct {
 	listed    bool
 	list      []reflect.Value // distinct and sorted; NULL is an invalid Value
 	low, high reflect.Value   // inclusive; invalid for none
+	prefix    *string         // that the text must have, or nil
 }
 
 // and returns l, narrowed by a comparison where that is simple.
@@ -93,6 +95,11 @@ func (l limits) and(c *query.Cond) limits {
 	case query.Eq, query.In:
 		if list := query.Sorted(c.Column, c.Values); !l.listed || len(list) < len(l.list) {
 			l.listed, l.list = true, list
+		}
+	case query.HasPrefix:
+		if text := c.Values[0].Arg.(string); c.Column.Class == mapping.String {
+			low, _ := query.ValueOf(c.Column, text) // a string takes any text
+			l.low, l.prefix = low.Field, &text
 		}
 	case query.Gt, query.Ge:
 		l.low = c.Values[0].Field
@@ -125,7 +132,7 @@ func (x *index) plan(root *node, known map[*mapping.Column]limits, order *query.
 		}
 	} else if next.low.IsValid() || next.high.IsValid() {
 		p.narrow += byRange
-		spans[0] = spans[0].within(between(x.cols[len(fixed)], next.low, next.high))
+		spans[0] = spans[0].within(next.between(x.cols[len(fixed)]))
 	}
 	if x.unique && pinned >= len(x.declared) {
 		p.narrow += byUnique
@@ -172,13 +179,18 @@ func (s span) within(inner span) span {
 	}
 }
 
-func between(c *mapping.Column, low, high reflect.Value) span {
+// between spans the rows whose column c is within the range of l.
+func (l limits) between(c *mapping.Column) span {
 	return func(r row) int {
 		switch v := c.Get(r); {
-		case low.IsValid() && c.Compare(v, low) < 0:
+		case l.low.IsValid() && c.Compare(v, l.low) < 0:
 			return -1
-		case high.IsValid() && c.Compare(v, high) > 0:
+		case l.high.IsValid() && c.Compare(v, l.high) > 0:
 			return 1
+		case l.prefix != nil:
+			stored, _ := c.Value(r)
+			text, _ := stored.(string)
+			return strings.Compare(text[:min(len(text), len(*l.prefix))], *l.prefix)
 		}
 		return 0
 	}

@@ -93,8 +93,17 @@ func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int,
 	if err != nil {
 		return 0, t.table.wrap(err)
 	}
+	n := 0
+	err = query.Write(ctx, engine[T, ID]{t}, c, func(c query.Cond) (err error) {
+		n, err = t.deleteWhere(ctx, c)
+		return err
+	})
+	return n, err
+}
+
+func (t *Table[T, ID]) deleteWhere(ctx context.Context, c query.Cond) (int, error) {
 	var doomed []row
-	err = t.write(ctx, func(st *state) (err error) {
+	err := t.write(ctx, func(st *state) (err error) {
 		if doomed, err = t.table.matching(ctx, *st, c); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 	"github.com/tierkit/tierkit/internal/data/store"
 )
 
@@ -29,6 +30,24 @@ func (e engine[T, ID]) Classes(ctx context.Context, c *mapping.Column, values []
 	return classes, e.t.errorf("find", err)
 }
 
-func (e engine[T, ID]) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) error {
-	return e.t.errorf("find", e.t.find(ctx, s, func(v T, _ error) bool { return yield(query.RowOf(&v)) }))
+func (e engine[T, ID]) Count(ctx context.Context, where *query.Cond) (n int, err error) {
+	err = across(ctx, true, nil, *where, func(_ query.Source, where query.Cond) error {
+		return e.t.reading(ctx, func(g *sqlgen.Table) (err error) {
+			b := e.t.db.builder()
+			g.Count(&b, &where)
+			n, err = e.t.db.count(ctx, &b)
+			return err
+		})
+	})
+	return n, e.t.errorf("count", err)
+}
+
+func (e engine[T, ID]) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) (err error) {
+	begun, sel := false, *s
+	return e.t.errorf("find", across(ctx, true, nil, s.Where, func(_ query.Source, where query.Cond) error {
+		if sel.Where = where; !begun { // rows that the caller has seen cannot be read again
+			err = e.t.find(ctx, &sel, func(v T, _ error) bool { begun = true; return yield(query.RowOf(&v)) })
+		}
+		return err
+	}))
 }

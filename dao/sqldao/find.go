@@ -17,12 +17,16 @@ import (
 func (t *Table[T, ID]) Find(ctx context.Context, q dao.Query[T]) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		s, err := query.Check[T](t.m.Row, q)
-		if err == nil {
-			err = t.find(ctx, &s, yield)
+		if err == nil && s.Where.Linked {
+			err = query.Each(ctx, engine[T, ID]{t}, s, yield)
+		} else if err == nil {
+			err = t.errorf("find", t.find(ctx, &s, yield))
+		} else {
+			err = t.errorf("find", err)
 		}
 		if err != nil {
 			var zero T
-			yield(zero, t.errorf("find", err))
+			yield(zero, err)
 		}
 	}
 }
@@ -44,35 +48,34 @@ func (t *Table[T, ID]) findIn(ctx context.Context, g *sqlgen.Table, s *query.Sel
 	for range w.Spare {
 		w.scanner.skip()
 	}
-	c := &cursor[T]{st: Statement{Kind: KindRead}, scanner: w.scanner, short: 0 < s.Limit && s.Limit <= batchRows}
+	c := &cursor[T]{st: Statement{Kind: KindRead}, scanner: w.scanner, short: isShort(s)}
 	if c.st.SQL, c.st.Args, err = w.Done(); err != nil {
 		return err
 	}
 	return c.stream(ctx, t.db, yield)
 }
 
+// isShort reports whether all the rows of s are read ahead at once.
+func isShort(s *query.Select) bool { return 0 < s.Limit && s.Limit <= batchRows }
+
 // Count implements [dao.Counter].
 func (t *Table[T, ID]) Count(ctx context.Context, where dao.Cond[T]) (int, error) {
-	var n int64
 	c, err := query.CheckCond[T](t.m.Row, where)
-	if err == nil {
-		n, err = t.count(ctx, &c)
+	if err != nil {
+		return 0, t.errorf("count", err)
 	}
-	return int(n), t.errorf("count", err)
+	return query.Count(ctx, engine[T, ID]{t}, c)
 }
 
-func (t *Table[T, ID]) count(ctx context.Context, where *query.Cond) (n int64, err error) {
-	err = t.reading(ctx, func(g *sqlgen.Table) error {
-		b := t.db.builder()
-		g.Count(&b, where)
-		text, args, err := b.Done()
-		if err != nil {
-			return err
-		}
-		return t.db.run(ctx, false, func(s session) (err error) {
+// count runs the statement in b, which selects a number of rows.
+func (db *DB) count(ctx context.Context, b *sqlgen.Builder) (int, error) {
+	var n int64
+	text, args, err := b.Done()
+	if err == nil {
+		err = db.run(ctx, false, func(s session) (err error) {
 			n, _, err = s.integer(KindRead, text, args)
 			return err
 		})
-	})
-	return n, err
+	}
+	return int(n), err
 }

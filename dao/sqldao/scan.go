@@ -24,6 +24,9 @@ type scanner[T any] struct {
 	batch []T   // kept for its capacity
 
 	optional []*slot // those behind a pointer that may be nil
+
+	// take, if set, returns the row that has been read, which is then not in row.
+	take func() T
 }
 
 // A slot receives one column.
@@ -116,8 +119,26 @@ func unixTime(n int64) time.Time {
 
 // newScanner returns a scanner of the given columns. A nil one is discarded.
 func newScanner[T any](db *DB, cols []*mapping.Column) *scanner[T] {
-	s := &scanner[T]{dests: make([]any, len(cols))}
-	row, slots := reflect.ValueOf(&s.row).Elem(), make([]slot, len(cols))
+	s := new(scanner[T])
+	return s.into(db, reflect.ValueOf(&s.row).Elem(), cols)
+}
+
+// newRowScanner returns a scanner of structs whose type is known only at run time.
+func newRowScanner(db *DB, m *mapping.Row) *scanner[reflect.Value] {
+	row := reflect.New(m.Type).Elem()
+	s := &scanner[reflect.Value]{take: func() reflect.Value {
+		own := reflect.New(m.Type).Elem()
+		own.Set(row)
+		row.SetZero()
+		return own
+	}}
+	return s.into(db, row, m.Columns)
+}
+
+// into has s read cols into the struct row.
+func (s *scanner[T]) into(db *DB, row reflect.Value, cols []*mapping.Column) *scanner[T] {
+	s.dests = make([]any, len(cols))
+	slots := make([]slot, len(cols))
 	for i, c := range cols {
 		slot := &slots[i]
 		slot.dst, slot.size, slot.dialect, s.dests[i] = row, &s.size, db.gen, slot
@@ -176,7 +197,9 @@ func (s *scanner[T]) scan(rows wire.Row, dst *T) error {
 			}
 		}
 	}
-	*dst, s.row = s.row, zero
+	if *dst, s.row = s.row, zero; s.take != nil {
+		*dst = s.take()
+	}
 	return err
 }
 

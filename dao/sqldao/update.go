@@ -207,12 +207,14 @@ func (t *Table[T, ID]) DeleteWhere(ctx context.Context, where dao.Cond[T]) (int,
 		return 0, t.errorf("delete", err)
 	}
 	var n int64
-	err = t.with(ctx, func(g *sqlgen.Table) error {
-		b := t.db.builder()
-		g.Delete(&b, &c)
-		text, args, err := b.Done()
-		n, err = t.db.change(ctx, text, args, err)
-		return err
+	err = query.Write(ctx, engine[T, ID]{t}, c, func(c query.Cond) error {
+		return t.with(ctx, func(g *sqlgen.Table) error {
+			b := t.db.builder()
+			g.Delete(&b, &c)
+			text, args, err := b.Done()
+			n, err = t.db.change(ctx, text, args, err)
+			return err
+		})
 	})
 	return int(n), t.errorf("delete", err)
 }

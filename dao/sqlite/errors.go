@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/mattn/go-sqlite3"
+
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
 )
 
 var errNoCgo error
@@ -28,8 +30,10 @@ func state(err error) (sqlstate, constraint string) {
 		}
 		return "23000", constraint
 	case sqlite3.ErrError:
-		if what == "integer overflow" {
+		if e.Error() == "integer overflow" {
 			return "22003", ""
+		} else if strings.Contains(e.Error(), sqlgen.SeveralRows) {
+			return "21000", ""
 		}
 	case sqlite3.ErrTooBig, sqlite3.ErrMismatch:
 		return "22000", ""

@@ -37,8 +37,9 @@ type Cache[K comparable, V any] struct {
 }
 
 type entry[V any] struct {
-	value V
-	born  time.Duration // since epoch
+	value    V
+	born     time.Duration // since epoch
+	audience *audience     // nil for everyone
 }
 
 // A flight is the load of one key. Its results may be read once its task has ended.
@@ -61,21 +62,28 @@ func New[K comparable, V any](size int, maxAge time.Duration) (*Cache[K, V], err
 	return &Cache[K, V]{maxAge: maxAge, epoch: time.Now(), entries: entries, flights: map[K]*flight[V]{}, suspended: suspensions[K]{limit: size}}, nil
 }
 
-// Cached returns the value of key if the cache holds a fresh one.
-func (c *Cache[K, V]) Cached(key K) (V, bool) {
+// Cached returns the value of key if the cache holds a fresh one for everyone.
+func (c *Cache[K, V]) Cached(key K) (value V, ok bool) {
+	if e, ok := c.lookup(key); ok && e.audience == nil {
+		return e.value, true
+	}
+	return value, false
+}
+
+func (c *Cache[K, V]) lookup(key K) (entry[V], bool) {
 	now := time.Since(c.epoch)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.fresh(key, now)
 }
 
-func (c *Cache[K, V]) fresh(key K, now time.Duration) (value V, ok bool) {
+func (c *Cache[K, V]) fresh(key K, now time.Duration) (entry[V], bool) {
 	e, ok := c.entries.Get(key)
 	if ok && now-e.born >= c.maxAge {
 		c.entries.Remove(key)
-		return value, false
+		return entry[V]{}, false
 	}
-	return e.value, ok
+	return e, ok
 }
 
 // Get returns the value of key, calling load if the cache has none. A hit does
@@ -98,7 +106,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 			return zero, c.explain(key, err)
 		}
 		t := newTask(time.Since(c.epoch))
-		v, f := c.claim(key, t)
+		v, f := c.claim(ctx, key, t)
 		if f == nil {
 			return v, nil
 		}
@@ -107,13 +115,12 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 		}
 		if f.Task != t {
 			err := f.Wait(ctx)
-			if err == nil {
-				if f.answered {
-					return f.value, f.err
-				}
+			if err == nil && !f.answered {
 				continue
+			} else if err == nil && f.audience.limited().admits(ctx) {
+				return f.value, f.err
 			}
-			if _, cycle := errors.AsType[CycleError](err); !cycle {
+			if _, cycle := errors.AsType[CycleError](err); err != nil && !cycle {
 				return zero, c.explain(key, err)
 			}
 			f = &flight[V]{Task: t}
@@ -160,7 +167,7 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 		if flights[key] != nil {
 			continue
 		}
-		if v, f := c.claim(key, t); f == nil {
+		if v, f := c.claim(ctx, key, t); f == nil {
 			values[key] = v
 		} else {
 			flights[key] = f
@@ -196,8 +203,17 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 }
 
 // claim returns key's value and no flight, or else the flight that loads it,
-// which belongs to t if there was none.
-func (c *Cache[K, V]) claim(key K, t *Task) (V, *flight[V]) {
+// which belongs to t if there was none. If the value is not for ctx, that flight
+// is t's alone.
+func (c *Cache[K, V]) claim(ctx context.Context, key K, t *Task) (value V, _ *flight[V]) {
+	e, f := c.entryOrFlight(key, t)
+	if f == nil && !e.audience.admits(ctx) {
+		return value, &flight[V]{Task: t}
+	}
+	return e.value, f
+}
+
+func (c *Cache[K, V]) entryOrFlight(key K, t *Task) (entry[V], *flight[V]) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	v, ok := c.fresh(key, t.started)
@@ -223,7 +239,7 @@ func (c *Cache[K, V]) land(key K, f *flight[V]) {
 	}
 	delete(c.flights, key)
 	if f.answered && f.err == nil {
-		c.entries.Add(key, entry[V]{f.value, f.started})
+		c.entries.Add(key, entry[V]{f.value, f.started, f.audience.limited()})
 	}
 }
 

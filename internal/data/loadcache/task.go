@@ -21,6 +21,9 @@ type Task struct {
 	started time.Duration // since the epoch of its cache
 	done    chan struct{}
 	needs   []*Task // the tasks that this one runs or waits for; guarded by nesting
+
+	outer    *Task // the one that runs it, or nil
+	audience audience
 }
 
 // nesting guards the graph of tasks. Only a load within a load takes it.
@@ -46,6 +49,7 @@ func newTask(now time.Duration) *Task {
 func (t *Task) Run(ctx context.Context, load func(context.Context) error, finish func(err error, shared bool)) {
 	defer close(t.done)
 	outer, _ := ctx.Value(taskKey{}).(*Task)
+	t.outer = outer
 	outer.need(t)
 	defer outer.release(t)
 

@@ -43,11 +43,11 @@ type Fold struct {
 func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 	arg, err := p.Sought(v, x)
 	if err != nil || arg.Value == nil {
-		return Fold{Form: "!" + formOf(x)}
+		return Fold{Form: "!" + FormOf(x)}
 	}
 	s, isText := arg.Value.(string)
 	if !isText || p.live == nil {
-		return Fold{Form: formOf(arg.Value)}
+		return Fold{Form: FormOf(arg.Value)}
 	}
 	switch p.live.Kind {
 	case KindDecimal:
@@ -56,26 +56,26 @@ func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 		}
 	case KindUUID:
 		if b, ok := uuidBytes(strings.Trim(s, "{}")); ok {
-			return Fold{Form: formOf(b)}
+			return Fold{Form: FormOf(b)}
 		}
 	case KindDate, KindTimestamp, KindInstant:
 		if t, ok := ParseTime(s); ok && p.live.Equality == 0 {
-			return Fold{Form: formOf(t)}
+			return Fold{Form: FormOf(t)}
 		}
 	case KindClock:
 		if n, err := loadDuration(s); err == nil && p.live.Equality == 0 {
-			return Fold{Form: formOf(n)}
+			return Fold{Form: FormOf(n)}
 		}
 	case KindAddress:
 		if addr, err := netip.ParseAddr(s); err == nil {
-			return Fold{Form: formOf(addr.String())}
+			return Fold{Form: FormOf(addr.String())}
 		}
 	}
 	eq := p.live.Equality
 	if eq&IgnoresPadding != 0 {
 		s = strings.TrimRight(s, " ")
 	}
-	form := []byte(formOf(s))
+	form := []byte(FormOf(s))
 	f := Fold{Text: s, IsText: true, Ask: eq&AskAlways != 0}
 	for i, b := range form {
 		if f.Ask = f.Ask || eq&AskBeyondASCII != 0 && (b < ' ' || b > '~'); eq&IgnoresCase != 0 && 'A' <= b && b <= 'Z' {
@@ -86,8 +86,8 @@ func (p *Pairing) Fold(v reflect.Value, x any) Fold {
 	return f
 }
 
-// formOf returns a string that two driver values share only if they are equal.
-func formOf(x any) string {
+// FormOf returns a string that two driver values share only if they are equal.
+func FormOf(x any) string {
 	switch v := x.(type) {
 	case nil:
 		return ""
@@ -114,7 +114,7 @@ func (c *Column) Identities(n int, value func(i int) any) []string {
 	all, decimal := make([]string, n), c.IsDecimal()
 	for i := range all {
 		x := value(i)
-		all[i] = formOf(x)
+		all[i] = FormOf(x)
 		if s, ok := x.(string); ok && decimal {
 			if r := parseNumber(s); r != nil {
 				all[i] = "n" + r.RatString()

@@ -106,7 +106,10 @@ func Total(row *mapping.Row, terms []Term) []Term {
 // CheckCond checks a dao.Cond. The result has the same shape.
 func CheckCond[T any, C condOf[T, C, O], O ~uint8](row *mapping.Row, c C) (Cond, error) {
 	op := Op(c.Op())
-	if op > Not {
+	switch {
+	case op == Has:
+		return c.Values()[0].(Path).Has()
+	case op > Not:
 		return checkComparison(row, op, c.Field(), c.Values())
 	}
 	operands := make([]Cond, len(c.Operands()))
@@ -124,7 +127,7 @@ func checkComparison(row *mapping.Row, op Op, field interface{ Name() string }, 
 		return Cond{}, mapping.Invalidf("a condition needs a field, a comparing operator, and as many values as the operator takes")
 	}
 	col, err := row.Named(field.Name())
-	c := Cond{Op: op, Column: col, Values: make([]Value, len(values))}
+	c := Cond{Op: op, Column: col, Values: make([]Value, len(values)), Prefixed: op == HasPrefix}
 	for i := 0; i < len(values) && err == nil; i++ {
 		if op >= Contains {
 			c.Values[i].Arg, err = searchText(col, values[i])

@@ -14,7 +14,7 @@ type Predicate func(row reflect.Value) bool
 
 func (p Predicate) not() Predicate { return func(row reflect.Value) bool { return !p(row) } }
 
-// Match returns the test that c makes of a row in memory.
+// Match returns the test that c makes of a row in memory. c must not be Linked.
 func Match(c Cond) Predicate {
 	c = Compact(c)
 	return match(&c)
@@ -32,7 +32,7 @@ func match(c *Cond) Predicate {
 		return matchList(col, c.Values)
 	case Ne:
 		return matchList(col, c.Values).not()
-	case Contains, ContainsFold:
+	case Contains, ContainsFold, HasPrefix:
 		return matchText(col, c.Op, c.Values[0].Arg.(string))
 	}
 	return matchRange(c.Column, c.Op, c.Values[0])
@@ -43,6 +43,9 @@ func matchLogic(c *Cond) Predicate {
 	for i := range ps {
 		ps[i] = match(&c.Operands[i])
 	}
+	if c.Op == Or && len(ps) > manyAlternatives {
+		ps = indexAlternatives(c.Operands, ps)
+	}
 	decisive := c.Op == Or
 	return func(row reflect.Value) bool {
 		for _, p := range ps {
@@ -52,6 +55,50 @@ func matchLogic(c *Cond) Predicate {
 		}
 		return !decisive
 	}
+}
+
+// manyAlternatives is the number of them from which it pays to search an Or.
+const manyAlternatives = 16
+
+// indexAlternatives replaces the tests of those alternatives that fix one column,
+// as a list of composite keys does, with one test that searches them by its value.
+func indexAlternatives(alternatives []Cond, tests []Predicate) []Predicate {
+	type entry struct {
+		value reflect.Value
+		test  Predicate
+	}
+	var (
+		col   *mapping.Column
+		index []entry
+		rest  []Predicate
+	)
+	for i := range alternatives {
+		var value reflect.Value
+		alternatives[i].Conjuncts(func(c *Cond) {
+			if (c.Op == Eq || c.Op == In) && len(c.Values) == 1 && c.Values[0].Arg != nil && (col == nil || col == c.Column) {
+				col, value = c.Column, c.Values[0].Field
+			}
+		})
+		if value.IsValid() {
+			index = append(index, entry{value, tests[i]})
+		} else {
+			rest = append(rest, tests[i])
+		}
+	}
+	if index == nil {
+		return tests
+	}
+	slices.SortFunc(index, func(a, b entry) int { return col.Compare(a.value, b.value) })
+	return append(rest, func(row reflect.Value) bool {
+		v := col.Get(row)
+		i, _ := slices.BinarySearchFunc(index, v, func(e entry, v reflect.Value) int { return col.Compare(e.value, v) })
+		for ; i < len(index) && col.Compare(index[i].value, v) == 0; i++ {
+			if index[i].test(row) {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // Sorted returns the distinct fields of values in col's order. NULL, an invalid
@@ -108,6 +155,9 @@ func matchText(col *mapping.Column, op Op, text string) Predicate {
 		s, ok := stored.(string)
 		if op == ContainsFold {
 			s = strings.Map(foldRune, s)
+		}
+		if op == HasPrefix {
+			return ok && strings.HasPrefix(s, text)
 		}
 		return ok && strings.Contains(s, text)
 	}

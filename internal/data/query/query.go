@@ -3,15 +3,17 @@
 //
 //	dao.Query ─▶ Check ─▶ Select ─▶ rewrites ─▶ package sqlgen, or Apply in memory
 //
-// This file defines the tree, and check.go builds it. rewrite.go changes its form
-// but not its meaning, and match.go and apply.go evaluate it over rows in memory.
+// This file defines the tree, with link.go for relations, and expr.go and view.go for
+// projections; check.go builds it. The rewrites are bind.go, which adds the scopes of
+// policies, lower.go, which takes out what a store cannot run, and compact.go. [Find]
+// applies them. What no store runs is evaluated in memory, by match.go and apply.go
+// for one table, and by batch.go and compute.go across several.
 //
 // A row is an addressable struct. A driver value is what a [mapping.Codec] makes
 // of a field: nil for NULL, or an int64, float64, bool, string, []byte or time.
 package query
 
 import (
-	"context"
 	"reflect"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -35,9 +37,13 @@ const (
 	IsNull
 	Contains
 	ContainsFold
+
+	// A [Stranger] is never given these.
+	HasPrefix
+	Has
 )
 
-var opNames = [...]string{"And", "Or", "Not", "Eq", "Ne", "Lt", "Le", "Gt", "Ge", "In", "IsNull", "Contains", "ContainsFold"}
+var opNames = [...]string{"And", "Or", "Not", "Eq", "Ne", "Lt", "Le", "Gt", "Ge", "In", "IsNull", "Contains", "ContainsFold", "HasPrefix", "Has"}
 
 // String returns the name of the function of package dao that makes op, or "".
 // Cursors depend on these names.
@@ -55,9 +61,12 @@ type Cond struct {
 	Column   *mapping.Column // what a comparison tests
 	Values   []Value         // and with what
 	Operands []Cond          // of And, Or and Not
+	Link     *Link           // of Has
 
 	// Height is the number of operators above the deepest comparison.
 	Height int
+	// Linked and Prefixed say that the tree holds a Has, and a HasPrefix.
+	Linked, Prefixed bool
 }
 
 // A Value is an operand, converted for the column that it is compared with.
@@ -71,6 +80,7 @@ func Logic(op Op, operands ...Cond) Cond {
 	c := Cond{Op: op, Operands: operands}
 	for i := range operands {
 		c.Height = max(c.Height, operands[i].Height+1)
+		c.Linked, c.Prefixed = c.Linked || operands[i].Linked, c.Prefixed || operands[i].Prefixed
 	}
 	return c
 }
@@ -121,16 +131,7 @@ type Lock uint8
 
 // The locks.
 const (
-	NoLock    Lock = iota
-	ForUpdate      // waits for the rows that others have locked
+	NoLock     Lock = iota
+	ForUpdate       // waits for the rows that others have locked
+	SkipLocked      // passes over them
 )
-
-// A Source is a table that a query can read.
-type Source interface {
-	// Row describes the table's rows.
-	Row() *mapping.Row
-
-	// Scan calls yield with each row that s selects, until it returns false. The
-	// rows are the caller's to keep.
-	Scan(ctx context.Context, s *Select, yield func(row reflect.Value) bool) error
-}

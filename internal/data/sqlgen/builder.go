@@ -18,6 +18,10 @@ type Builder struct {
 	// Spare is the number of columns that a SELECT has beyond those of its rows.
 	Spare int
 
+	aliases     int // how many tables have been given one
+	viewColumns map[viewColumn]*Column
+	target      *Table // that the statement writes to, or nil
+
 	text []byte
 	last string // the statement before, which is often the same
 }

@@ -52,6 +52,9 @@ type Dialect struct {
 	// Advice holds, by SQLSTATE, how to mend an error that has no kind.
 	Advice map[string]string
 
+	// NoDecimals says that the database has no exact arithmetic but that of integers.
+	NoDecimals bool
+
 	// SkipsUnchanged says that an UPDATE may not count a row that was already as asked.
 	SkipsUnchanged bool
 	// RepeatsCounts says that a statement that writes no rows reports the count of the last that did.
@@ -68,6 +71,7 @@ type Dialect struct {
 	Inserts Inserts
 
 	quote        string // around an identifier
+	oneRow       string // ends a subquery that must fail if it has several rows
 	locksRows    bool   // it has FOR UPDATE
 	nullsLargest bool   // unless ORDER BY says otherwise
 }
@@ -75,6 +79,7 @@ type Dialect struct {
 // A grammar writes the parts of a statement on which databases differ.
 type grammar interface {
 	catalog
+	arithmetic
 
 	// adapt turns a driver value into what the driver should get.
 	adapt(d *Dialect, v any) (any, error)
@@ -87,6 +92,8 @@ type grammar interface {
 	// containsFold is like contains, but ignores case. The databases disagree on what
 	// that means, so the pattern spells out each letter's forms.
 	containsFold(b *Builder, r Ref, text string)
+	// hasPrefix is like contains for the start of r, and lets an index on it be used.
+	hasPrefix(b *Builder, r Ref, text string)
 	// seek writes a SELECT, up to its ORDER BY, that keeps to an index as it passes s.After.
 	seek(s *selection, parts []stretch)
 	// bound writes one comparison of a stretch.
@@ -117,6 +124,24 @@ type grammar interface {
 	// generates for neighbors, or else a query for it. Without a step, n keys have to be
 	// returned one by one.
 	KeyStep(t *Table, n int) (step int64, query string, args []any)
+}
+
+// An arithmetic writes the parts of relations and expressions on which databases differ.
+type arithmetic interface {
+	// result makes c describe the value of e, which is no mere column, and returns the
+	// SQL that gives it that type. c is that of e's origin, or zero if it has none.
+	result(c *Column, e *query.Expr) around
+	// number returns the SQL that makes an operand, which c describes, a number of the given
+	// sort. With wide, it is to be added to or multiplied by another.
+	number(c *Column, sort query.Number, wide bool) around
+	// checked has write write a sum, a difference or a product, which must fail if it overflows.
+	checked(b *Builder, sort query.Number, write func())
+	// average writes, as a float, the mean of the number that write writes.
+	average(b *Builder, write func())
+	// extreme writes the least or greatest r, or reports false if min or max will do.
+	extreme(b *Builder, r Ref, greatest bool) bool
+	// rereads returns the SQL around t's name in a subquery of a statement that writes to t.
+	rereads(t *Table) around
 }
 
 // A WriteLock holds the statements with which a single writer takes its turn.

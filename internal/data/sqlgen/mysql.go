@@ -98,6 +98,21 @@ func (mysql) containsFold(b *Builder, r Ref, text string) {
 	b.value("(?:)" + foldPattern(text, regexpSpecials, `\`, "")) // MySQL refuses an empty one
 }
 
+var mysqlLikeEscaper = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
+
+// hasPrefix tests under the column's collation, for the index, and then byte for byte.
+func (mysql) hasPrefix(b *Builder, r Ref, text string) {
+	b.Write("(")
+	b.ref(r)
+	b.Write(" LIKE ")
+	b.value(mysqlLikeEscaper.Replace(text) + "%")
+	b.Write(" ESCAPE '!' AND INSTR(CAST(CONVERT(")
+	b.ref(r)
+	b.Write(" USING utf8mb4) AS BINARY), CAST(")
+	b.value(text)
+	b.Write(" AS BINARY)) = 1)")
+}
+
 func (mysql) seek(s *selection, parts []stretch) { s.seekByOr(parts) }
 
 func (mysql) bound(b *Builder, r Ref, op query.Op, v query.Value) { b.compare(r, op, v) }
@@ -159,4 +174,51 @@ func (mysql) KeyStep(_ *Table, n int) (int64, string, []any) {
 	}
 	// InnoDB reserves the keys of an INSERT … VALUES in one run.
 	return 0, "SELECT @@auto_increment_increment", nil
+}
+
+// result leaves a sum of integers the decimal that it is, since a cast would hide an overflow.
+func (mysql) result(c *Column, e *query.Expr) around {
+	switch {
+	case e.Origin != nil:
+		if c.Live != nil && (c.Live.Kind == mapping.KindEnum || c.Live.Kind == mapping.KindSet) { // only a column is ordered by its labels
+			text := *c.Live
+			text.Kind, c.Live = mapping.KindText, &text
+			return around{"CONCAT(", ")"}
+		}
+	case e.Number == query.Integer:
+		c.computedAs(mapping.LiveColumn{Type: "bigint", Kind: mapping.KindInteger, Bits: 64})
+	case e.Number == query.Decimal:
+		c.computedAs(mapping.LiveColumn{Type: "decimal", Kind: mapping.KindDecimal, Size: 65, Scale: 30})
+	default:
+		c.computedAs(mapping.LiveColumn{Type: "double", Kind: mapping.KindFloat64, Scale: mapping.NoScale})
+		return mysqlAsDouble
+	}
+	return around{"(", ")"}
+}
+
+func (mysql) number(c *Column, sort query.Number, wide bool) around {
+	switch live := c.Live; {
+	case live == nil:
+	case live.Kind == mapping.KindClock:
+		return around{"CAST(TIME_TO_SEC(", ") * 1000000000 AS SIGNED)"}
+	case sort == query.Decimal && live.Kind != mapping.KindDecimal && live.Kind != mapping.KindInteger:
+		return around{"CAST(", " AS DECIMAL(65, 15))"}
+	case sort == query.Integer && wide && (live.Unsigned || live.Kind != mapping.KindInteger): // a difference may be negative
+		return around{"CAST(", " AS DECIMAL(20))"}
+	}
+	return around{}
+}
+
+func (mysql) checked(_ *Builder, _ query.Number, write func()) { write() }
+
+func (mysql) average(b *Builder, write func()) { b.meanOfSum(mysqlAsDouble, write) }
+
+func (mysql) extreme(*Builder, Ref, bool) bool { return false }
+
+// rereads has MySQL, which unlike MariaDB would refuse the statement, copy the table first.
+func (mysql) rereads(t *Table) around {
+	if t.Live != nil && t.Live.MariaDB {
+		return around{}
+	}
+	return around{"(SELECT * FROM ", " LIMIT 18446744073709551615)"}
 }

@@ -3,6 +3,7 @@ package sqlgen
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -108,6 +109,13 @@ func (postgres) containsFold(b *Builder, r Ref, text string) {
 	b.value(foldPattern(text, regexpSpecials, `\`, ""))
 }
 
+// hasPrefix can use an index that has the collation "C", or text_pattern_ops.
+func (postgres) hasPrefix(b *Builder, r Ref, text string) {
+	b.ref(r)
+	b.Write(`::text COLLATE "C" LIKE `)
+	b.value(likeEscaper.Replace(text) + "%")
+}
+
 // seek compares rows where it can, since with OR a cached plan loses the index.
 func (g postgres) seek(s *selection, parts []stretch) {
 	switch {
@@ -200,3 +208,58 @@ func (postgres) Advance(t *Table, key int64) (string, []any) {
 	}
 	return advanceNamed, []any{t.Sequence, key}
 }
+
+func (postgres) result(c *Column, e *query.Expr) around {
+	switch {
+	case e.Origin != nil:
+		return around{"(", ")"}
+	case e.Class == mapping.Bool:
+		c.computedAs(mapping.LiveColumn{Type: "boolean", Kind: mapping.KindBool})
+	case e.Number == query.Integer:
+		c.computedAs(mapping.LiveColumn{Type: "bigint", Kind: mapping.KindInteger, Bits: 64})
+	case e.Number == query.Decimal:
+		c.computedAs(mapping.LiveColumn{Type: "numeric", Kind: mapping.KindDecimal, Scale: mapping.NoScale})
+	default:
+		c.computedAs(mapping.LiveColumn{Type: "float8", Kind: mapping.KindFloat64})
+	}
+	return around{"CAST(", " AS " + c.Live.Type + ")"}
+}
+
+func (postgres) number(c *Column, sort query.Number, wide bool) around {
+	switch {
+	case c.Live != nil && c.Live.Kind == mapping.KindInterval:
+		return around{"(extract(epoch FROM ", ") * 1000000000)::bigint"}
+	case sort == query.Decimal, c.Live != nil && c.Live.Base == "money":
+		return around{"(", ")::numeric"}
+	case sort == query.Integer && wide:
+		return around{"(", ")::bigint"}
+	case c.Live != nil && c.Live.Kind == mapping.KindFloat32:
+		return around{"(", ")::float8"}
+	}
+	return around{}
+}
+
+func (postgres) checked(_ *Builder, _ query.Number, write func()) { write() }
+
+func (postgres) average(b *Builder, write func()) { b.meanOfSum(around{after: "::float8"}, write) }
+
+// extreme sorts the values of a type that has no min and max, such as uuid.
+func (postgres) extreme(b *Builder, r Ref, greatest bool) bool {
+	if r.Live == nil || r.sort == (around{}) && slices.Contains(postgresExtremes, r.Live.Kind) {
+		return false
+	}
+	b.Write("(array_agg(")
+	b.ref(r)
+	b.Write(" ORDER BY ")
+	if b.refAs(r, r.sort); greatest {
+		b.Write(" DESC NULLS LAST")
+	}
+	b.Write("))[1]")
+	return true
+}
+
+// postgresExtremes are the kinds of column that have min and max.
+var postgresExtremes = []mapping.Kind{mapping.KindInteger, mapping.KindDecimal, mapping.KindFloat32, mapping.KindFloat64,
+	mapping.KindText, mapping.KindDate, mapping.KindTimestamp, mapping.KindInstant, mapping.KindClock, mapping.KindInterval, mapping.KindArray}
+
+func (postgres) rereads(*Table) around { return around{} }

@@ -26,7 +26,7 @@ func (s *selection) stretches() []stretch {
 		case !t.Desc:
 			all = append(all, stretch{i, query.Gt, arg})
 		case arg.Arg != nil:
-			if all = append(all, stretch{i, query.Lt, arg}); t.Nullable {
+			if all = append(all, stretch{i, query.Lt, arg}); s.term(i).Nullable {
 				all = append(all, stretch{i, query.Eq, query.Value{}})
 			}
 		}
@@ -38,16 +38,13 @@ func (s *selection) stretches() []stretch {
 // condition.
 func (s *selection) head(spare []Ref) {
 	s.begin()
-	s.selectList(&s.frame)
+	s.selectList(s.frame)
 	for _, r := range spare {
 		s.Write(", ")
 		s.ref(r)
 	}
-	s.from(&s.frame)
-	if s.Write(" WHERE "); !s.Where.All() {
-		s.wholeCond(&s.frame, &s.Where)
-		s.Write(" AND ")
-	}
+	s.from(s.frame)
+	s.Write(s.conditions(s.frame, &s.Where))
 }
 
 func (s *selection) stretch(p stretch) {
@@ -75,7 +72,7 @@ func (s *selection) seekByOr(parts []stretch) {
 // canUnite reports whether seekByUnion would work, and be of use.
 // A union sorts only by what it selects, and not by an expression.
 func (s *selection) canUnite(parts []stretch) bool {
-	return len(parts) > 1 && s.Lock == query.NoLock && !s.any(func(r Ref) bool { return r.sort != (around{}) })
+	return len(parts) > 1 && s.Lock == query.NoLock && s.frame.view == nil && !s.any(func(r Ref) bool { return r.sort != (around{}) })
 }
 
 // any reports whether is holds for a column of the order.
@@ -106,7 +103,7 @@ func (s *selection) seekByUnion(parts []stretch, spare []Ref, cut bool) {
 // isRowValue reports whether one comparison of rows can seek past the place.
 func (s *selection) isRowValue() bool {
 	for i, v := range s.After {
-		if t := s.Order[i]; v.Arg == nil || t.Desc != s.Order[0].Desc || t.Desc && t.Nullable ||
+		if t := s.Order[i]; v.Arg == nil || t.Desc != s.Order[0].Desc || t.Desc && s.term(i).Nullable ||
 			s.compared(s.term(i).Column, query.Gt, v).Place != mapping.At {
 			return false
 		}

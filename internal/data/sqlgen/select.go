@@ -8,22 +8,23 @@ import (
 
 // Select writes the SELECT for s.
 func (t *Table) Select(b *Builder, s *query.Select) {
-	sel := selection{b, frame{table: t}, *s}
+	sel := selection{b, &t.frame, *s}
 	sel.write()
 }
 
 // Count writes the SELECT of the number of rows that match where.
-func (t *Table) Count(b *Builder, where *query.Cond) {
-	f := frame{table: t}
+func (t *Table) Count(b *Builder, where *query.Cond) { b.count(&t.frame, where) }
+
+func (b *Builder) count(f *frame, where *query.Cond) {
 	b.Write("SELECT count(*)")
-	b.from(&f)
-	b.where(&f, where)
+	b.from(f)
+	b.where(f, where)
 }
 
 // A selection is a SELECT that is being written.
 type selection struct {
 	*Builder
-	frame frame
+	frame *frame
 	query.Select
 }
 
@@ -33,9 +34,9 @@ func (s *selection) write() {
 	}
 	if len(s.After) == 0 {
 		s.begin()
-		s.selectList(&s.frame)
-		s.from(&s.frame)
-		s.where(&s.frame, &s.Where)
+		s.selectList(s.frame)
+		s.from(s.frame)
+		s.where(s.frame, &s.Where)
 	} else {
 		seeking := *s // a copy, so that only a seek costs an allocation
 		s.Dialect.seek(&seeking, s.stretches())
@@ -44,10 +45,13 @@ func (s *selection) write() {
 	if s.Lock != query.NoLock {
 		s.Write(" FOR UPDATE")
 	}
+	if s.Lock == query.SkipLocked {
+		s.Write(" SKIP LOCKED")
+	}
 }
 
 // term returns the column of the i'th term of the order.
-func (s *selection) term(i int) Ref { return s.frame.ref(s.Order[i].Column) }
+func (s *selection) term(i int) Ref { return s.column(s.frame, s.Order[i].Column) }
 
 // begin writes the word SELECT.
 func (s *selection) begin() {
@@ -63,9 +67,10 @@ func (s *selection) begin() {
 // window writes ORDER BY, LIMIT and OFFSET. The limit is not a parameter, so
 // that a cached plan can count on it.
 func (s *selection) window(offset, limit int) {
-	s.Write(" ORDER BY ")
+	sep := " ORDER BY "
 	for i, term := range s.Order {
-		s.separate(i, ", ")
+		s.Write(sep)
+		sep = ", "
 		r := s.term(i)
 		s.refAs(r, r.sort)
 		nulls := " NULLS FIRST"
@@ -73,7 +78,7 @@ func (s *selection) window(offset, limit int) {
 			s.Write(" DESC")
 			nulls = " NULLS LAST"
 		}
-		if term.Nullable && s.Dialect.nullsLargest {
+		if r.Nullable && s.Dialect.nullsLargest {
 			s.Write(nulls)
 		}
 	}

@@ -31,9 +31,12 @@ func newSQLite() *Dialect {
 			Begin:    "BEGIN IMMEDIATE",
 		},
 		LosesTransactions: true,
-		RepeatsCounts:     true,
-		TimeLayout:        mapping.TimeLayout,
-		UntypedTimes:      true,
+		NoDecimals:        true,
+		// SQLite would take the first row, and has no plainer way to raise an error.
+		oneRow:        " GROUP BY NULL HAVING CASE count(*) WHEN 1 THEN 1 ELSE json_extract('{}', '" + SeveralRows + "') END",
+		RepeatsCounts: true,
+		TimeLayout:    mapping.TimeLayout,
+		UntypedTimes:  true,
 		Inserts: Inserts{
 			Returning: true, Unordered: true, ReportsKey: true, ReportsLast: true,
 			Outcome:   "SELECT changes(), last_insert_rowid()", // the driver binds a query's arguments in one call to C
@@ -160,6 +163,14 @@ func (sqlite) containsFold(b *Builder, r Ref, text string) {
 	b.value("*" + foldPattern(text, `*?[`, "[", "]") + "*")
 }
 
+var globEscaper = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]")
+
+func (sqlite) hasPrefix(b *Builder, r Ref, text string) {
+	b.ref(r)
+	b.Write(" GLOB ")
+	b.value(globEscaper.Replace(text) + "*")
+}
+
 // seek uses UNION ALL, whose parts SQLite merges lazily. With any other form it
 // would scan every tie.
 func (sqlite) seek(s *selection, parts []stretch) {
@@ -236,3 +247,50 @@ func (sqlite) KeyStep(t *Table, n int) (int64, string, []any) {
 	key := t.columns[t.Auto]
 	return 0, rowidSQL + " AND (SELECT coalesce(max(" + key.Quoted + "), 0) FROM " + t.Quoted + ") < 1 << 62", []any{t.Name, key.Stored}
 }
+
+// SeveralRows is in the error for a subquery that has more rows than the one it may.
+const SeveralRows = "more than one row from a subquery"
+
+// result casts a number, since only then is an operand converted for comparing with it.
+func (sqlite) result(c *Column, e *query.Expr) around {
+	switch {
+	case e.Origin == nil && e.Number == query.Float:
+		c.computedAs(mapping.LiveColumn{Type: "real", Kind: mapping.KindPrefersFloat, Scale: mapping.NoScale})
+		return around{"CAST(", " AS REAL)"}
+	case e.Origin == nil:
+		c.computedAs(mapping.LiveColumn{Type: "integer", Kind: mapping.KindPrefersInteger, Bits: 64, Scale: mapping.NoScale})
+	case c.Live == nil || c.Live.Kind == mapping.KindPrefersText || c.Live.Kind == mapping.KindPrefersNothing:
+		return around{}
+	case !c.IsNumber() && c.Live.Base != "numeric" && c.Live.Base != "decimal":
+		return around{}
+	}
+	return around{"CAST(", " AS NUMERIC)"}
+}
+
+func (sqlite) number(_ *Column, sort query.Number, wide bool) around {
+	if sort == query.Float && wide {
+		return around{"CAST(", " AS REAL)"}
+	}
+	return around{}
+}
+
+// checked notices that SQLite has gone on with a float, and then causes a real overflow.
+func (sqlite) checked(b *Builder, sort query.Number, write func()) {
+	if sort == query.Integer {
+		b.Write("CASE typeof(")
+		write()
+		b.Write(") WHEN 'real' THEN abs(-9223372036854775808) ELSE ")
+		defer b.Write(" END")
+	}
+	write()
+}
+
+func (sqlite) average(b *Builder, write func()) {
+	b.Write("avg(")
+	write()
+	b.Write(")")
+}
+
+func (sqlite) extreme(*Builder, Ref, bool) bool { return false }
+
+func (sqlite) rereads(*Table) around { return around{} }

@@ -29,6 +29,7 @@ type Table struct {
 	naming     Naming
 	columns    map[*mapping.Column]*Column
 	selectList string
+	frame      frame // for a statement on this table alone
 }
 
 // A Naming holds what a table's options say of its columns.
@@ -68,7 +69,7 @@ func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *ma
 		b.separate(i, ", ")
 		b.selected(Ref{Column: column})
 	}
-	t.selectList = b.String()
+	t.selectList, t.frame.table = b.String(), t
 	t.ReadSQL = t.ByKey("SELECT " + t.selectList + " FROM " + t.Quoted)
 	t.DeleteSQL = t.ByKey("DELETE FROM " + t.Quoted)
 	t.prepareWrites()

@@ -17,11 +17,21 @@ const (
 )
 
 // where writes the WHERE clause for c, if it needs one.
-func (b *Builder) where(f *frame, c *query.Cond) {
-	if !c.All() {
-		b.Write(" WHERE ")
-		b.wholeCond(f, c)
+func (b *Builder) where(f *frame, c *query.Cond) { b.conditions(f, c) }
+
+// conditions writes the WHERE clause, with that of a view too, and returns the word
+// that one more condition would follow.
+func (b *Builder) conditions(f *frame, c *query.Cond) (next string) {
+	next = " WHERE "
+	if f.base != nil {
+		next = b.conditions(f.base, &f.view.Where)
 	}
+	if c.All() {
+		return next
+	}
+	b.Write(next)
+	b.wholeCond(f, c)
+	return " AND "
 }
 
 // wholeCond writes an expression that is true for the rows that c matches, and
@@ -33,8 +43,10 @@ func (b *Builder) wholeCond(f *frame, c *query.Cond) {
 
 func (b *Builder) cond(f *frame, c *query.Cond) {
 	switch {
+	case c.Op == query.Has:
+		b.exists(f, c.Link)
 	case c.Op > query.Not:
-		b.test(f.ref(c.Column), c)
+		b.test(b.column(f, c.Column), c)
 	case c.Height > maxHeight && c.Op != query.And:
 		b.tower(f, c)
 	case c.Op == query.Not:
@@ -108,6 +120,8 @@ func (b *Builder) test(r Ref, c *query.Cond) {
 		b.member(r, c.Values)
 	case query.Contains:
 		b.Dialect.contains(b, r, c.Values[0].Arg.(string))
+	case query.HasPrefix:
+		b.Dialect.hasPrefix(b, r, c.Values[0].Arg.(string))
 	case query.ContainsFold:
 		b.Dialect.containsFold(b, r, c.Values[0].Arg.(string))
 	default:

@@ -180,7 +180,13 @@ func (t *Table) Delete(b *Builder, where *query.Cond) {
 }
 
 // Where writes the WHERE clause, if one is needed, of an UPDATE or a DELETE of t.
-func (t *Table) Where(b *Builder, c *query.Cond) { b.where(&frame{table: t}, c) }
+func (t *Table) Where(b *Builder, c *query.Cond) {
+	b.target = t
+	b.where(&t.frame, c)
+}
 
 // Cond writes c as a part of the WHERE clause of an UPDATE or a DELETE of t.
-func (t *Table) Cond(b *Builder, c *query.Cond) { b.wholeCond(&frame{table: t}, c) }
+func (t *Table) Cond(b *Builder, c *query.Cond) {
+	b.target = t
+	b.wholeCond(&t.frame, c)
+}

@@ -1,0 +1,111 @@
+package sqldao
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
+)
+
+// This file makes an engine a [query.Joiner]: one statement can read all the tables of a DB.
+
+func (e engine[T, ID]) catalogOf() *catalog { return e.t.catalog }
+
+func (e engine[T, ID]) Home() any { return e.t.db }
+
+func (e engine[T, ID]) Computes(x *query.Expr) bool {
+	return !e.t.db.gen.NoDecimals || !x.IsArithmetic() || x.Number != query.Decimal
+}
+
+func (e engine[T, ID]) Projected(v *query.View) query.Source { return projected{e.t.db, v} }
+
+func (e engine[T, ID]) Across(ctx context.Context, c query.Cond, write func(query.Cond) error) error {
+	return across(ctx, false, nil, c, func(_ query.Source, c query.Cond) error { return write(c) })
+}
+
+// across calls fn with src, which may be nil, and c, in which each table is a
+// [sqlgen.Learned]. Like [catalog.with], it may call it again.
+func across(ctx context.Context, reads bool, src query.Source, c query.Cond, fn func(query.Source, query.Cond) error) error {
+	if src == nil && !c.Linked {
+		return fn(src, c)
+	}
+	var (
+		order  []*catalog
+		tables = make(map[*catalog]*sqlgen.Table)
+	)
+	learned := func(table query.Source) query.Source {
+		cat := table.(interface{ catalogOf() *catalog }).catalogOf()
+		if _, ok := tables[cat]; !ok {
+			order, tables[cat] = append(order, cat), nil
+		}
+		return sqlgen.Learned{Source: table, Table: tables[cat]}
+	}
+	query.ReplaceTables(src, c, learned)
+	var from func(i int) error
+	from = func(i int) error {
+		if i == len(order) {
+			return fn(query.ReplaceTables(src, c, learned))
+		}
+		return order[i].use(ctx, reads, func(g *sqlgen.Table) error {
+			tables[order[i]] = g
+			return from(i + 1)
+		})
+	}
+	return from(0)
+}
+
+// A projected is a view that the database computes.
+type projected struct {
+	db   *DB
+	view *query.View
+}
+
+func (p projected) Row() *mapping.Row { return p.view.Row() }
+
+func (p projected) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) error {
+	var (
+		begun bool
+		err   error
+	)
+	return p.wrap(across(ctx, true, p.view, s.Where, func(view query.Source, where query.Cond) error {
+		if begun { // rows that the caller has seen cannot be read again
+			return err
+		}
+		b, sel := p.db.builder(), *s
+		sel.Where = where
+		columns := b.SelectView(view.(*query.View), &sel)
+		c := &cursor[reflect.Value]{st: Statement{Kind: KindRead}, scanner: newRowScanner(p.db, p.Row()), short: isShort(s)}
+		for i, column := range columns {
+			c.scanner.pair(i, column)
+		}
+		if c.st.SQL, c.st.Args, err = b.Done(); err == nil {
+			err = c.stream(ctx, p.db, func(row reflect.Value, _ error) bool { begun = true; return yield(row) })
+		}
+		return err
+	}))
+}
+
+func (p projected) Count(ctx context.Context, where *query.Cond) (n int, err error) {
+	err = across(ctx, true, p.view, *where, func(view query.Source, where query.Cond) error {
+		b := p.db.builder()
+		b.CountView(view.(*query.View), &where)
+		n, err = p.db.count(ctx, &b)
+		return err
+	})
+	return n, p.wrap(err)
+}
+
+// stateSeveralRows is the SQLSTATE for a subquery that gives more than the one row it may.
+const stateSeveralRows = "21000"
+
+func (p projected) wrap(err error) error {
+	if err == nil {
+		return nil
+	} else if p.db.hasState(err, stateSeveralRows) {
+		err = query.ErrSeveralRows.Wrap(err)
+	}
+	return fmt.Errorf("sqldao: the projection %s: %w", p.Row().Type, err)
+}

@@ -1,0 +1,28 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+)
+
+// Equal reports whether two conditions are written alike.
+func Equal(a, b *Cond) bool {
+	if a.Op != b.Op || a.Column != b.Column {
+		return false
+	}
+	if x, y := a.Link, b.Link; a.Op == Has {
+		return x.To == y.To && slices.Equal(x.From, y.From) && slices.Equal(x.On, y.On) && Equal(&x.Where, &y.Where)
+	}
+	return slices.EqualFunc(a.Values, b.Values, func(x, y Value) bool { return mapping.FormOf(x.Arg) == mapping.FormOf(y.Arg) }) &&
+		slices.EqualFunc(a.Operands, b.Operands, func(x, y Cond) bool { return Equal(&x, &y) })
+}
+
+// OnlyEqualities reports whether c joins nothing but tests for equality, with no Not.
+// A row that matches such a condition in memory does so under any collation.
+func (c *Cond) OnlyEqualities() bool {
+	if c.Op == And || c.Op == Or {
+		return !slices.ContainsFunc(c.Operands, func(c Cond) bool { return !c.OnlyEqualities() })
+	}
+	return c.Op == Eq || c.Op == In || c.Op == IsNull
+}

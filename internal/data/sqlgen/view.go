@@ -1,0 +1,86 @@
+package sqlgen
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+)
+
+// SelectView writes the SELECT for s on a view, and returns the columns of its result.
+func (b *Builder) SelectView(v *query.View, s *query.Select) []*Column {
+	sel := selection{b, b.viewFrame(v, true), *s}
+	sel.write()
+	columns := make([]*Column, len(v.Exprs))
+	for i, c := range v.Row().Columns {
+		columns[i] = b.viewColumn(v, c)
+	}
+	return columns
+}
+
+// CountView writes the SELECT of the number of a view's rows that match where.
+func (b *Builder) CountView(v *query.View, where *query.Cond) { b.count(b.viewFrame(v, true), where) }
+
+// viewFrame returns the frame for a statement on v. Unless v is grouped, its expressions
+// stand for its columns, since MySQL would compute all of a subquery to give one page of it.
+func (b *Builder) viewFrame(v *query.View, outermost bool) *frame {
+	if v.Grouped && outermost {
+		return b.newFrame(v)
+	}
+	f := &frame{view: v, base: b.newFrame(v.From)}
+	b.join(f.base, v.Exprs)
+	return f
+}
+
+// subquery writes v as a table, whose columns are named by [Builder.viewColumn].
+func (b *Builder) subquery(v *query.View) {
+	f := b.viewFrame(v, false)
+	b.Write("(SELECT ")
+	for i, c := range v.Row().Columns {
+		b.separate(i, ", ")
+		r := b.column(f, c)
+		b.ref(r)
+		b.Write(" AS ", r.Quoted)
+	}
+	b.from(f)
+	b.where(f, &query.Cond{})
+	sep := " GROUP BY "
+	for i, e := range v.Exprs {
+		if v.Grouped && !e.Aggregate {
+			b.Write(sep, strconv.Itoa(i+1))
+			sep = ", "
+		}
+	}
+	b.Write(")")
+}
+
+// A viewColumn is a column of one view; a struct's mapping may serve several.
+type viewColumn struct {
+	view   *query.View
+	column *mapping.Column
+}
+
+// viewColumn pairs a field of a view's struct with the value of its expression.
+func (b *Builder) viewColumn(v *query.View, c *mapping.Column) *Column {
+	column := b.viewColumns[viewColumn{v, c}]
+	if column != nil {
+		return column
+	}
+	e, field := v.Expr(c), *c
+	field.Nullable = c.Nullable || e.Nullable // so that a NULL is met, and refused, and not passed over
+	value, _ := b.resultOf(v.From, e)
+	if isColumn(e) && value.Type == c.Type {
+		column, value.Column = &value, &field
+	} else {
+		var err error
+		column, err = b.Dialect.NewColumn(&field, &value)
+		b.Fail(err)
+	}
+	column.Quoted = "c" + strconv.Itoa(slices.Index(v.Row().Columns, c))
+	if b.viewColumns == nil {
+		b.viewColumns = make(map[viewColumn]*Column)
+	}
+	b.viewColumns[viewColumn{v, c}] = column
+	return column
+}
