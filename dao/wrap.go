@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/loadcache"
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -45,6 +46,11 @@ func wrap[T any, ID comparable](d DAO[T, ID], policies []Policy[T]) (*wrapper[T,
 	traits.Scoped = traits.Scoped || w.scopes != nil || w.deleted != nil
 	traits.SoftDeletes = traits.SoftDeletes || w.deleted != nil
 	traits.Stamps = traits.Stamps || w.updated != nil
+	for _, c := range []*mapping.Column{w.created, w.updated} {
+		if c != nil {
+			traits.Times = append(slices.Clip(traits.Times), c)
+		}
+	}
 	w.layer.scope, w.recognition = w.guard, store.NewHook(w, w.layer)
 	return w, nil
 }

@@ -106,7 +106,9 @@ func TestBrokenDAOsAreCaught(t *testing.T) {
 }
 
 func TestEveryCheckCatchesSomeFlaw(t *testing.T) {
-	idle := slices.DeleteFunc(daotest.CheckNames(), func(name string) bool { return slices.Contains(filledChecks, name) })
+	idle := slices.DeleteFunc(daotest.CheckNames(), func(name string) bool {
+		return slices.Contains(filledChecks, name) || strings.HasPrefix(name, "Scope/") // which have tests of their own
+	})
 	for _, f := range allFlaws() {
 		idle = slices.DeleteFunc(idle, func(name string) bool { return slices.Contains(strings.Split(f.caughtBy, ","), name) })
 	}

@@ -56,6 +56,11 @@ type Config[T any] struct {
 	// checked too. It must allow a read from outside while one is open.
 	Transactor dao.Transactor
 
+	// Outsider, if not nil, returns a context, such as one of another tenant, from
+	// which the DAO must show and change none of the rows that the other checks
+	// write. Each way to a row is tried, so this finds a wrapper that leaks.
+	Outsider func(context.Context) context.Context
+
 	// ReadOnly says that the DAO already holds the samples, keys and versions
 	// included, and nothing else. Each write must fail with a
 	// [fault.Unsupported], as [dao.ErrReadOnly] is.
@@ -122,7 +127,7 @@ type check struct {
 }
 
 func (s *suite[T, ID]) checks() []check {
-	return slices.Concat(s.readChecks(), s.findChecks(), s.writeChecks(), s.filledChecks(), s.batchChecks(), s.txChecks(), s.propagationChecks())
+	return slices.Concat(s.readChecks(), s.findChecks(), s.writeChecks(), s.filledChecks(), s.batchChecks(), s.txChecks(), s.propagationChecks(), s.scopeChecks())
 }
 
 func (k check) is(name string) bool { return k.name == name || strings.HasPrefix(k.name, name+"/") }
@@ -138,15 +143,17 @@ const (
 	transacts
 	versions
 	generates
+	hasOutsider
 )
 
 func (s *suite[T, ID]) abilities() (a ability) {
 	for flag, has := range map[ability]bool{
 		writes: !s.ReadOnly, refusesWrites: s.ReadOnly,
 		finds: !s.NoFind, refusesFind: s.NoFind,
-		transacts: s.Transactor != nil && !s.ReadOnly,
-		versions:  s.m.Version != nil,
-		generates: s.m.Auto != nil,
+		transacts:   s.Transactor != nil && !s.ReadOnly,
+		versions:    s.m.Version != nil,
+		generates:   s.m.Auto != nil,
+		hasOutsider: s.Outsider != nil,
 	} {
 		if has {
 			a |= flag

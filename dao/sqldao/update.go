@@ -162,7 +162,10 @@ func (t *Table[T, ID]) updateWhere(ctx context.Context, g *sqlgen.Table, where *
 	}
 	b := t.db.builder()
 	if !g.UpdateWhere(&b, where, changes) && b.Err == nil {
-		return t.count(ctx, where)
+		b = t.db.builder()
+		g.Count(&b, where)
+		rows, err := t.db.count(ctx, &b)
+		return int64(rows), err
 	}
 	text, args, err := b.Done()
 	if err != nil || g.Version != nil || !g.Dialect.SkipsUnchanged || t.db.server.Opened() {
