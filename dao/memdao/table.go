@@ -1,6 +1,7 @@
 package memdao
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
@@ -8,6 +9,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // A Table is a [dao.DAO] in a [Store], and has every faster way that package
@@ -80,7 +82,7 @@ func (t *Table[T, ID]) ReadAll(ctx context.Context, ids []ID) (map[ID]T, error) 
 		if found {
 			all[id], err = t.mapping.Clone(valueOf[T](r))
 		}
-		if err != nil {
+		if err = cmp.Or(err, ended.Err(ctx)); err != nil {
 			return nil, t.table.wrap(err)
 		}
 	}
@@ -108,6 +110,9 @@ func (t *Table[T, ID]) deleteWhere(ctx context.Context, c query.Cond) (int, erro
 			return err
 		}
 		for _, r := range doomed {
+			if err := ended.Err(ctx); err != nil {
+				return err
+			}
 			t.table.remove(st, r)
 		}
 		refs := t.store.referrers(t.table)

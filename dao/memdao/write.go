@@ -9,6 +9,7 @@ import (
 	"github.com/tierkit/tierkit/dao/internal/rollback"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/value/ended"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
 
@@ -125,6 +126,9 @@ func (t *Table[T, ID]) create(ctx context.Context, n int, at func(int) *T) error
 	err = t.write(ctx, func(st *state) error {
 		t.table.reserveKeys(rows)
 		for _, r := range rows {
+			if err := ended.Err(ctx); err != nil {
+				return err
+			}
 			if err := t.table.create(st, r); err != nil {
 				return err
 			}

@@ -6,6 +6,7 @@ import (
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/value/ended"
 )
 
 // This file makes an engine a store.Writer.
@@ -65,12 +66,18 @@ func (e engine[T, ID]) UpdateWhere(ctx context.Context, where query.Cond, change
 		}
 		rows := make([]row, len(old))
 		for i := range old {
+			if err := ended.Err(ctx); err != nil {
+				return err
+			}
 			if rows[i], err = t.edited(old[i], func(r row) error { return t.mapping.Apply(r, changes) }); err != nil {
 				return err
 			}
 			t.table.remove(st, old[i]) // all of them first, so that unique values can shift
 		}
 		for i := range old {
+			if err := ended.Err(ctx); err != nil {
+				return err
+			}
 			if err := t.table.succeed(st, old[i], rows[i]); err != nil {
 				return err
 			}

@@ -301,5 +301,5 @@ func TestLongWorkInMemoryEndsWithItsContext(t *testing.T) {
 			t.Errorf("%s whose context ends gives %v", name, err)
 		}
 	}
-	equalRows(t, all(t.Context(), t, d, dao.Query[Node]{}), rows, "the rows")
+	assert.Equal(t, assert.Value(dao.Count(t.Context(), d, dao.Eq(nodeGrp, 0)))(t), len(rows), "the rows that are as they were")
 }

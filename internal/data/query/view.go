@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"fmt"
 	"reflect"
 	"slices"
 
@@ -177,7 +178,7 @@ func (v *View) fill(columns [][]any, i int, where *Cond) (reflect.Value, error) 
 			continue
 		}
 		if err := c.Decode(c.Settable(row), x); err != nil {
-			if failure = mapping.Invalidf("%s.%s: %v", v.row.Type.Name(), c.Name, err); x != nil {
+			if failure = fmt.Errorf("%s.%s: %w", v.row.Type.Name(), c.Name, err); x != nil {
 				return reflect.Value{}, failure
 			}
 			unfit = append(unfit, c)

@@ -176,7 +176,7 @@ func (mysql) KeyStep(_ *Table, n int) (int64, string, []any) {
 	return 0, "SELECT @@auto_increment_increment", nil
 }
 
-// result leaves a sum of integers the decimal that it is, since a cast would hide an overflow.
+// result makes a sum an integer by DIV, since a cast would hide an overflow.
 func (mysql) result(c *Column, e *query.Expr) around {
 	switch {
 	case e.Origin != nil:
@@ -187,6 +187,7 @@ func (mysql) result(c *Column, e *query.Expr) around {
 		}
 	case e.Number == query.Integer:
 		c.computedAs(mapping.LiveColumn{Type: "bigint", Kind: mapping.KindInteger, Bits: 64})
+		return around{"((", ") DIV 1)"}
 	case e.Number == query.Decimal:
 		c.computedAs(mapping.LiveColumn{Type: "decimal", Kind: mapping.KindDecimal, Size: 65, Scale: 30})
 	default:

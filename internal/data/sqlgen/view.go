@@ -68,15 +68,13 @@ func (b *Builder) viewColumn(v *query.View, c *mapping.Column) *Column {
 		return column
 	}
 	e, field := v.Expr(c), *c
+	if e.Origin != nil && e.Origin.Type == c.Type {
+		field.Codec = e.Origin.Codec // which its tag may have changed
+	}
 	field.Nullable = c.Nullable || e.Nullable // so that a NULL is met, and refused, and not passed over
 	value, _ := b.resultOf(v.From, e)
-	if isColumn(e) && value.Type == c.Type {
-		column, value.Column = &value, &field
-	} else {
-		var err error
-		column, err = b.Dialect.NewColumn(&field, &value)
-		b.Fail(err)
-	}
+	column, err := b.Dialect.NewColumn(&field, &value)
+	b.Fail(err)
 	column.Quoted = "c" + strconv.Itoa(slices.Index(v.Row().Columns, c))
 	if b.viewColumns == nil {
 		b.viewColumns = make(map[viewColumn]*Column)
