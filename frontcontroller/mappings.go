@@ -45,7 +45,8 @@ type Bindings struct {
 //
 // The name "basket.screen" means the screen "basket". An outcome that has no
 // handler-result, and is itself such a name, leads to that screen. Other
-// children of mappings, such as event-mapping, are ignored.
+// children of mappings, such as event-mapping, are ignored. An attribute or element
+// that asks for sign-on or roles, such as requiresSignin="true", is an error.
 //
 // Two things follow the format's own conventions. A url answers GET as well as
 // POST, so a link on another site can run its action; guard those that matter
@@ -67,6 +68,9 @@ func (c *Controller) LoadMappings(fsys fs.FS, name string, b Bindings) error {
 func (c *Controller) loadMappings(fsys fs.FS, name string, b Bindings) error {
 	root, err := xmlread.Load(fsys, name, "mappings")
 	if err != nil {
+		return err
+	}
+	if err := root.NoAccessRules("remove it, and protect the url and its screens with httpfilter.SignOn"); err != nil {
 		return err
 	}
 	l := loader{c, b, make(map[string]int)}

@@ -139,3 +139,16 @@ func FuzzLoadMappings(f *testing.F) {
 		}
 	})
 }
+
+func TestMappingsDropNoDemandForSignOn(t *testing.T) {
+	for xml, want := range map[string]string{
+		`<url-mapping url="a" screen="s" requiresSignin="true"/>`:        "requiresSignin",
+		`<url-mapping url="a" screen="s" requiresSecurityCheck="TRUE"/>`: "requiresSecurityCheck",
+		`<url-mapping url="a" screen="s" roles="admin"/>`:                "roles",
+		`<url-mapping url="a" screen="s" allowAnonymous="false"/>`:       "allowAnonymous",
+		`<protected-resource>a</protected-resource>`:                     "<protected-resource>",
+	} {
+		assert.Says(t, newController().LoadMappings(file("<mappings>"+xml+"</mappings>"), "f.xml", bindings), "f.xml:1", want)
+	}
+	load(t, `<mappings author="Ann"><url-mapping url="a" screen="s" isAction="true" requiresSignin="false"/></mappings>`, fc.Bindings{})
+}

@@ -62,7 +62,7 @@ func TestPetStoreDescriptorsDriveAController(t *testing.T) {
 	}
 	wantMistakes(t, c.Check(), `error.screen: unknown screen "error"`)
 
-	filters := assert.Must(httpfilter.LoadWebXML(files, "web.xml", map[string]httpfilter.Factory{
+	filters := assert.Must(httpfilter.LoadWebApp(files, "web.xml", map[string]httpfilter.Factory{
 		"EncodingFilter": func(params map[string]string) (httpfilter.Filter, error) {
 			return httpfilter.Encoding(params["encoding"])
 		},

@@ -10,7 +10,8 @@ import (
 	"github.com/tierkit/tierkit/internal/text/xmlread"
 )
 
-// LoadEntries reads the env-entry elements of a web.xml of at most 8 MiB.
+// LoadEntries reads the env-entry elements of a web.xml of at most 8 MiB. The
+// file's security constraints are for httpfilter.LoadWebApp to enforce.
 //
 // Names are kept without any "java:comp/env/" prefix. An entry that has no
 // env-entry-value is left unbound, for an earlier locator in a [Chain] to
@@ -34,6 +35,9 @@ func loadEntries(fsys fs.FS, file string) (Entries, error) {
 	}
 	entries, lines := Entries{}, map[string]int{}
 	for e := range root.All("env-entry") {
+		if err := e.NoAccessRules("any code that has the locator can read the entry"); err != nil {
+			return nil, err
+		}
 		name, err := e.NeedText("env-entry-name")
 		if err != nil {
 			return nil, err

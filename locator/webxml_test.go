@@ -105,6 +105,7 @@ func TestBadWebXMLNamesTheCause(t *testing.T) {
 	for doc, words := range badDocuments {
 		wantErr(t, assert.ErrOf(load(doc)), fault.Invalid, words)
 	}
+	wantErr(t, assert.ErrOf(load(webApp(`<env-entry roles="a"/>`))), fault.Invalid, "attribute roles")
 	wantErr(t, assert.ErrOf(load(webApp(strings.Repeat(" ", 8<<20)))), fault.Invalid, "web.xml")
 	wantErr(t, assert.ErrOf(locator.LoadEntries(os.DirFS(t.TempDir()), "web.xml")), fs.ErrNotExist, "web.xml")
 }

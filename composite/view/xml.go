@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"path"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -90,12 +89,12 @@ func (d *Definitions) load(fsys fs.FS, name string) error {
 			return e.Errorf("unknown element <%s>; want <screen>, <template> or <default-template>", e.Name)
 		}
 	}
-	return nil
+	return root.NoAccessRules("remove it, and protect the screen's addresses with httpfilter.SignOn")
 }
 
 func readScreen(e *xmlread.Element) (s Screen, err error) {
 	s = Screen{Extends: e.Attr("extends"), Layout: e.Attr("template"), Areas: Areas{}}
-	if err = onlyAttrs(e, "name", "extends", "template", "abstract"); err != nil {
+	if err = e.OnlyAttrs("name", "extends", "template", "abstract"); err != nil {
 		return s, err
 	}
 	if s.Name, err = e.NeedAttr("name"); err != nil {
@@ -123,7 +122,7 @@ func readScreen(e *xmlread.Element) (s Screen, err error) {
 }
 
 func readPart(e *xmlread.Element) (p Part, err error) {
-	if err = onlyAttrs(e, "key", "value", "direct", "optional", "cache-key"); err != nil {
+	if err = e.OnlyAttrs("key", "value", "direct", "optional", "cache-key"); err != nil {
 		return p, err
 	}
 	if len(e.Children) > 0 {
@@ -143,17 +142,6 @@ func readPart(e *xmlread.Element) (p Part, err error) {
 	}
 	p.Template, err = e.NeedAttr("value")
 	return p, err
-}
-
-// onlyAttrs keeps a misspelled attribute from being skipped. Any element may have
-// an id, and attributes from other namespaces.
-func onlyAttrs(e *xmlread.Element, names ...string) error {
-	for _, a := range e.Attrs {
-		if name := a.Name.Local; a.Name.Space == "" && name != "xmlns" && name != "id" && !slices.Contains(names, name) {
-			return e.Errorf("unknown attribute %s; <%s> takes %s", name, e.Name, strings.Join(names, ", "))
-		}
-	}
-	return nil
 }
 
 func flag(e *xmlread.Element, name string) (bool, error) {

@@ -105,6 +105,8 @@ func TestErrorsInXMLNameFileAndLine(t *testing.T) {
 		`<screen name="a"><parameter key="k" value="v" cachekey="k"/></screen>`:           "unknown attribute cachekey;",
 		`<screen name="a"><parameter key="k" value="v"><parameter/></parameter></screen>`: "takes no <parameter>",
 		`<screen name="a" id="s" xmlns:x="urn:x" x:note="n" extends="c"/>`:                `unknown screen "c"`,
+		`<template name="x" roles="a"><url>u</url></template>`:                            "attribute roles",
+		`<screen name="a" xmlns:x="urn:x" x:requiresSignin="true"/>`:                      "attribute requiresSignin",
 		`<template name="x"/>`:                           "url",
 		`<default-template> </default-template>`:         "is empty",
 		`<screen name="a"></scream>`:                     "scream",

@@ -13,7 +13,8 @@ import (
 // client accepts. It leaves alone those under 1 KiB, those in a format that is
 // already compressed, ranges, and those flushed before their first byte, as
 // event streams are. The ETag of a compressed response becomes weak, because
-// the same tag also stands for the plain bytes.
+// the same tag also stands for the plain bytes. So does that of a 304 which
+// confirms such a response.
 //
 // The length of a compressed page can betray a secret on it to someone who can
 // put text of their own beside it. Use [Map] to keep such pages out.
@@ -27,7 +28,9 @@ func Compress() Filter {
 			next.ServeHTTP(&compressed{httpx.Writer{ResponseWriter: w}}, r)
 		}))
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			inner(&httpx.Writer{ResponseWriter: w, Before: func() { weakenETag(w.Header()) }}, r)
+			out := &httpx.Writer{ResponseWriter: w}
+			out.Before = func() { weakenETag(w.Header(), out.Status, r) }
+			inner(out, r)
 		})
 	}
 }
@@ -43,10 +46,30 @@ func compressible(contentType string) bool {
 
 // weakenETag keeps a client from resuming an encoded download with a range of
 // the plain bytes.
-func weakenETag(h http.Header) {
-	if tag := h.Get("Etag"); strings.HasPrefix(tag, `"`) && h.Get("Content-Encoding") != "" {
+func weakenETag(h http.Header, status int, r *http.Request) {
+	tag := h.Get("Etag")
+	if !strings.HasPrefix(tag, `"`) {
+		return
+	}
+	if h.Get("Content-Encoding") != "" || status == http.StatusNotModified && mayHoldCompressed(r, tag) {
 		h.Set("Etag", "W/"+tag)
 	}
+}
+
+// mayHoldCompressed reports whether the copy that r asks about may be a compressed
+// one. A 304 has no body to judge by, but the client repeats the tag that it got.
+func mayHoldCompressed(r *http.Request, tag string) bool {
+	held := strings.Join(r.Header.Values("If-None-Match"), ",")
+	if strings.Contains(held, tag) && !strings.Contains(held, "W/"+tag) {
+		return false
+	}
+	for coding := range strings.SplitSeq(strings.ToLower(r.Header.Get("Accept-Encoding")), ",") {
+		name, weight, weighted := strings.Cut(strings.ReplaceAll(coding, " ", ""), ";q=")
+		if (name == "gzip" || name == "zstd") && (!weighted || strings.Trim(weight, "0.") != "") {
+			return true
+		}
+	}
+	return false
 }
 
 // A compressed makes a flush send the header, which gzhttp holds back until it

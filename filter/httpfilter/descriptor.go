@@ -4,52 +4,130 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/internal/text/xmlread"
-	"github.com/tierkit/tierkit/internal/web/httpx"
 )
 
 // A Factory makes the filter that a class in a web.xml stands for, from the
 // filter's init-param values.
 type Factory func(params map[string]string) (Filter, error)
 
-// LoadWebXML returns the filters of a web.xml file of at most 8 MiB as one
-// filter, each mapped as by [Map]. The key of a factory is a filter-class, or its
-// last part, such as "EncodingFilter".
+// LoadWebApp returns the security constraints and the filters of a web.xml file of
+// at most 8 MiB as one filter. It goes outside the router and inside [Identify],
+// since the constraints are checked before any of the file's filters runs.
 //
-// As in a servlet container, the mappings by url-pattern run in the order of
-// the file, followed by those by servlet-name, and no filter runs twice for one
-// request. Mappings only for dispatchers other than REQUEST are skipped.
-// Everything else in the file is ignored, security-constraint included: protect
-// those paths with [SignOn].
+// # Constraints
 //
-// An error names the file and line, and lists every class that has no factory.
+// Those on the best-matching pattern apply: an exact one, else the longest prefix,
+// else an extension, else "/". Of these, all that cover the request's method are
+// combined. An empty auth-constraint admits nobody; failing that, a missing one
+// admits everybody; otherwise the user needs any of the roles. The role * stands
+// for those declared by security-role, and ** for any signed-on user. A method
+// that none covers is let through, unless the file has deny-uncovered-http-methods.
+//
+// Refusals are those of [SignOn]: status 401 for the anonymous, and 403 without
+// the role. With the auth-method BASIC a 401 names the realm. With FORM a browser
+// is sent to the form-login-page, to which the form must also post. Where a
+// transport-guarantee asks for it, a request gets 403 unless it came over TLS, to
+// this server or to a proxy named by [TrustProxies].
+//
+// Because of how Go's routers match, two rules are stricter than a container's. A
+// constraint on GET covers HEAD if nothing else names it, and one on /account
+// covers /account/. As in a container, /WEB-INF and /META-INF get status 404.
+//
+// # Filters
+//
+// The key of a factory is a filter-class, or its last part, such as
+// "EncodingFilter". The mappings by url-pattern, which match as for [Map], run in
+// the order of the file. Those by servlet-name follow, for the one servlet whose
+// pattern matches best. No filter runs twice for one request. Mappings only for
+// dispatchers other than REQUEST are skipped.
+//
+// Path parameters, as in /cart.do;jsessionid=1, are removed from the request's URL
+// before anything is matched. Its RequestURI keeps them.
+//
+// # Errors
+//
+// An element that the servlet specification does not have is an error. So is one
+// that bears on security and cannot be enforced, such as run-as or the auth-method
+// CLIENT-CERT. Those that set up the container, such as listener, welcome-file-list
+// and session-timeout, are skipped. An error names the file and line, and lists
+// every class that has no factory.
+func LoadWebApp(fsys fs.FS, name string, factories map[string]Factory) (Filter, error) {
+	f, err := loadWebApp(fsys, name, factories)
+	if err != nil {
+		return nil, fmt.Errorf("httpfilter: %w", err)
+	}
+	return f, nil
+}
+
+func loadWebApp(fsys fs.FS, name string, factories map[string]Factory) (Filter, error) {
+	root, err := xmlread.Load(fsys, name, "web-app")
+	if err != nil {
+		return nil, err
+	}
+	if err := checkWebApp(root); err != nil {
+		return nil, err
+	}
+	g, err := readGuard(root)
+	if err != nil {
+		return nil, err
+	}
+	filters, _, err := readFilters(root, factories)
+	if err != nil {
+		return nil, err
+	}
+	return filter.New(around(requireCleanPath), around(dropParameters), around(g.serve), filters).Then, nil
+}
+
+// LoadWebXML is [LoadWebApp] for the filters alone. Everything else in the file is
+// ignored, security-constraint included. It removes path parameters only where
+// they would lead a router past the filters of the request's servlet.
+//
+// Deprecated: The paths that the file protects are left open. Use [LoadWebApp].
 func LoadWebXML(fsys fs.FS, name string, factories map[string]Factory) (Filter, error) {
 	root, err := xmlread.Load(fsys, name, "web-app")
 	if err != nil {
 		return nil, fmt.Errorf("httpfilter: %w", err)
 	}
-	filters, err := makeFilters(root, factories)
+	filters, mappings, err := readFilters(root, factories)
 	if err != nil {
 		return nil, fmt.Errorf("httpfilter: %w", err)
+	}
+	misleads := func(r *http.Request) bool {
+		whole, bare := pathOf(r), barePath(r)
+		return whole != bare && slices.ContainsFunc(mappings, func(m mapping) bool {
+			return m.byServlet && m.match(whole) != m.match(bare)
+		})
+	}
+	drop := filter.New(around(requireCleanPath), around(dropParameters)).Then
+	return filter.New(filter.When(filter.ByRequest, misleads, drop), filters).Then, nil
+}
+
+// readFilters returns the file's filters as one, and their mappings.
+func readFilters(root *xmlread.Element, factories map[string]Factory) (Filter, []mapping, error) {
+	filters, err := makeFilters(root, factories)
+	if err != nil {
+		return nil, nil, err
 	}
 	mappings, err := readMappings(root, filters)
 	if err != nil {
-		return nil, fmt.Errorf("httpfilter: %w", err)
+		return nil, nil, err
 	}
 	var chain []Filter
-	seen := make(map[string][]*patterns)
+	seen := make(map[string][]mapping)
 	for _, m := range mappings {
 		earlier := seen[m.filter]
-		seen[m.filter] = append(earlier, m.patterns)
-		chain = append(chain, mapped(filters[m.filter], func(path string) bool {
-			return m.patterns.match(path) && !slices.ContainsFunc(earlier, func(ps *patterns) bool { return ps.match(path) })
+		seen[m.filter] = append(earlier, m)
+		chain = append(chain, mapped(filters[m.filter], func(r *http.Request) bool {
+			return m.applies(r) && !slices.ContainsFunc(earlier, func(m mapping) bool { return m.applies(r) })
 		}))
 	}
-	return filter.New(chain...).Then, nil
+	return filter.New(chain...).Then, mappings, nil
 }
 
 func makeFilters(root *xmlread.Element, factories map[string]Factory) (map[string]Filter, error) {
@@ -97,9 +175,12 @@ func makeFilter(e *xmlread.Element, factories map[string]Factory) (Filter, error
 }
 
 type mapping struct {
-	filter   string
-	patterns *patterns
+	filter    string
+	match     func(path string) bool
+	byServlet bool
 }
+
+func (m mapping) applies(r *http.Request) bool { return eitherPath(r, m.match) }
 
 func readMappings(root *xmlread.Element, filters map[string]Filter) ([]mapping, error) {
 	servlets, err := readServlets(root)
@@ -132,13 +213,14 @@ func readMappings(root *xmlread.Element, filters map[string]Filter) ([]mapping, 
 			}
 		}
 		if e.Child("url-pattern") != nil {
-			byURL = append(byURL, mapping{name, ps})
+			byURL = append(byURL, mapping{filter: name, match: ps.match})
 		}
 		for s := range e.All("servlet-name") {
-			if servlets[s.Text] == nil {
+			match := servlets.serves(s.Text)
+			if match == nil {
 				return nil, s.Errorf("servlet %q has no <servlet-mapping>", s.Text)
 			}
-			byServlet = append(byServlet, mapping{name, servlets[s.Text]})
+			byServlet = append(byServlet, mapping{filter: name, match: match, byServlet: true})
 		}
 	}
 	return append(byURL, byServlet...), nil
@@ -158,25 +240,36 @@ func forRequests(mapping *xmlread.Element) (bool, error) {
 	return applies, nil
 }
 
-// readServlets returns the paths that each servlet may serve.
-func readServlets(root *xmlread.Element) (map[string]*patterns, error) {
-	servlets := map[string]*patterns{"*": {prefixes: []string{""}}}
+// servlets holds the names of the servlets that are mapped to each pattern.
+type servlets struct{ patternMap[string] }
+
+func readServlets(root *xmlread.Element) (servlets, error) {
+	s := servlets{patternMap[string]{}}
 	for e := range root.All("servlet-mapping") {
-		name := e.ChildText("servlet-name")
-		if servlets[name] == nil {
-			servlets[name] = new(patterns)
-		}
 		for p := range e.All("url-pattern") {
-			text := p.Text
-			if text == "/" { // the default servlet
-				text = "/*"
-			}
-			if err := servlets[name].add(rooted(text)); err != nil {
-				return nil, p.Errorf("%v", err)
+			if err := s.add(p, e.ChildText("servlet-name")); err != nil {
+				return s, err
 			}
 		}
 	}
-	return servlets, nil
+	return s, nil
+}
+
+// serves returns a function that reports whether a path leads to the named
+// servlet, or nil if no pattern is mapped to it.
+func (s servlets) serves(name string) func(path string) bool {
+	if name == "*" {
+		return func(string) bool { return true }
+	}
+	for _, names := range s.patternMap {
+		if slices.Contains(names, name) {
+			return func(path string) bool {
+				best, unslashed := s.lookup(path)
+				return slices.Contains(best, name) || slices.Contains(unslashed, name)
+			}
+		}
+	}
+	return nil
 }
 
 // rooted supplies the leading slash that descriptors often leave out.
@@ -185,97 +278,4 @@ func rooted(p string) string {
 		return p
 	}
 	return "/" + p
-}
-
-// LoadSignOnConfig reads a signon-config.xml file of at most 8 MiB:
-//
-//	<signon-config>
-//	  <signon-form-login-page>login.screen</signon-form-login-page>
-//	  <signon-form-error-page>login_failed.screen</signon-form-error-page>
-//	  <security-constraint>
-//	    <web-resource-collection>
-//	      <url-pattern>account.screen</url-pattern>
-//	    </web-resource-collection>
-//	  </security-constraint>
-//	</signon-config>
-//
-// Pages and patterns get a leading slash if they lack one. A constraint that
-// names roles is refused rather than weakened: give those paths a [SignOn] of
-// their own. So is an unknown element, which may be a misspelled constraint.
-// An error names the file and line.
-func LoadSignOnConfig(fsys fs.FS, name string) (SignOnConfig, error) {
-	config, err := readSignOnConfig(fsys, name)
-	if err != nil {
-		return SignOnConfig{}, fmt.Errorf("httpfilter: %w", err)
-	}
-	return config, nil
-}
-
-func readSignOnConfig(fsys fs.FS, name string) (config SignOnConfig, err error) {
-	root, err := xmlread.Load(fsys, name, "signon-config")
-	if err != nil {
-		return config, err
-	}
-	if err := root.Only("signon-form-login-page", "signon-form-error-page", "security-constraint"); err != nil {
-		return config, err
-	}
-	if _, err := root.NeedText("signon-form-login-page"); err != nil {
-		return config, err
-	}
-	for _, e := range root.Children {
-		switch e.Name {
-		case "signon-form-login-page":
-			config.Page, err = readPage(e)
-		case "signon-form-error-page":
-			config.ErrorPage, err = readPage(e)
-		case "security-constraint":
-			config.Protected, err = appendProtected(config.Protected, e)
-		}
-		if err != nil {
-			return config, err
-		}
-	}
-	if len(config.Protected) == 0 {
-		return config, root.Errorf("<signon-config> needs a <security-constraint>")
-	}
-	return config, nil
-}
-
-func readPage(e *xmlread.Element) (string, error) {
-	if e.Text == "" {
-		return "", nil
-	}
-	if page := rooted(e.Text); httpx.IsLocal(page) && !strings.Contains(page, "://") {
-		return page, nil
-	}
-	return "", e.Errorf("%q is not a page on this site", e.Text)
-}
-
-func appendProtected(protected []string, constraint *xmlread.Element) ([]string, error) {
-	if e := constraint.Child("auth-constraint"); e != nil {
-		return nil, e.Errorf("<auth-constraint> is not supported; set SignOnConfig.Roles in Go")
-	}
-	if err := constraint.Only("web-resource-collection"); err != nil {
-		return nil, err
-	}
-	before := len(protected)
-	for collection := range constraint.All("web-resource-collection") {
-		// Every method is protected, whichever the file lists.
-		if err := collection.Only("web-resource-name", "url-pattern", "http-method"); err != nil {
-			return nil, err
-		}
-		for p := range collection.All("url-pattern") {
-			if p.Text == "" {
-				return nil, p.Errorf("<url-pattern> is empty")
-			}
-			if err := new(patterns).add(rooted(p.Text)); err != nil {
-				return nil, p.Errorf("%v", err)
-			}
-			protected = append(protected, rooted(p.Text))
-		}
-	}
-	if len(protected) == before {
-		return nil, constraint.Errorf("<security-constraint> needs a <web-resource-collection> with a <url-pattern>")
-	}
-	return protected, nil
 }

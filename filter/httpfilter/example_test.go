@@ -138,6 +138,32 @@ func ExampleTrustProxies() {
 	// Output: 203.0.113.7:0
 }
 
+func ExampleLoadWebApp() {
+	files := fstest.MapFS{"web.xml": {Data: []byte(`<web-app>
+	  <security-constraint>
+	    <web-resource-collection><url-pattern>/admin/*</url-pattern></web-resource-collection>
+	    <auth-constraint><role-name>manager</role-name></auth-constraint>
+	  </security-constraint>
+	</web-app>`)}}
+	app, err := httpfilter.LoadWebApp(files, "web.xml", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	users := map[string]facade.Principal{"ann": {ID: "ann", Roles: []string{"manager"}}, "bob": {ID: "bob"}}
+	identify := httpfilter.Identify(func(r *http.Request) (facade.Principal, error) {
+		return users[r.Header.Get("User")], nil // a real one checks a session or a password
+	})
+	site := identify(app(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})))
+
+	for _, user := range []string{"nobody", "bob", "ann"} {
+		fmt.Println(user, get(site, "/admin/orders", "User", user).Code)
+	}
+	// Output:
+	// nobody 401
+	// bob 403
+	// ann 200
+}
+
 func ExampleLoadWebXML() {
 	files := fstest.MapFS{
 		"web.xml": {Data: []byte(`<web-app>

@@ -1,6 +1,7 @@
 package httpfilter
 
 import (
+	"context"
 	"net/http"
 	"net/netip"
 	"slices"
@@ -103,7 +104,8 @@ func BodyLimit(n int64) Filter {
 // TrustProxies returns a filter that sets the request's RemoteAddr to that of
 // the client behind the given proxies, with port 0. If the request comes from
 // one of them, the client is the last address in X-Forwarded-For that is not
-// one of them too; what stands before that, the client may have made up.
+// one of them too; what stands before that, the client may have made up. Their
+// X-Forwarded-Proto satisfies a transport guarantee of [LoadWebApp].
 //
 // Without this filter, and for requests from anywhere else, no part of tierkit
 // believes a forwarded address.
@@ -114,6 +116,9 @@ func TrustProxies(proxies ...netip.Prefix) Filter {
 	}
 	return around(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		peer := parseAddr(r.RemoteAddr)
+		if trusted(peer) && forwardedHTTPS(r.Header) {
+			r = r.WithContext(context.WithValue(r.Context(), proxiedTLSKey{}, true))
+		}
 		client := peer
 		for hops := strings.Join(r.Header.Values("X-Forwarded-For"), ","); hops != "" && trusted(client); {
 			i := strings.LastIndexByte(hops, ',')
@@ -130,6 +135,18 @@ func TrustProxies(proxies ...netip.Prefix) Filter {
 		next.ServeHTTP(w, r)
 	})
 }
+
+// forwardedHTTPS reports whether the nearest proxy says that it was reached over TLS.
+func forwardedHTTPS(h http.Header) bool {
+	schemes := strings.Join(h.Values("X-Forwarded-Proto"), ",")
+	return strings.EqualFold(strings.TrimSpace(schemes[strings.LastIndexByte(schemes, ',')+1:]), "https")
+}
+
+type proxiedTLSKey struct{}
+
+// overTLS reports whether r is known to have come over TLS. Unlike
+// [httpx.IsHTTPS] it does not take the client's word.
+func overTLS(r *http.Request) bool { return r.TLS != nil || r.Context().Value(proxiedTLSKey{}) != nil }
 
 // parseAddr parses an address with or without a port. It returns the zero Addr
 // for anything else.

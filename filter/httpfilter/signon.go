@@ -87,7 +87,18 @@ func SignOn(config SignOnConfig) (Filter, error) {
 	if len(config.Protected) == 0 {
 		return nil, invalid("sign-on: nothing is protected; give at least one pattern")
 	}
-	s := &signOn{roles: slices.Clone(config.Roles), challenge: cmp.Or(config.Challenge, httpx.Challenge)}
+	s, err := newSignOn(config)
+	if err != nil {
+		return nil, err
+	}
+	roles := slices.Clone(config.Roles)
+	admits := func(p facade.Principal) bool { return len(roles) == 0 || slices.ContainsFunc(roles, p.HasRole) }
+	serve := func(w http.ResponseWriter, r *http.Request, next http.Handler) { s.serve(w, r, next, admits) }
+	return mapped(around(serve), protected.covers), nil
+}
+
+func newSignOn(config SignOnConfig) (*signOn, error) {
+	s := &signOn{challenge: cmp.Or(config.Challenge, httpx.Challenge)}
 	for i, page := range []string{config.Page, config.ErrorPage} {
 		if page == "" {
 			continue
@@ -101,13 +112,12 @@ func SignOn(config SignOnConfig) (Filter, error) {
 			s.page = u
 		}
 	}
-	return mapped(around(s.serve), protected.match), nil
+	return s, nil
 }
 
 type signOn struct {
 	page      *url.URL
 	open      []string
-	roles     []string
 	challenge string
 }
 
@@ -116,9 +126,10 @@ var (
 	errNoRole    = fault.New(fault.Forbidden, "forbidden", "you are not allowed to do this")
 )
 
-func (s *signOn) serve(w http.ResponseWriter, r *http.Request, next http.Handler) {
+// serve passes r on if it comes from a signed-on user whom admits accepts.
+func (s *signOn) serve(w http.ResponseWriter, r *http.Request, next http.Handler, admits func(facade.Principal) bool) {
 	p, known := facade.PrincipalFrom(r.Context())
-	if known && (len(s.roles) == 0 || slices.ContainsFunc(s.roles, p.HasRole)) {
+	if known && admits(p) {
 		if w.Header().Get("Cache-Control") == "" {
 			w.Header().Set("Cache-Control", "private, no-cache")
 		}
@@ -150,6 +161,9 @@ func (s *signOn) serve(w http.ResponseWriter, r *http.Request, next http.Handler
 // must not have been rewritten to lead elsewhere.
 func (s *signOn) isOpen(r *http.Request) bool {
 	asked := httpx.Address(r)
+	if !strings.Contains(r.URL.Path, ";") {
+		asked = withoutParameters(*asked) // a filter may have dropped them
+	}
 	return slices.Contains(s.open, asked.EscapedPath()) && strings.HasSuffix(asked.Path, pathOf(r))
 }
 

@@ -23,7 +23,7 @@ func TestSizeOfAFile(t *testing.T) {
 		text  func(size int) string
 		load  func(fsys fs.FS, name string) (any, error)
 	}{
-		"filters.xml": {8 * mib, webApp, func(fsys fs.FS, name string) (any, error) { return httpfilter.LoadWebXML(fsys, name, nil) }},
+		"filters.xml": {8 * mib, webApp, func(fsys fs.FS, name string) (any, error) { return httpfilter.LoadWebApp(fsys, name, nil) }},
 		"entries.xml": {8 * mib, func(size int) string { return numbered(size, "<web-app", " a", `=""`, "/>") },
 			func(fsys fs.FS, name string) (any, error) { return locator.LoadEntries(fsys, name) }},
 		"screens.xml": {8 * mib, func(size int) string {

@@ -99,6 +99,17 @@ func (e *Element) Only(names ...string) error {
 	return nil
 }
 
+// OnlyAttrs keeps a misspelled attribute from being skipped. Any element may have
+// an id, and attributes from other namespaces.
+func (e *Element) OnlyAttrs(names ...string) error {
+	for _, a := range e.Attrs {
+		if name := a.Name.Local; a.Name.Space == "" && name != "xmlns" && name != "id" && !slices.Contains(names, name) {
+			return e.Errorf("unknown attribute %s; <%s> takes %s", name, e.Name, strings.Join(names, ", "))
+		}
+	}
+	return nil
+}
+
 // Errorf returns an [ErrInvalid] that names e's file and line. The format
 // does not support %w.
 func (e *Element) Errorf(format string, args ...any) error {
