@@ -43,8 +43,13 @@ func Verbatim() CSVOption { return CSVOption{func(c *csvConfig) { c.verbatim = t
 // Text stays text. An apostrophe is put before any that a spreadsheet would run
 // as a formula, or is known to rewrite: 007, 1E5, 3/4, MARCH1, TRUE, or a whole
 // number of more than 15 digits. So it is before text that already begins with
-// one; dropping a leading apostrophe thus restores any cell. Text that is a
+// one; dropping a leading apostrophe thus undoes this. Text that is a
 // plain decimal number, such as 16.50, is left to be read as one.
+//
+// A spreadsheet may split on another separator than the file's, and then overlooks
+// its quotes. So a formula or an apostrophe inside a text also gets an apostrophe
+// if it follows a line break, or a comma, semicolon, tab or bar that is not the
+// file's separator: a;=b is written a;'=b.
 //
 // NULL is an empty cell, a time is in UTC as 2006-01-02 15:04:05.999999, and
 // bytes are in hexadecimal. A type with a Scan or Value method is written by
@@ -136,6 +141,9 @@ func (w *csvWriter) writeRow(row reflect.Value) error {
 		if w.cells[i], err = w.cell(c, c.Get(row)); err != nil {
 			return fmt.Errorf("%s: %w", c.Name, err)
 		}
+	}
+	if len(w.cells) > 1 && !w.verbatim && runsOn(w.cells[0], w.cells[1]) {
+		w.cells[1] = "'" + w.cells[1]
 	}
 	if len(w.cells) == 1 && w.cells[0] == "" {
 		w.csv.Flush()
@@ -229,10 +237,13 @@ func ownText(c *mapping.Column, v reflect.Value) (text string, ok bool, err erro
 
 // text returns the cell for s.
 func (w *csvWriter) text(s string) string {
-	if !w.verbatim && (isFormula(s) || isRewritten(s)) {
-		return "'" + s
+	if w.verbatim {
+		return s
 	}
-	return s
+	if isFormula(s) || isRewritten(s) {
+		return "'" + guardPieces(s, w.separator)
+	}
+	return guardPieces(s, w.separator)
 }
 
 // number is like text for a value that may be a negative number.

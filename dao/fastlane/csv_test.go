@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -49,7 +50,7 @@ func cellOf(t *testing.T, text string) string {
 
 func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	for _, text := range []string{
-		"=1+1", "+81 3 1234", "-2+3", "-5", "@SUM(A1)", "\t=1", "\r=1", "  =1", "\u00a0=1", "\u200b=1", "＝1", `=A1&"x,y"`, "'quoted",
+		"=1+1", "+81 3 1234", "-2+3", "-5", "@SUM(A1)", "\tA1", "\rA1", "  =1", "\u00a0=1", "\u200b=1", "＝1", `=A1&"x,y"`, "'quoted",
 		"007", "1E5", "1e-5", "4111111111111111", "1,000", "3/4", "1-2", "2024-01-31", "2024-01-31T10:00:00Z", "2024年1月2日", "12:30", "9:30 PM",
 		"50%", "$5", "(5)", ".5", " 12", "１２", "MARCH1", "Sept 2", "1-Mar", "TRUE", "false", "#N/A", "#DIV/0!",
 	} {
@@ -140,13 +141,38 @@ func TestCSVReportsEveryFailure(t *testing.T) {
 	}
 }
 
+func TestNoSeparatorUncoversAFormula(t *testing.T) {
+	const separators = ",;\t|"
+	var books []book
+	for _, before := range separators + "\n\r" {
+		for _, formula := range []string{"=1+2", "+A1", "-A1", "@A1", " =1", `"=1"`, "\t=1"} {
+			books = append(books, book{1, "x" + string(before) + formula + string(before) + formula})
+		}
+	}
+	for _, own := range separators {
+		text := exported(t, rowsOf(books...), fastlane.Separator(own))
+		for _, other := range strings.ReplaceAll(separators, string(own), "") {
+			for _, cell := range strings.FieldsFunc(text, func(r rune) bool { return r == other || r == '\n' || r == '\r' }) {
+				if strings.IndexAny(strings.TrimLeft(cell, "\" \t"), "=+-@") == 0 {
+					t.Errorf("written with %q and split on %q, a cell is %q", own, other, cell)
+				}
+			}
+		}
+	}
+	got := exported(t, rowsOf(book{1, "a;=b; c,-d"}, book{-5, "0+A1"}, book{-5, "Ann-Marie"}))
+	assert.Equal(t, got, "\ufeffid,title\n1,\"a;'=b; c,-d\"\n-5,'0+A1\n-5,Ann-Marie\n")
+}
+
+// added matches the apostrophes that WriteCSV puts in.
+var added = regexp.MustCompile(`(^|[;\t|\r\n])'`)
+
 func FuzzCSV(f *testing.F) {
 	f.Add("=1")
 	f.Add("'a\",\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		got := cellOf(t, text)
 		// The reader, not the writer, turns CRLF into LF.
-		if strings.TrimPrefix(got, "'") != strings.ReplaceAll(text, "\r\n", "\n") || strings.IndexAny(strings.TrimSpace(got), "=+-@") == 0 {
+		if added.ReplaceAllString(got, "$1") != strings.ReplaceAll(text, "\r\n", "\n") || strings.IndexAny(strings.TrimSpace(got), "=+-@") == 0 {
 			t.Errorf("%q became %q", text, got)
 		}
 	})

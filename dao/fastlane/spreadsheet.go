@@ -9,11 +9,14 @@ import (
 // maxDigits is the precision of a spreadsheet's numbers.
 const maxDigits = 15
 
-// isFormula reports whether s begins as a formula can, in ASCII or in the
-// full-width forms that East Asian spreadsheets accept.
+// formulaMarks are what a formula can begin with, in ASCII or in the full-width
+// forms that East Asian spreadsheets accept, and the apostrophe that disarms one.
+const formulaMarks = "=+-@＝＋－＠'"
+
+// isFormula reports whether s begins as a formula can.
 func isFormula(s string) bool {
 	for _, r := range s {
-		if strings.ContainsRune("=+-@'\t\r\n＝＋－＠", r) {
+		if strings.ContainsRune(formulaMarks+"\t\r\n", r) {
 			return true
 		}
 		if unicode.IsGraphic(r) && !unicode.IsSpace(r) {
@@ -21,6 +24,42 @@ func isFormula(s string) bool {
 		}
 	}
 	return false
+}
+
+// splitters are what spreadsheets end a cell at.
+const splitters = ",;\t|\r\n"
+
+// guardPieces puts an apostrophe before each formula that would begin inside s if
+// it were split on something other than the file's own separator.
+func guardPieces(s string, own rune) string {
+	var b strings.Builder
+	done, piece := 0, -1 // piece is where one starts that is blank so far
+	for i, r := range s {
+		switch {
+		case r != own && strings.ContainsRune(splitters, r):
+			piece = i + 1
+		case piece < 0 || r == '"' || unicode.IsSpace(r) || !unicode.IsGraphic(r):
+		case strings.ContainsRune(formulaMarks, r):
+			b.WriteString(s[done:piece])
+			b.WriteByte('\'')
+			done, piece = piece, -1
+		default:
+			piece = -1
+		}
+	}
+	if done == 0 {
+		return s
+	}
+	return b.String() + s[done:]
+}
+
+// operation matches the end of a number, an operator, and then a name.
+var operation = regexp.MustCompile(`(?s)^[\d\s%eE]*[-+*/^&=<>].*\pL`)
+
+// runsOn reports whether the first two cells of a row make a formula if they are
+// not split, as -5 and 0+A1 do where the comma is a decimal one.
+func runsOn(first, second string) bool {
+	return strings.HasPrefix(first, "-") && operation.MatchString(second)
 }
 
 const month = `(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)`
