@@ -1,17 +1,12 @@
 package viewhelper
 
 import (
-	"fmt"
 	"html/template"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/bojanz/currency"
 	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 	"golang.org/x/text/message/catalog"
-	"golang.org/x/text/number"
 )
 
 // Funcs returns template functions for readers of one locale. The map is the
@@ -29,6 +24,7 @@ import (
 //		decimals: $1,234.50, 1.234,50 €, ￥1,951.
 //	number N [DECIMALS]
 //		An integer or a float, with up to 3 decimals unless they are given.
+//		A half is rounded to the even digit.
 //	date TIME
 //	time TIME
 //		The day or the time of day of a time.Time, in digits and in its
@@ -54,6 +50,9 @@ import (
 //		A link that changes the list or its order must drop the cursor:
 //		{{url .URL "sort" "-year" "cursor" ""}}.
 //
+// Numbers and plural forms follow Unicode's CLDR 48. A locale may choose its digits,
+// as ar-EG-u-nu-latn does.
+//
 // A value to format may be inside a pointer, a sql.Null or a transfer.Optional,
 // and gives no text if it is missing. All results are plain text, which the
 // template escapes.
@@ -61,18 +60,11 @@ func Funcs(locale language.Tag, messages catalog.Catalog) template.FuncMap {
 	if messages == nil {
 		messages = catalog.NewBuilder()
 	}
-	printer := message.NewPrinter(locale, message.Catalog(messages))
-	translator := message.NewPrinter(nearest(locale, messages.Languages()), message.Catalog(messages))
-	layout := layoutsOf(locale)
+	ns, layout := newNumbers(locale), layoutsOf(locale)
 	return template.FuncMap{
-		"t": func(key string, args ...any) string {
-			if len(args) > 0 {
-				return translator.Sprintf(key, printable(args)...)
-			}
-			return translator.Sprintf(message.Key(key, strings.ReplaceAll(key, "%", "%%")))
-		},
-		"money":  orBlank("money", currency.NewFormatter(currency.NewLocale(locale.String())).Format),
-		"number": func(n any, decimals ...int) (string, error) { return formatNumber(printer, n, decimals) },
+		"t":      newTranslator(locale, ns, messages).translate,
+		"money":  orBlank("money", moneyFormatter(locale, ns.format)),
+		"number": ns.number,
 		"date":   orBlank("date", timeFormatter(layout.date)),
 		"time":   orBlank("time", timeFormatter(layout.time)),
 		"url":    buildURL,
@@ -106,23 +98,4 @@ func nearest(locale language.Tag, known []language.Tag) language.Tag {
 	}
 	_, i, _ := language.NewMatcher(kin).Match(locale)
 	return kin[i]
-}
-
-func formatNumber(p *message.Printer, n any, decimals []int) (string, error) {
-	var opts []number.Option
-	if len(decimals) > 1 || len(decimals) == 1 && (decimals[0] < 0 || decimals[0] > 20) {
-		return "", fmt.Errorf("viewhelper: number: decimals are %v; want one count from 0 to 20", decimals)
-	}
-	if len(decimals) == 1 {
-		opts = append(opts, number.Scale(decimals[0]))
-	}
-	v, ok := present(n)
-	if !ok {
-		return "", nil
-	}
-	value, ok := plain(v)
-	if !ok {
-		return "", fmt.Errorf("viewhelper: number: %T is not an integer or a float", n)
-	}
-	return p.Sprint(number.Decimal(value, opts...)), nil
 }

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message/catalog"
 
+	"github.com/tierkit/tierkit/internal/text/localnum"
 	"github.com/tierkit/tierkit/internal/text/textfile"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
@@ -36,7 +37,9 @@ const maxMessageBytes = 8 << 20
 // A text is a format, so a percent sign is written %%, and %[2]s reorders
 // arguments. An object chooses a text by the first argument: "=N" for that
 // number, then the locale's plural forms among zero, one, two, few and many,
-// then other, which is required. An empty text counts as not translated.
+// then other, which is required. The form goes by the number as the text for other
+// shows it, so in English %.1f makes 1 "1.0 hours". An empty text counts as not
+// translated.
 //
 // An error in a file is of kind [fault.Invalid], and names the file and line.
 func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
@@ -44,7 +47,7 @@ func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
 	if err != nil {
 		return nil, fmt.Errorf("viewhelper: messages %s: %w", pattern, err)
 	}
-	b := catalog.NewBuilder()
+	b := &loaded{catalog.NewBuilder(), map[language.Tag]map[string]*choice{}}
 	for _, name := range names {
 		if err := loadMessages(b, fsys, name); err != nil {
 			return nil, fmt.Errorf("viewhelper: %w", err)
@@ -53,7 +56,7 @@ func LoadMessages(fsys fs.FS, pattern string) (catalog.Catalog, error) {
 	return b, nil
 }
 
-func loadMessages(b *catalog.Builder, fsys fs.FS, name string) error {
+func loadMessages(b *loaded, fsys fs.FS, name string) error {
 	f, err := fsys.Open(name)
 	if err != nil {
 		return err
@@ -71,7 +74,7 @@ func loadMessages(b *catalog.Builder, fsys fs.FS, name string) error {
 }
 
 // addMessages adds the messages of one file, or says on which line it is wrong.
-func addMessages(b *catalog.Builder, name string, data []byte) (line int, err error) {
+func addMessages(b *loaded, name string, data []byte) (line int, err error) {
 	if len(data) > maxMessageBytes {
 		return 1, errors.New("the file is larger than 8 MiB")
 	}
@@ -93,6 +96,9 @@ func addMessages(b *catalog.Builder, name string, data []byte) (line int, err er
 	if open, _ := dec.Token(); open != json.Delim('{') {
 		return 1, errors.New("want an object of messages")
 	}
+	if b.choices[locale] == nil {
+		b.choices[locale] = map[string]*choice{}
+	}
 	seen := map[string]bool{}
 	for dec.More() {
 		token, _ := dec.Token() // the syntax is known to be good
@@ -112,13 +118,14 @@ func addMessages(b *catalog.Builder, name string, data []byte) (line int, err er
 	return 0, nil
 }
 
-func setMessage(b *catalog.Builder, locale language.Tag, key string, value any) error {
+func setMessage(b *loaded, locale language.Tag, key string, value any) error {
 	forms, ok := value.(map[string]any)
 	if !ok {
 		text, err := format(value)
 		if err != nil {
 			return err
 		}
+		b.choices[locale][key] = nil
 		return b.SetString(locale, key, text)
 	}
 	if _, ok := forms["other"]; !ok {
@@ -130,14 +137,20 @@ func setMessage(b *catalog.Builder, locale language.Tag, key string, value any) 
 	maps.DeleteFunc(forms, func(_ string, text any) bool { return text == "" })
 	// The first case that fits wins. "=N" sorts before the names of forms.
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(forms)), func(s string) bool { return s == "other" })
-	var cases []any
+	c, rules := &choice{forms: map[string]string{}}, localnum.Of(locale)
+	var cases []any // for those who use the catalog without Funcs
 	for _, form := range append(names, "other") {
 		text, err := format(forms[form])
 		if err != nil {
 			return err
 		}
-		cases = append(cases, form, text)
+		if known, err := c.add(locale, rules, form, text); err != nil {
+			return err
+		} else if known {
+			cases = append(cases, form, text)
+		}
 	}
+	b.choices[locale][key] = c
 	return b.Set(locale, key, plural.Selectf(1, "", cases...))
 }
 

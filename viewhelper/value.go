@@ -55,24 +55,25 @@ func orBlank[T any](name string, format func(T) string) func(any) (string, error
 	}
 }
 
-// plain returns a number as a predeclared type, for packages number and plural
-// know no other. It returns any other value as it is, and false.
-func plain(v reflect.Value) (value any, isNumber bool) {
+// plain returns a number as a predeclared type, for a printer knows no other. It
+// returns any other value as it is.
+func plain(v reflect.Value) any {
 	switch {
 	case v.CanInt():
-		return v.Int(), true
+		return v.Int()
 	case v.CanUint():
-		return v.Uint(), true
+		return v.Uint()
 	case v.Kind() == reflect.Float32:
-		return float32(v.Float()), true
+		return float32(v.Float())
 	case v.CanFloat():
-		return v.Float(), true
+		return v.Float()
 	}
-	return v.Interface(), false
+	return v.Interface()
 }
 
 // printable returns the arguments of a message in the form that a printer needs.
-func printable(args []any) []any {
+// Numbers become quantities, unless they may be needed as widths.
+func (ns *numbers) printable(args []any, widths bool) []any {
 	all := make([]any, len(args))
 	for i, arg := range args {
 		v, ok := present(arg)
@@ -84,7 +85,9 @@ func printable(args []any) []any {
 		case fmt.Stringer, fmt.Formatter, error:
 			all[i] = p
 		default:
-			all[i], _ = plain(v)
+			if all[i] = plain(v); isNumber(v) && isFinite(v) && !widths {
+				all[i] = &quantity{numbers: ns, value: v}
+			}
 		}
 	}
 	return all
