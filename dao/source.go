@@ -148,7 +148,8 @@ func failing[T any](err error) iter.Seq2[T, error] {
 type layer struct {
 	below  query.Source
 	traits store.Traits
-	scope  func(context.Context) (query.Cond, error) // or nil
+	scope  func(context.Context) (query.Cond, error)  // or nil
+	stage  func(context.Context, *store.Update) error // or nil
 }
 
 func newLayer(below query.Source) *layer {
@@ -168,6 +169,13 @@ func (l *layer) Scope(ctx context.Context) (query.Cond, error) {
 		return query.Cond{}, nil
 	}
 	return l.scope(ctx)
+}
+
+func (l *layer) Stages() bool { return l.stage != nil }
+
+func (l *layer) Stage(ctx context.Context, u *store.Update) error {
+	u.Table, _ = l.below.(store.Engine)
+	return l.stage(ctx, u)
 }
 
 func (l *layer) Scan(ctx context.Context, s *query.Select, yield func(reflect.Value) bool) error {

@@ -54,9 +54,9 @@ type txConfig struct {
 //	Never         fails                  runs without one
 //
 // A store with a single writer, as SQLite and memdao are, refuses at once a
-// write that would have to wait for a transaction of its own caller. A server
-// cannot tell: there such a write waits until its context ends or the lock wait
-// runs out. MySQL also locks the gaps between rows, so write outside a
+// write that would have to wait for a transaction of its own caller. On a
+// server only a statement that meets one of those locks fails, within about half
+// a second; package sqldao has the details. MySQL also locks the gaps between rows, so write outside a
 // transaction only to tables that it has not written.
 type Propagation uint8
 

@@ -42,6 +42,9 @@ func wrap[T any, ID comparable](d DAO[T, ID], policies []Policy[T]) (*wrapper[T,
 		}
 	}
 	w.layer = newLayer(below)
+	if w.hooks == nil { // a hook may use the store, and must find the writes before it made
+		w.layer.stage = w.stage
+	}
 	traits := &w.layer.traits
 	traits.Scoped = traits.Scoped || w.scopes != nil || w.deleted != nil
 	traits.SoftDeletes = traits.SoftDeletes || w.deleted != nil

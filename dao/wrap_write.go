@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/internal/value/deep"
 	"github.com/tierkit/tierkit/transfer/attr"
 )
@@ -217,8 +218,21 @@ func (r *rules[T]) written(cols []*mapping.Column) []*mapping.Column {
 type wrapperWriter[T any, ID comparable] struct{ w *wrapper[T, ID] }
 
 func (ww wrapperWriter[T, ID]) Update(ctx context.Context, arg any, cols []*mapping.Column, guard query.Cond) error {
-	w, v := ww.w, arg.(*T)
-	wr, err := w.begin(ctx, guard)
+	u := store.Update{V: arg, Cols: cols, Guard: guard}
+	err := ww.w.stage(ctx, &u)
+	if err == nil {
+		err = ww.w.writer.Update(ctx, u.V, u.Cols, u.Guard)
+	}
+	if err == nil {
+		u.Made()
+	}
+	return err
+}
+
+// stage applies the policies to u, which leaves it an update of the wrapped DAO.
+func (w *wrapper[T, ID]) stage(ctx context.Context, u *store.Update) error {
+	v, cols := u.V.(*T), u.Cols
+	wr, err := w.begin(ctx, u.Guard)
 	if err != nil {
 		return err
 	}
@@ -251,10 +265,8 @@ func (ww wrapperWriter[T, ID]) Update(ctx context.Context, arg any, cols []*mapp
 		}
 		return refusal
 	}
-	if err := w.writer.Update(ctx, draft, cols, wr.guard); err != nil {
-		return err
-	}
-	w.giveBack(ctx, []*T{v}, rows, slices.Concat(cols, w.row.Keys, w.row.Updated))
+	u.V, u.Cols, u.Guard = draft, cols, wr.guard
+	u.Then = append(u.Then, func() { w.giveBack(ctx, []*T{v}, rows, slices.Concat(cols, w.row.Keys, w.row.Updated)) })
 	return nil
 }
 

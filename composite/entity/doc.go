@@ -31,11 +31,13 @@
 //	declare  dependent.go takes declarations; schema.go checks them into the
 //	         nodes of node.go; table.go calls the DAOs
 //	load     repository.go reads roots, load.go dependents, and lazy.go those
-//	         that wait; record.go keeps them; scope.go chooses among them
+//	         that wait; record.go keeps them; scope.go chooses among them;
+//	         ahead.go reads all levels in one round trip, where that can be done
 //	compare  compare.go fills in the plan of plan.go, matching rows by key.go and
 //	         spelling.go, columns by dirty.go, and lists of keys by links.go
 //	write    store.go runs write.go and delete.go in a transaction of tx.go;
-//	         unique.go and park.go get rows past unique constraints
+//	         unique.go and park.go get rows past unique constraints;
+//	         together.go sends the writes, in batches where it can
 //	settle   settle.go, with the helpers of row.go
 //	inspect  changes.go shows a plan; snapshot.go copies a value for a client
 

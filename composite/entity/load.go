@@ -42,6 +42,9 @@ type loader struct {
 	// like holds the records of an earlier load, for Reload. Below a row that is
 	// among them the loader reads what was loaded then, whatever the scope.
 	like map[identity]*record
+
+	steady bool // the transaction sees one state of the store
+	last   bool // and was begun for this load alone
 }
 
 // A batch is the rows of one node that belong to some owners: first as a query
@@ -55,6 +58,8 @@ type batch struct {
 	// that ownerAt lists, or all of them if it is nil.
 	ownerRows reflect.Value
 	ownerAt   []int
+
+	ahead *ahead // its rows, if they have been read already
 
 	rows reflect.Value // a slice, sorted by owner
 	recs []*record     // one for each of rows
@@ -72,6 +77,9 @@ func (l loader) fill(ctx context.Context, level []batch) error {
 		if len(below) == 0 {
 			return nil
 		}
+		if err := l.readAhead(ctx, below); err != nil {
+			return err
+		}
 		if err := readBatches(ctx, below, depth); err != nil {
 			return err
 		}
@@ -86,7 +94,7 @@ func (l loader) fill(ctx context.Context, level []batch) error {
 func (l loader) appendBelow(batches []batch, b *batch) []batch {
 	for _, dep := range b.node.deps {
 		sc, wanted := b.scope.of(dep)
-		next := batch{node: dep, scope: sc, ownerRows: b.rows}
+		next := batch{node: dep, scope: sc, ownerRows: b.rows, ahead: b.ahead.of(dep)}
 		if l.like != nil {
 			for i, r := range b.recs {
 				if old := l.like[r.identity()]; old == nil && wanted || old != nil && old.slots[dep.slot].loaded {
@@ -109,10 +117,7 @@ func (l loader) appendBelow(batches []batch, b *batch) []batch {
 func readBatches(ctx context.Context, batches []batch, depth int) error {
 	for i := range batches {
 		b := &batches[i]
-		m, err := b.node.selecting(b.owners)
-		if err == nil {
-			b.rows, err = b.node.find(ctx, m)
-		}
+		err := b.read(ctx)
 		if err == nil {
 			err = b.sortByOwner(ctx)
 		}
@@ -124,6 +129,19 @@ func readBatches(ctx context.Context, batches []batch, depth int) error {
 		}
 	}
 	return nil
+}
+
+// read sets b.rows.
+func (b *batch) read(ctx context.Context) error {
+	if b.ahead != nil {
+		b.rows = b.ahead.rows
+		return nil
+	}
+	m, err := b.node.selecting(b.owners)
+	if err == nil {
+		b.rows, err = b.node.find(ctx, m)
+	}
+	return err
 }
 
 // selecting returns the match for the rows of n that belong to owners.

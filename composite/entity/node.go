@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/store"
 	"github.com/tierkit/tierkit/internal/value/fields"
 )
 
@@ -25,6 +26,11 @@ type node struct {
 	softDeletes bool // a deleted row is only marked, so its dependents stay
 	stamps      bool // an update records its time, even if no column changes
 	scoped      bool // a caller may not see every row
+
+	// How its statements can be sent with others. All is zero unless its DAO is of this module.
+	engine        store.Engine
+	batcher       store.Batcher // the table below any policies and caches, if it takes batches
+	stagesUpdates bool          // an update can be brought down to that table
 
 	// The rest is zero for the root.
 	field      *fields.Field // of the parent

@@ -94,7 +94,9 @@ func (r *Repository[T, ID]) Only(paths ...string) (*Repository[T, ID], error) {
 	return &view, nil
 }
 
-// Load returns the entity whose root has the given key, or dao.ErrNotFound.
+// Load returns the entity whose root has the given key, or dao.ErrNotFound. On
+// PostgreSQL its queries take one round trip, and one more for each level of a type
+// that contains itself.
 func (r *Repository[T, ID]) Load(ctx context.Context, id ID) (*Entity[T], error) {
 	l := &loading[T, ID]{repo: r, scope: r.scope, id: id}
 	if err := l.run(ctx); err != nil {
@@ -170,12 +172,18 @@ func (l *loading[T, ID]) run(ctx context.Context) error {
 	if l.like == nil && !slices.ContainsFunc(s.root.deps, l.scope.has) {
 		return l.attempt(ctx, false) // one query needs no transaction
 	}
+	l.last = !dao.InTransaction(ctx)
 	return s.read(ctx, func(ctx context.Context, steady bool) error {
+		l.steady = steady
 		for range unlockedAttempts {
-			if err := l.attempt(ctx, false); err != nil || steady || s.root.Version == nil {
+			verified, err := l.attemptAhead(ctx)
+			if err == nil && l.found[0].node == nil {
+				err = l.attempt(ctx, false)
+			}
+			if err != nil || verified || steady || s.root.Version == nil {
 				return err
 			}
-			err := s.verify(ctx, l.found[0].recs...)
+			err = s.verify(ctx, l.found[0].recs...)
 			if !errors.Is(err, dao.ErrStale) && !errors.Is(err, dao.ErrNotFound) {
 				return err
 			}

@@ -216,7 +216,8 @@ func (n *node) finish() error {
 	}
 	var traits store.Traits
 	if engine := store.Of(n.source()); engine != nil {
-		traits = engine.Traits()
+		n.engine, traits = engine, engine.Traits()
+		n.batcher, n.stagesUpdates = store.BatcherBelow(engine)
 	}
 	n.softDeletes, n.stamps, n.scoped = traits.SoftDeletes, traits.Stamps, traits.Scoped
 	n.holds = slices.ContainsFunc(n.deps, func(dep *node) bool { return dep.holder != nil })

@@ -38,6 +38,10 @@ type access interface {
 	id(row reflect.Value) any
 	// identical compares two rows with ==, which their type must allow.
 	identical(a, b reflect.Value) bool
+	// checked returns the condition for m, if one statement can hold it.
+	checked(m match) (query.Cond, bool)
+	// ordered returns the order in which find gives rows.
+	ordered() []query.Term
 	// source returns the DAO.
 	source() any
 }
@@ -53,6 +57,7 @@ type typedAccess[T any, ID comparable] struct {
 	dao        dao.DAO[T, ID]
 	mapping    *mapping.Table[T, ID]
 	order      []dao.Order[T]
+	terms      []query.Term // order, checked
 	attrs      map[*mapping.Column]attr.Field[T]
 	collectors sync.Pool // of *collector[T]
 }
@@ -66,10 +71,11 @@ func newAccess[T any, ID comparable](d dao.DAO[T, ID], order []dao.Order[T]) (*t
 	if err != nil {
 		return nil, err
 	}
-	if _, err := query.CheckOrder[T](m.Row, order); err != nil {
+	terms, err := query.CheckOrder[T](m.Row, order)
+	if err != nil {
 		return nil, err
 	}
-	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, attrs: make(map[*mapping.Column]attr.Field[T])}
+	a := &typedAccess[T, ID]{dao: d, mapping: m, order: order, terms: terms, attrs: make(map[*mapping.Column]attr.Field[T])}
 	for _, c := range m.Columns {
 		if a.attrs[c], err = attr.Named[T](c.Name); err != nil {
 			return nil, err

@@ -176,27 +176,6 @@ func (p *plan) flush(ctx context.Context) error {
 	return sendWrites(ctx, writes)
 }
 
-// sendWrites makes the writes in order, and stops at the first that fails. None
-// of them needs the result of another.
-func sendWrites(ctx context.Context, writes []write) error {
-	for i := range writes {
-		w := &writes[i]
-		var err error
-		switch w.action {
-		case Insert:
-			err = w.node.create(ctx, w.match.recs)
-		case Update:
-			err = w.node.update(ctx, w.edit.next, w.cols)
-		case Delete:
-			err = w.node.remove(ctx, w.match)
-		}
-		if err != nil {
-			return w.explain(err)
-		}
-	}
-	return nil
-}
-
 // explain returns the error of a store in which w failed with err.
 func (w *write) explain(err error) error {
 	if w.action == Update && w.edit.parent != nil && errors.Is(err, dao.ErrNotFound) {

@@ -72,6 +72,8 @@ func (p *pipe) Begin(opts sql.TxOptions) string {
 
 func (p *pipe) Pending() bool { return len(p.unread) > 0 }
 
+func (p *pipe) Session() int64 { return int64(p.conn.PID()) }
+
 func (p *pipe) Idle() bool {
 	return !p.conn.IsClosed() && !p.conn.IsBusy() && p.conn.TxStatus() == 'I'
 }

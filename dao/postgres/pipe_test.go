@@ -52,6 +52,7 @@ func TestRoundTrips(t *testing.T) {
 			}},
 			{"read one in a read-only transaction", 2, inTx(read, dao.ReadOnly())},
 			{"create one in a transaction", 2, inTx(create)},
+			{"insert 1,000 and get their keys", 2, func(ctx context.Context) error { return accounts.CreateAll(ctx, make([]account, 1000)) }},
 			{"a hand-written query", 2, func(ctx context.Context) error {
 				return assert.ErrOf(dao.Collect(sqldao.Select[int](ctx, db, "SELECT 1")))
 			}},

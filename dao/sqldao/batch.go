@@ -19,15 +19,14 @@ type call struct {
 // batch runs calls in order, and returns the first error of a statement, scan or
 // done. Through a pipe they take one round trip, so those after a failed scan or
 // done have run too. Calls that write must therefore be in a transaction.
-func (s session) batch(calls []call) error { return s.exchange(calls, false) }
-
-// lastBatch is like batch, in a read-only transaction that has nothing more to do.
-// Through a pipe its commit goes along.
-func (s session) lastBatch(calls []call) error {
-	return s.exchange(calls, s.tx != nil && s.tx.readOnly && s.tx.savepoint == "")
+func (s session) batch(calls []call) error {
+	_, err := s.exchange(calls, false)
+	return err
 }
 
-func (s session) exchange(calls []call, commit bool) error {
+// exchange is like batch, and also returns the index of the call that failed. With
+// last, a read-only transaction has nothing more to do, and its commit may go along.
+func (s session) exchange(calls []call, last bool) (at int, err error) {
 	if s.pipe == nil || len(calls) == 0 {
 		return s.oneByOne(calls)
 	}
@@ -35,42 +34,36 @@ func (s session) exchange(calls []call, commit bool) error {
 	for i, c := range calls {
 		statements[i] = wire.Statement{SQL: c.sql, Args: c.args, Plain: c.scan == nil && len(c.args) == 0}
 	}
-	if commit {
+	if last && s.tx != nil && s.tx.readOnly && s.tx.savepoint == "" {
 		statements = append(statements, commitStatement)
 	}
 	start := s.db.now()
-	if at, err := s.send(statements...); err != nil {
-		c := calls[min(at, len(calls)-1)]
-		return s.finish(Statement{Kind: c.kind, SQL: c.sql, Args: c.args, Start: start}, err)
+	if at, err = s.send(statements...); err != nil {
+		c := calls[at]
+		return at, s.finish(Statement{Kind: c.kind, SQL: c.sql, Args: c.args, Start: start}, err)
 	}
-	var first error
-	for _, c := range calls {
-		var (
-			st  = Statement{Kind: c.kind, SQL: c.sql, Args: c.args, Start: start}
-			n   int64
-			err error
-		)
-		if c.scan == nil || first != nil {
-			n, err = s.affected(st)
-		} else {
-			n, err = s.scanAll(st, s.pipe.Result(), c.scan)
-		}
-		if first == nil {
-			first = c.check(n, err)
+	for i, c := range calls {
+		switch st := (Statement{Kind: c.kind, SQL: c.sql, Args: c.args, Start: start}); {
+		case err != nil:
+			_, _ = s.affected(st) // it has run, so the observers are told
+		case c.scan == nil:
+			at, err = i, c.check(s.affected(st))
+		default:
+			at, err = i, c.check(s.scanAll(st, s.pipe.Result(), c.scan))
 		}
 		if !s.pipe.Pending() {
-			return first
+			return at, err
 		}
 		start = s.db.now()
 	}
-	if err := s.pipe.Result().Close(); first == nil { // of the commit, which is reported when the transaction ends
-		first = s.db.translate(s.ctx, err, false)
+	if commitErr := s.pipe.Result().Close(); err == nil { // it is reported when the transaction ends
+		err = s.db.translate(s.ctx, commitErr, false)
 	}
-	return first
+	return at, err
 }
 
-func (s session) oneByOne(calls []call) (err error) {
-	for _, c := range calls {
+func (s session) oneByOne(calls []call) (at int, err error) {
+	for i, c := range calls {
 		var n int64
 		if c.scan == nil {
 			_, n, err = s.exec(c.kind, c.sql, c.args)
@@ -78,10 +71,10 @@ func (s session) oneByOne(calls []call) (err error) {
 			n, err = s.each(c.kind, c.sql, c.args, c.scan)
 		}
 		if err = c.check(n, err); err != nil {
-			return err
+			return i, err
 		}
 	}
-	return nil
+	return 0, nil
 }
 
 func (c call) check(n int64, err error) error {

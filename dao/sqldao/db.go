@@ -31,6 +31,7 @@ type DB struct {
 	txs    dao.Coordinator[*tx]
 	writer *writeLock // nil unless the database has a single writer
 	parsed *lru.Cache[string, *sqltext.Statement]
+	piped  atomic.Bool // its connections have pipes
 	closed atomic.Bool
 
 	alterations atomic.Uint64 // hand-written statements that may have changed the schema

@@ -2,23 +2,17 @@ package sqldao
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
-	"time"
 
-	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/held"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
 const poolAdvice = "join the open transaction, or raise the limit with DB.SQL().SetMaxOpenConns"
 
-var (
-	errExhausted = fault.New(fault.Unavailable, "pool_exhausted", "the call would wait for ever for a connection")
-	errLockCycle = errExhausted.Wrap(errors.New("the others in the pool are waiting for locks of the caller's own transaction; " + poolAdvice))
-)
+var errExhausted = fault.New(fault.Unavailable, "pool_exhausted", "the call would wait for ever for a connection")
 
 // A wait is a nested caller's request for a connection. Until it ends, the caller's
 // transactions are blocked: they will not give up their own connections.
@@ -127,69 +121,4 @@ func stuckPools() map[*pool]bool {
 		}
 	}
 	return stuck
-}
-
-// watch returns a context that ends with errLockCycle if the connections that w waits
-// for are themselves waiting for the caller's locks. Only the server knows that, so it
-// is asked, in the caller's transaction, whenever the pool stands still.
-func (w *wait) watch(ctx context.Context) (_ context.Context, stop func()) {
-	p := w.wants
-	if p.db.gen.LockWaiters == nil || w.depth() == 0 {
-		return ctx, func() {}
-	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	served, done := p.served.Load(), make(chan struct{})
-	timer := time.AfterFunc(stallTime, func() {
-		defer close(done)
-		for ctx.Err() == nil {
-			if p.standsStill(served) && w.holdsUpOthers() && p.standsStill(served) {
-				cancel(errLockCycle)
-			}
-			served = p.served.Load()
-			select {
-			case <-ctx.Done():
-			case <-time.After(stallTime):
-			}
-		}
-	})
-	return ctx, func() {
-		if cancel(nil); !timer.Stop() {
-			<-done
-		}
-	}
-}
-
-// standsStill reports whether nobody has been served since the count was served, and
-// none but the database can change that.
-func (p *pool) standsStill(served uint64) bool {
-	return p.served.Load() == served && p.full() && p.pausing.Load() == 0 &&
-		p.gate.count() <= p.blocked()+int(p.gate.running.Load())
-}
-
-// holdsUpOthers reports whether some session waits for a lock of the caller's
-// transactions on the pool.
-func (w *wait) holdsUpOthers() bool {
-	db, waiters := w.wants.db, int64(0)
-	for _, k := range w.keeps {
-		if !k.holds(w.wants) || k.readOnly || waiters > 0 {
-			continue
-		}
-		// Failing to learn it must not ruin the transaction, unless that is lost anyway.
-		_, _ = db.txs.Join(k.ctx, false, func(t *tx) error {
-			if t.ready() != nil {
-				return nil
-			}
-			s, end, err := t.session(k.ctx).readOnly()
-			if err != nil {
-				return err
-			}
-			for _, query := range db.gen.LockWaiters {
-				if _, err := s.each(KindControl, query, nil, func(row wire.Row) error { return row.Scan(new(any), &waiters) }); err == nil {
-					break
-				}
-			}
-			return end()
-		})
-	}
-	return waiters > 0
 }

@@ -55,6 +55,12 @@
 // one that uses an unrelated context inside a transaction, or that keeps rows from
 // a [Handle] open outside one.
 //
+// A write or transaction that has stepped out, and waits for a lock of the
+// transaction that it left, is canceled as quickly, with the code "own_lock". That
+// takes pgx without a pooler, or a MySQL user who may see lock waits (PROCESS, and
+// on MySQL 8 performance_schema). Otherwise it waits until its context ends or the
+// lock wait runs out.
+//
 // # Errors
 //
 // Errors are those of package dao, or else have a kind from package fault:

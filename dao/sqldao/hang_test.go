@@ -220,6 +220,22 @@ func TestALocksOwnerIsRefusedTheConnectionsThatWaitForIt(t *testing.T) {
 	})
 }
 
+func TestAWaitForTheCallersOwnLockIsRefused(t *testing.T) {
+	eachServer(t, func(t *testing.T, db *sqldao.DB, orders *orderTable, _ *testdb.Proxy) {
+		t.Parallel()
+		fill(t, orders, 2)
+		assert.OK(t, db.InTx(patient(t), func(ctx context.Context) error {
+			assert.OK(t, lockFirst(ctx, orders))
+			for _, p := range []dao.Propagation{dao.NotSupported, dao.RequiresNew} {
+				err := db.InTx(ctx, func(ctx context.Context) error { return orders.Delete(ctx, 1) }, p)
+				assert.Kind(t, err, fault.Unsupported, fault.New(fault.Unsupported, "own_lock", ""))
+			}
+			return orders.Delete(ctx, 2)
+		}))
+		assert.Equal(t, count(t, orders, dao.Cond[Order]{}), 1)
+	})
+}
+
 func TestAWaitBehindASlowStatementIsNotRefused(t *testing.T) {
 	eachServer(t, func(t *testing.T, db *sqldao.DB, orders *orderTable, _ *testdb.Proxy) {
 		t.Parallel()

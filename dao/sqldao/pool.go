@@ -8,7 +8,7 @@ package sqldao
 //
 //   - Holders leave the last connections to nested callers; see admit.go.
 //   - A cursor gives up its connection when nobody else will; see relieve below.
-//   - A nested caller whose wait could not end is refused; see deadlock.go.
+//   - A nested caller whose wait could not end is refused; see deadlock.go and locks.go.
 
 import (
 	"context"
@@ -72,8 +72,9 @@ type lease struct {
 
 	generation uint32 // of the pool, when the lease began
 
-	wait    *wait // while a nested caller is asking
-	depth   int   // the number of the caller's open transactions on the pool
+	wait    *wait      // while a nested caller is asking
+	depth   int        // the number of the caller's open transactions on the pool
+	watch   *lockWatch // of a nested holder, or nil
 	asking  bool
 	holder  bool
 	running bool // see gate.running
@@ -124,6 +125,9 @@ func (l *lease) await(ctx context.Context, n need) (err error) {
 		err = l.vet(waiting, n&toWrite != 0)
 	}
 	l.setRunning(false)
+	if err == nil {
+		l.watch = l.watchLocks(ctx)
+	}
 	l.depth = depth // the transactions that were blocked now wait for this lease
 	l.setRunning(true)
 	if err != nil && context.Cause(waiting) == errLockCycle { //nolint:errorlint // it is never wrapped there
@@ -141,7 +145,9 @@ func (l *lease) connect(ctx context.Context) (err error) {
 		// The pipe is used after Raw returns, but only until the lease is released.
 		// Until then package sql touches the connection only when told to.
 		return l.conn.Raw(func(c any) error {
-			l.pipe = open(c)
+			if l.pipe = open(c); l.pipe != nil && !l.pool.db.piped.Load() {
+				l.pool.db.piped.Store(true)
+			}
 			return nil
 		})
 	}
@@ -169,6 +175,7 @@ func (l *lease) setRunning(running bool) {
 		n = -n
 	}
 	l.pool.gate.running.Add(n)
+	l.watch.step()
 }
 
 // to returns what takes the statements that do not go through l.pipe.
@@ -185,6 +192,7 @@ func (l *lease) release() {
 		return
 	}
 	l.stopAsking()
+	l.watch.end()
 	if l.pipe != nil && !l.pipe.Idle() {
 		l.discard() // an open transaction would keep its locks in the pool
 	} else if l.conn != nil && l.generation != l.pool.generation.Load() {

@@ -38,7 +38,7 @@ func (db *DB) join(ctx context.Context, write bool, fn func(session) error) (boo
 		if err := t.ready(); err != nil {
 			return err
 		}
-		return fn(t.session(ctx))
+		return t.lease.watch.explain(fn(t.session(ctx)))
 	})
 }
 
@@ -86,7 +86,7 @@ func (l *lease) run(ctx context.Context, p *pool, n need, fn func(session) error
 			err = fn(s)
 		}
 		if l.conn == nil || attempt == connAttempts || !errors.Is(err, driver.ErrBadConn) {
-			return err
+			return l.watch.explain(err)
 		}
 		l.discard()
 		l.release()

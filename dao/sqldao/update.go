@@ -54,12 +54,9 @@ func (t *Table[T, ID]) update(ctx context.Context, op string, v *T, cols []*mapp
 // says so. That does no harm to a transaction.
 func (t *Table[T, ID]) updateIn(ctx context.Context, w *workspace[T], v *T, cols []*mapping.Column, guard *query.Cond) (miss, err error) {
 	g, row := w.table, query.RowOf(v)
-	text, returned := g.Update(&w.Builder, row, cols, guard)
-	if g.Version != nil {
-		w.Fail(g.Version.SetInt(query.RowOf(&w.scanner.row), g.Version.Int(row)+1)) // it must fit
-	}
-	if w.Err != nil {
-		return nil, w.Err
+	text, returned, err := w.buildUpdate(row, cols, guard)
+	if err != nil {
+		return nil, err
 	}
 	if g.Computed == nil {
 		err = t.db.run(ctx, true, func(s session) (err error) {
@@ -85,12 +82,28 @@ func (t *Table[T, ID]) updateIn(ctx context.Context, w *workspace[T], v *T, cols
 	if err != nil || miss != nil {
 		return miss, err
 	}
+	t.updated(ctx, g, v, draft)
+	return nil, nil
+}
+
+// buildUpdate is [sqlgen.Table.Update] with w's builder.
+func (w *workspace[T]) buildUpdate(row reflect.Value, cols []*mapping.Column, guard *query.Cond) (text string, returned []*mapping.Column, err error) {
+	g := w.table
+	text, returned = g.Update(&w.Builder, row, cols, guard)
+	if g.Version != nil {
+		w.Fail(g.Version.SetInt(query.RowOf(&w.scanner.row), g.Version.Int(row)+1)) // it must fit
+	}
+	return text, returned, w.Err
+}
+
+// updated gives v its next version, and the computed columns that its one draft has.
+func (t *Table[T, ID]) updated(ctx context.Context, g *sqlgen.Table, v *T, draft []T) {
 	back := g.Computed
 	if g.Version != nil {
-		back, err = append(slices.Clip(back), g.Version), g.Version.SetInt(query.RowOf(&draft[0]), g.Version.Int(row)+1)
+		back = append(slices.Clip(back), g.Version)
+		_ = g.Version.SetInt(query.RowOf(&draft[0]), g.Version.Int(query.RowOf(v))+1) // buildUpdate has tried it
 	}
 	t.fill(ctx, g, func(int) *T { return v }, draft, back)
-	return nil, err
 }
 
 // write runs c, the UPDATE of the struct row, with the arguments that w holds. It

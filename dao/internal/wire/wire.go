@@ -74,6 +74,9 @@ type Pipe interface {
 	// Pending reports whether there are results still to be taken.
 	Pending() bool
 
+	// Session returns the number by which the server, or else a pooler, knows the connection.
+	Session() int64
+
 	// Idle reports whether the connection is sound and outside any transaction.
 	Idle() bool
 }

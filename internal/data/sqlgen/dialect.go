@@ -46,15 +46,17 @@ type Dialect struct {
 	// ReadGuard holds the statements that begin and end a part of a transaction in
 	// which no write takes effect. It is empty if a query cannot write.
 	ReadGuard [2]string
-	// LockWaiters holds queries for a label, and the number of sessions that wait for a
-	// lock of this one's. Each is for a user who is not allowed the one before.
-	LockWaiters []string
+	// Locks is zero if there are no locks of rows.
+	Locks Locks
 	// Advice holds, by SQLSTATE, how to mend an error that has no kind.
 	Advice map[string]string
 
 	// NoDecimals says that the database has no exact arithmetic but that of integers.
 	NoDecimals bool
 
+	// MergesUpdates says that an UPDATE takes a CASE of parameters, and an ORDER BY, and that
+	// statements cannot share a round trip; see [Changes].
+	MergesUpdates bool
 	// SkipsUnchanged says that an UPDATE may not count a row that was already as asked.
 	SkipsUnchanged bool
 	// RepeatsCounts says that a statement that writes no rows reports the count of the last that did.
@@ -72,6 +74,7 @@ type Dialect struct {
 
 	quote        string // around an identifier
 	oneRow       string // ends a subquery that must fail if it has several rows
+	updateLock   string // has a SELECT take the lock that an UPDATE of other columns than the key would
 	locksRows    bool   // it has FOR UPDATE
 	nullsLargest bool   // unless ORDER BY says otherwise
 }
@@ -142,6 +145,14 @@ type arithmetic interface {
 	extreme(b *Builder, r Ref, greatest bool) bool
 	// rereads returns the SQL around t's name in a subquery of a statement that writes to t.
 	rereads(t *Table) around
+}
+
+// Locks holds the statements about sessions that wait for locks.
+type Locks struct {
+	Waiters string // selects the number of each session that waits for a lock of this one
+	Count   string // for a user who may not do that: selects a label, and how many wait for anyone's
+	Self    string // selects this session's number, if the driver does not know it
+	Cancel  string // a format: ends the statement of the session with a given number
 }
 
 // A WriteLock holds the statements with which a single writer takes its turn.

@@ -24,14 +24,19 @@ func newMySQL() *Dialect {
 		MaxParams:  65535,
 		FoldsNames: true,
 		// An open transaction cannot be made read-only, so a write is undone instead.
-		LockWaiters: []string{
+		Locks: Locks{
 			// MariaDB reads only the first comment, and MySQL only the second.
-			"SELECT 'waiters', count(*) FROM " +
-				"/*M! information_schema.innodb_lock_waits JOIN information_schema.innodb_trx ON trx_id = blocking_trx_id WHERE trx_mysql_thread_id = connection_id() */ " +
-				"/*!80016 performance_schema.data_lock_waits WHERE blocking_thread_id = ps_current_thread_id() */",
-			"SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'", // for anyone's lock
+			Waiters: `SELECT /*M! w.trx_mysql_thread_id FROM information_schema.innodb_lock_waits
+JOIN information_schema.innodb_trx w ON w.trx_id = requesting_trx_id
+JOIN information_schema.innodb_trx b ON b.trx_id = blocking_trx_id WHERE b.trx_mysql_thread_id = connection_id() */
+/*!80016 processlist_id FROM performance_schema.data_lock_waits JOIN performance_schema.threads ON thread_id = requesting_thread_id
+WHERE blocking_engine_transaction_id IN (SELECT trx_id FROM information_schema.innodb_trx WHERE trx_mysql_thread_id = connection_id()) */`,
+			Count:  "SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'",
+			Self:   "SELECT connection_id()",
+			Cancel: "KILL QUERY %d",
 		},
 		ReadGuard:      [2]string{"SAVEPOINT tierkit_read", "ROLLBACK TO SAVEPOINT tierkit_read"},
+		MergesUpdates:  true,
 		SkipsUnchanged: true, // without clientFoundRows
 		TimeLayout:     mapping.TimeLayout,
 		ZonedByDriver:  true,

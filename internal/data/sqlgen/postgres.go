@@ -26,8 +26,14 @@ func newPostgres() *Dialect {
 			"SAVEPOINT tierkit_read; SET LOCAL transaction_read_only = on",
 			"ROLLBACK TO SAVEPOINT tierkit_read; RELEASE SAVEPOINT tierkit_read",
 		},
-		LockWaiters: []string{"SELECT 'waiters', count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))"},
-		Advice:      map[string]string{"26000": pooler, "42P05": pooler},
+		Locks: Locks{
+			// One that is not first in the queue for a row waits for the one before it.
+			Waiters: `WITH RECURSIVE waiter (pid) AS (SELECT pg_backend_pid() UNION
+SELECT l.pid FROM waiter w JOIN pg_locks l ON NOT l.granted AND w.pid = ANY (pg_blocking_pids(l.pid)))
+SELECT pid FROM waiter WHERE pid <> pg_backend_pid()`,
+			Cancel: "SELECT pg_cancel_backend(%d)",
+		},
+		Advice: map[string]string{"26000": pooler, "42P05": pooler},
 		Inserts: Inserts{
 			Returning: true,
 			Step:      25, // each connection keeps a plan for each different statement, and that of a long INSERT is large
@@ -37,6 +43,7 @@ func newPostgres() *Dialect {
 			ownKey:    " OVERRIDING SYSTEM VALUE",
 		},
 		quote:        `"`,
+		updateLock:   " FOR NO KEY UPDATE",
 		locksRows:    true,
 		nullsLargest: true,
 	}

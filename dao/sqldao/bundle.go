@@ -1,0 +1,229 @@
+package sqldao
+
+import (
+	"context"
+	"errors"
+	"reflect"
+
+	"github.com/tierkit/tierkit/dao/internal/wire"
+	"github.com/tierkit/tierkit/internal/data/mapping"
+	"github.com/tierkit/tierkit/internal/data/query"
+	"github.com/tierkit/tierkit/internal/data/sqlgen"
+	"github.com/tierkit/tierkit/internal/data/store"
+)
+
+// A bundle implements [store.Batch]: it gathers the work of several tables. Through a
+// pipe that takes one round trip. Elsewhere only updates are gathered; see merge.go.
+type bundle struct {
+	db     *DB
+	steps  []step
+	writes bool
+}
+
+// A step is the work that one call has added to a bundle.
+type step struct {
+	catalog *catalog
+	calls   []call
+	finish  func(session) error // once every call of the bundle has succeeded; may be nil
+	explain func(error) error
+	update  *rowUpdate // if it is one
+}
+
+// A member is the engine of a table, as a bundle uses it.
+type member interface {
+	catalogOf() *catalog
+	readStep(ctx context.Context, s *query.Select, rows *reflect.Value) (step, error)
+	createStep(ctx context.Context, rows []reflect.Value) (step, error)
+	updateStep(ctx context.Context, u *store.Update) (step, error)
+	deleteStep(ctx context.Context, where query.Cond) (step, error)
+}
+
+func (e engine[T, ID]) Batching() store.Batching {
+	switch db := e.t.db; {
+	case db.piped.Load():
+		return store.Together
+	case db.gen.MergesUpdates:
+		return store.Merging
+	}
+	return store.Nothing
+}
+
+func (e engine[T, ID]) NewBatch() store.Batch { return &bundle{db: e.t.db} }
+
+func (e engine[T, ID]) ColumnType(ctx context.Context, c *mapping.Column) (name string, err error) {
+	err = e.t.reading(ctx, func(g *sqlgen.Table) error {
+		if live := g.Column(c).Live; live != nil && live.Kind == mapping.KindInteger {
+			name = "integer"
+		} else if live != nil {
+			name = live.Base + " " + live.Collation
+		}
+		return nil
+	})
+	return name, e.t.errorf("find", err)
+}
+
+// member returns table as a member, if it and all that where leads to are of b's database.
+func (b *bundle) member(table query.Source, where query.Cond) (member, error) {
+	home := true
+	check := func(src query.Source) query.Source {
+		m, ok := src.(member)
+		home = home && ok && m.catalogOf().db == b.db
+		return src
+	}
+	if check(table); where.Linked {
+		query.ReplaceTables(nil, where, check)
+	}
+	if !home {
+		return nil, store.ErrApart
+	}
+	return table.(member), nil
+}
+
+func (b *bundle) add(table query.Source, where query.Cond, writes bool, build func(member) (step, error)) error {
+	m, err := b.member(table, where)
+	if err != nil {
+		return err
+	}
+	st, err := build(m)
+	if err == nil {
+		st.catalog = m.catalogOf()
+		b.steps, b.writes = append(b.steps, st), b.writes || writes
+	}
+	return err
+}
+
+func (b *bundle) Read(ctx context.Context, table query.Source, s *query.Select, rows *reflect.Value) error {
+	return b.add(table, s.Where, false, func(m member) (step, error) { return m.readStep(ctx, s, rows) })
+}
+
+func (b *bundle) Create(ctx context.Context, table query.Source, rows []reflect.Value) error {
+	return b.add(table, everyRow, true, func(m member) (step, error) { return m.createStep(ctx, rows) })
+}
+
+func (b *bundle) Update(ctx context.Context, u *store.Update) error {
+	return b.add(u.Table, u.Guard, true, func(m member) (step, error) { return m.updateStep(ctx, u) })
+}
+
+func (b *bundle) Delete(ctx context.Context, table query.Source, where query.Cond) error {
+	return b.add(table, where, true, func(m member) (step, error) { return m.deleteStep(ctx, where) })
+}
+
+func (b *bundle) Send(ctx context.Context, last bool) (at int, err error) {
+	send := func(s session) (err error) {
+		if b.writes && b.db.gen.MergesUpdates {
+			at, err = b.sendMerged(s)
+		} else {
+			at, err = b.sendCalls(s, last)
+		}
+		for i := 0; i < len(b.steps) && err == nil; i++ {
+			if at = i; b.steps[i].finish != nil {
+				err = b.steps[i].finish(s)
+			}
+		}
+		return err
+	}
+	if b.writes {
+		err = b.db.atomically(ctx, send)
+	} else {
+		err = b.db.use(ctx, 0, send)
+	}
+	if err == nil {
+		return 0, nil
+	}
+	if _, scanned := errors.AsType[scanError](err); scanned || b.db.blamesSchema(err) {
+		for _, st := range b.steps {
+			st.catalog.known.Store(nil) // a table may have been altered
+		}
+	}
+	return at, b.steps[at].explain(err)
+}
+
+// sendCalls sends the calls of all steps, and returns the index of the step that failed.
+func (b *bundle) sendCalls(s session, last bool) (int, error) {
+	calls := make([]call, 0, len(b.steps)+1)
+	for i := range b.steps {
+		calls = append(calls, b.steps[i].calls...)
+	}
+	at, err := s.exchange(calls, last)
+	for i := range b.steps {
+		if at -= len(b.steps[i].calls); at < 0 {
+			return i, err
+		}
+	}
+	return 0, err
+}
+
+func (e engine[T, ID]) readStep(ctx context.Context, s *query.Select, rows *reflect.Value) (st step, err error) {
+	t := e.t
+	st.explain = func(err error) error { return t.errorf("find", err) }
+	err = t.across(ctx, true, s.Where, func(g *sqlgen.Table, where query.Cond) error {
+		w, bound := t.take(g), *s
+		bound.Where = where
+		g.Select(&w.Builder, &bound)
+		text, args, err := w.Done()
+		found := w.scanner.batch[:0]
+		st.calls = []call{{kind: KindRead, sql: text, args: args, scan: func(row wire.Row) error {
+			found = append(found, *new(T))
+			return w.scanner.scan(row, &found[len(found)-1])
+		}}}
+		st.finish = func(session) error {
+			own := found
+			if cap(found) <= 2*batchRows { // the buffer is kept for the next query
+				own = append(make([]T, 0, len(found)), found...)
+				clear(found)
+				w.scanner.batch = found[:0]
+			}
+			*rows = reflect.ValueOf(own)
+			t.give(w)
+			return nil
+		}
+		return err
+	})
+	return st, st.explain(err)
+}
+
+func (e engine[T, ID]) createStep(ctx context.Context, rows []reflect.Value) (st step, err error) {
+	t, apart := e.t, false
+	st.explain = func(err error) error { return t.errorf("create", err) }
+	at := func(i int) *T { return rows[i].Addr().Interface().(*T) }
+	err = t.with(ctx, func(g *sqlgen.Table) error {
+		if apart = g.Draws || g.Diverts() || g.Dialect.Inserts.ReportsKey; apart {
+			return nil // it takes statements that depend on each other
+		}
+		x := t.insertion(g, len(rows), at)
+		if err := x.plan(); err != nil {
+			return err
+		}
+		st.calls = x.calls()
+		st.finish = func(session) error {
+			t.fill(ctx, g, at, x.rows, g.Back)
+			t.give(x.workspace)
+			return nil
+		}
+		return nil
+	})
+	if apart {
+		return st, store.ErrApart
+	}
+	return st, st.explain(err)
+}
+
+func (e engine[T, ID]) deleteStep(ctx context.Context, where query.Cond) (st step, err error) {
+	t := e.t
+	st.explain = func(err error) error { return t.errorf("delete", err) }
+	err = t.across(ctx, false, where, func(g *sqlgen.Table, where query.Cond) error {
+		b := t.db.builder()
+		g.Delete(&b, &where)
+		text, args, err := b.Done()
+		st.calls = []call{{kind: KindWrite, sql: text, args: args}}
+		return err
+	})
+	return st, st.explain(err)
+}
+
+// across is [catalog.use] for a statement whose condition may lead to other tables.
+func (c *catalog) across(ctx context.Context, reads bool, where query.Cond, fn func(*sqlgen.Table, query.Cond) error) error {
+	return across(ctx, reads, nil, where, func(_ query.Source, where query.Cond) error {
+		return c.use(ctx, reads, func(g *sqlgen.Table) error { return fn(g, where) })
+	})
+}
