@@ -111,15 +111,17 @@ func moneyFormatter(locale language.Tag, f *localnum.Format) func(currency.Amoun
 	own := currency.NewFormatter(currency.Locale{Language: lang, Script: script, Territory: region})
 	bare := currency.NewFormatter(currency.Locale{})
 	bare.NoGrouping, bare.CurrencyDisplay = true, currency.DisplayNone
-	unknown := sync.OnceValue(func() bool { return lang != "en" && takenForEnglish(*own, f) })
+	unknown := sync.OnceValue(func() bool {
+		return lang != "en" && lang != "und" && fallsBack(own.Locale(), f, "en") || script != "" && fallsBack(own.Locale(), f, lang)
+	})
 	return func(a currency.Amount) string {
-		text := own.Format(a)
-		if !f.OtherDigits && !unknown() {
-			return text
-		}
-		if unknown() && f.SymbolLast() {
+		if unknown() {
 			symbol, _ := currency.GetSymbol(a.CurrencyCode(), own.Locale())
-			return f.Text(bare.Format(a)) + "\u00a0" + symbol
+			return f.Money(bare.Format(a), symbol)
+		}
+		text := own.Format(a)
+		if !f.OtherDigits {
+			return text
 		}
 		first, last := strings.IndexFunc(text, unicode.IsDigit), strings.LastIndexFunc(text, unicode.IsDigit)
 		_, size := utf8.DecodeRuneInString(text[last:])
@@ -127,10 +129,15 @@ func moneyFormatter(locale language.Tag, f *localnum.Format) func(currency.Amoun
 	}
 }
 
-// takenForEnglish reports whether money falls back to English for a locale whose
-// numbers are not written so. Package currency has only the more common locales.
-func takenForEnglish(money currency.Formatter, f *localnum.Format) bool {
-	sample, _ := currency.NewAmount("12345.67", "USD")
-	money.SymbolMap = map[string]string{"USD": "$"}
-	return money.Format(sample) == "$12,345.67" && (f.Text("12345.67") != "12,345.67" || f.SymbolLast())
+// fallsBack reports whether package currency, which has only the more common locales,
+// writes amounts for locale as for the language lang, although f says that they differ.
+func fallsBack(locale currency.Locale, f *localnum.Format, lang string) bool {
+	const sample = "-1234567.89"
+	write := func(l currency.Locale) string {
+		money := currency.NewFormatter(l)
+		money.SymbolMap["USD"] = "$"
+		a, _ := currency.NewAmount(sample, "USD")
+		return money.Format(a)
+	}
+	return write(locale) == write(currency.Locale{Language: lang}) && f.Money(sample, "$") != localnum.Of(language.Make(lang)).Money(sample, "$")
 }

@@ -24,6 +24,7 @@ func TestNumbersAreWrittenAsTheirLocaleDoes(t *testing.T) {
 		{"en", uint64(math.MaxUint64), "18,446,744,073,709,551,615"}, {"en", math.Inf(1), "∞"},
 		{"es", 1234, "1234"}, {"es", 12345, "12.345"}, {"es-MX", 1234.5, "1,234.5"}, {"fr", -1234.5, "-1\u202f234,5"},
 		{"sv", -1.5, "−1,5"}, {"nb", 1234.5, "1\u00a0234,5"}, {"de-CH-u-rg-lizzzz", 1234.5, "1'234.5"}, {"hi", 1234567, "12,34,567"},
+		{"ms-ID", 1234.5, "1.234,5"},
 		{"ar-EG", 1234.5, "١٬٢٣٤٫٥"}, {"ar-EG-u-nu-latn", 1234.5, "1,234.5"}, {"th-u-nu-thai", 12, "๑๒"}, {"sr-ME", 1234.5, "1.234,5"},
 	} {
 		assert.Equal(t, run(c.locale, nil, `{{number .}}|{{t "%v" .}}`, c.n), c.want+"|"+c.want, c.locale)
@@ -40,6 +41,7 @@ func TestMoneyFollowsTheWholeLocale(t *testing.T) {
 	for _, c := range [][3]string{
 		{"zh-TW", "TWD", "-$1,234.50"}, {"zh-HK", "CNY", "-CN¥1,234.50"}, {"en-CA-u-nu-latn", "USD", "-US$1,234.50"},
 		{"en-Latn-IN", "INR", "-₹1,234.50"}, {"de-u-co-phonebk", "EUR", "-1.234,50\u00a0€"}, {"lb", "EUR", "-1.234,50\u00a0€"},
+		{"fy", "EUR", "€\u00a01.234,50-"}, {"sd-Deva", "EUR", "-€\u00a01,234.50"},
 		{"bn-u-nu-latn", "EUR", "-1,234.50€"}, {"hi-u-nu-deva", "INR", "-₹१,२३४.५०"},
 	} {
 		assert.Equal(t, run(c[0], nil, "{{money .}}", assert.Must(currency.NewAmount("-1234.5", c[1]))), c[2], c[0])

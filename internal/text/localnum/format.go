@@ -6,7 +6,10 @@
 package localnum
 
 import (
+	"cmp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/language"
 )
@@ -14,9 +17,9 @@ import (
 // A style is the punctuation of numbers.
 type style struct {
 	decimal, group, minus string
-	last, others          int // the digits in the group before the decimal separator, and in each before that
-	least                 int // the digits that must come before the last group for there to be groups
-	symbolLast            bool
+	last, others          int    // the digits in the group before the decimal separator, and in each before that
+	least                 int    // the digits that must come before the last group for there to be groups
+	money                 string // # is the amount and ¤ the symbol; a pattern for negatives may follow a semicolon
 }
 
 // A numbering is a locale's usual system of digits, and its styles.
@@ -64,14 +67,14 @@ func Of(locale language.Tag) *Format {
 // The script is given only for a language that has several, and then even if the tag
 // leaves it to be understood, as zh-TW does. The region may be empty.
 func Parts(locale language.Tag) (lang, script, region string) {
-	b, _, r := locale.Raw()
+	b, given, r := locale.Raw()
 	lang = b.String()
 	if r != (language.Region{}) {
 		region = r.String()
 	}
 	s, _ := locale.Script()
 	usual, _ := language.Make(lang).Script()
-	if s != usual || strings.Contains(" az bs ff kok ks pa sd shi sr su uz vai yue zh ", " "+lang+" ") {
+	if s == given && s != usual || strings.Contains(" az bs ff kok ks pa sd shi sr su uz vai yue zh ", " "+lang+" ") {
 		script = s.String()
 	}
 	return lang, script, region
@@ -101,8 +104,21 @@ func pluralsOf(locale language.Tag) []pluralCase {
 	return lookup(pluralRules, locale)
 }
 
-// SymbolLast reports whether a currency's symbol follows the amount.
-func (f *Format) SymbolLast() bool { return f.symbolLast }
+// Money returns a plain number in this format, with the symbol of a currency.
+func (f *Format) Money(plain, symbol string) string {
+	pattern, forNegative, _ := strings.Cut(f.money, ";")
+	plain, negative := strings.CutPrefix(plain, "-")
+	if negative {
+		pattern = cmp.Or(forNegative, "-"+pattern)
+	}
+	if last, _ := utf8.DecodeLastRuneInString(symbol); unicode.IsLetter(last) {
+		pattern = strings.Replace(pattern, "¤#", "¤\u00a0#", 1)
+	}
+	if first, _ := utf8.DecodeRuneInString(symbol); unicode.IsLetter(first) {
+		pattern = strings.Replace(pattern, "#¤", "#\u00a0¤", 1)
+	}
+	return strings.NewReplacer("#", f.Text(plain), "¤", symbol, "-", f.minus).Replace(pattern)
+}
 
 // Text returns a plain number in this format. Zero has no sign.
 func (f *Format) Text(plain string) string {

@@ -94,9 +94,11 @@ func style(numbers []byte, system string) string {
 		others = len(groups[len(groups)-2])
 	}
 	money := member[string](numbers, "currencyFormats-numberSystem-"+system, "standard")
-	return fmt.Sprintf("style{%+q, %+q, %+q, %d, %d, %d, %t}", symbols["decimal"], symbols["group"], symbols["minusSign"], last, others,
-		must(strconv.Atoi(member[string](numbers, "minimumGroupingDigits"))), strings.Index(money, "¤") > strings.Index(money, "0"))
+	return fmt.Sprintf("style{%+q, %+q, %+q, %d, %d, %d, %+q}", symbols["decimal"], symbols["group"], symbols["minusSign"], last, others,
+		must(strconv.Atoi(member[string](numbers, "minimumGroupingDigits"))), amount.ReplaceAllString(money, "#"))
 }
+
+var amount = regexp.MustCompile(`[#0][#0,.]*`)
 
 func digits(core string) string {
 	code := "var digitsOf = map[string]string{\n"
