@@ -4,8 +4,7 @@
 //	db, err := postgres.Open(ctx, "postgres://shop@db.example.com/shop")
 //
 // Store times in timestamptz columns; a timestamp column holds them in UTC.
-// Store a float64 as double precision: for a real column the driver rounds it,
-// to infinity if need be.
+// Store a float64 as double precision, since a real column rounds it.
 //
 // Nothing is kept on a connection but the driver's prepared statements, so a
 // transaction pooler that tracks those works as it is. PgBouncer does from

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"time"
 
 	"github.com/jmoiron/sqlx"
 
@@ -143,4 +144,36 @@ func ExampleCall() {
 	left, err := sqldao.Call[int](ctx, db, "UPDATE stock SET units = units - ? WHERE item = ? RETURNING units", 2, "koi")
 	fmt.Println(left, err)
 	// Output: [3] <nil>
+}
+
+func ExampleWithLocalTimes() {
+	ctx := context.Background()
+	db := openShop(ctx)
+	defer db.Close()
+	_, err := db.Exec(ctx, `
+		CREATE TABLE visits (id INTEGER PRIMARY KEY, arrived DATETIME NOT NULL, due DATE NOT NULL);
+		INSERT INTO visits VALUES (1, '2024-03-10 08:30:00', '2024-09-10')`)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	type Visit struct {
+		ID      int64     `db:"id,key"`
+		Arrived time.Time `db:"arrived"`
+		Due     time.Time `db:"due,date"` // a calendar day, in no zone
+	}
+	tokyo := time.FixedZone("JST", 9*60*60)
+	visits, err := sqldao.NewTable[Visit, int64](db, "visits", sqldao.WithLocalTimes(tokyo))
+	if err != nil {
+		log.Fatal(err)
+	}
+	visit, err := visits.Read(ctx, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(visit.Arrived)
+	fmt.Println(visit.Due)
+	// Output:
+	// 2024-03-09 23:30:00 +0000 UTC
+	// 2024-09-10 00:00:00 +0000 UTC
 }

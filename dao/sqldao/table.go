@@ -53,7 +53,9 @@ func WithColumnNames(rename func(column string) string) TableOption {
 //
 // NewTable checks the mapping of T, which package dao describes, and does not
 // contact the database. The first call that does reads the table's columns from
-// the catalog; see [Table.Check], and "Existing schemas" in the package comment.
+// the catalog, so that each field is either exact in its column, or is refused by
+// name; [Table.Check] finds that out at start-up. The catalog is read again each
+// minute, and whenever a call suggests that the table has been altered.
 func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*Table[T, ID], error) {
 	cfg := tableConfig{rename: func(column string) string { return column }}
 	for _, opt := range opts {

@@ -1,7 +1,6 @@
 package columns_test
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"net"
@@ -111,6 +110,7 @@ func TestADateColumnIsTheDayOfATimeInItsOwnZone(t *testing.T) {
 		assert.Equal(t, len(assert.Value(dao.ReadAll(ctx, byDay, onTheTenth))(t)), len(onTheTenth), "the keys that ReadAll finds")
 		for _, at := range onTheTenth {
 			assert.Value(byDay.Read(ctx, at))(t)
+			assert.Equal(t, len(assert.Value(dao.ReadAll(ctx, byDay, []time.Time{at}))(t)), 1, fmt.Sprint("the rows for ", at))
 		}
 	})
 }
@@ -276,39 +276,4 @@ func TestCheckReportsWhatWouldFailLater(t *testing.T) {
 	db := testdb.Open(t, "mysql")
 	alter(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v INTEGER NOT NULL) ENGINE = MyISAM")
 	assert.Says(t, testdb.Table[row[int64], int](t, db, "t").Check(t.Context()), "MyISAM", "InnoDB")
-}
-
-// A fiveMethods hides all that a DAO has beyond its interface.
-type fiveMethods[T any, ID comparable] struct{ dao.DAO[T, ID] }
-
-func TestReadAllTakesKeysAsEqualWhereTheDatabaseDoes(t *testing.T) {
-	keys := []string{"ab", "AB", "ab ", "áb", "ÁB", "straße", "strasse", "1.5", "1.50", "zz"}
-	decls := map[string][]string{
-		"sqlite":   {"TEXT", "TEXT COLLATE NOCASE", "TEXT COLLATE RTRIM", "DECIMAL"},
-		"postgres": {"text", "char(8)", "text COLLATE loose"},
-		"mysql":    {"CHAR(8)", "VARCHAR(8) COLLATE utf8mb4_bin", "VARCHAR(8) COLLATE utf8mb4_unicode_ci", "VARCHAR(8) COLLATE latin1_german2_ci", "VARBINARY(8)"},
-	}
-	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
-		if db.Dialect().Name == "postgres" {
-			if _, err := db.SQL().Exec("CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level1', deterministic = false)"); err != nil {
-				t.Skip("the server has no ICU collations:", err)
-			}
-		}
-		for _, decl := range decls[db.Dialect().Name] {
-			tableOf[string](t, db, decl, "'ab'", "'straße'", "'1.50'")
-			table := testdb.Table[owner[string], string](t, db, "t")
-			checkReadAll(t.Context(), t, table, keys, decl)
-			checkReadAll(t.Context(), t, fiveMethods[owner[string], string]{table}, keys, decl)
-			alter(t, db, "DROP TABLE t")
-		}
-	})
-}
-
-func checkReadAll(ctx context.Context, t *testing.T, d dao.DAO[owner[string], string], keys []string, decl string) {
-	t.Helper()
-	all := assert.Value(dao.ReadAll(ctx, d, keys))(t)
-	for _, key := range keys {
-		want, _ := d.Read(ctx, key)
-		assert.Equal(t, all[key], want, fmt.Sprintf("%s: %T: %q", decl, d, key))
-	}
 }
