@@ -49,12 +49,16 @@
 // fields, the ID type is a struct that has just those fields, under the same Go
 // names.
 //
-// A field may be a boolean, a number, a string, bytes, a [time.Time] or a type
-// with Scan and Value methods. A pointer to one of these or an [sql.Null] of
-// one may be NULL, and so may a byte slice. A type with a Value method is taken
-// to be nullable if its zero value is NULL. Zero values are written like any
-// other. Times are stored in UTC, cut to the microsecond, and are read in UTC.
-// A write does not cut the time in its argument.
+// A field may be a boolean, a number, a string, bytes, a [time.Time], an address
+// or a prefix of package netip, or a type with Scan and Value methods. For an array
+// of PostgreSQL or a SET of MySQL, and in memory, it may be a slice of those. A
+// pointer or an [sql.Null] may be NULL, and so may a slice and an address. A type
+// with a Value method is taken to be nullable if its zero value is NULL. Zero values
+// are written like any other. Times are stored in UTC, cut to the microsecond, and
+// are read in UTC. A write does not cut the time in its argument.
+//
+// On a server a DATE column is a calendar day even without the option date. A time
+// that a day is compared with keeps its time of day, so a day is before its own noon.
 //
 // If T has a default or readonly field, a rollback takes back all that a write
 // has put in its argument, the key and the version too, so that the write can be

@@ -39,7 +39,22 @@ func ReadAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], ids []ID) 
 
 // findAll is [ReadAll] by means of Find.
 func findAll[T any, ID comparable](ctx context.Context, d DAO[T, ID], m *mapping.Table[T, ID], ids []ID) (map[ID]T, error) {
-	keys := keyBatcher[T](m.Keys, len(ids), func(key, column int) any { return m.Part(ids[key], column).Interface() })
+	// As a key a time stands for its day, if the column holds days. In a condition it does not.
+	days := make([]bool, len(m.Keys))
+	for i, k := range m.Keys {
+		if days[i] = k.Day; k.Class == mapping.Time && !k.Day && len(ids) > 0 {
+			var err error
+			if days[i], err = store.Loose(ctx, d, m.Keys[i:i+1]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	keys := keyBatcher[T](m.Keys, len(ids), func(key, column int) any {
+		if days[column] {
+			return m.Keys[column].DayOf(m.Part(ids[key], column))
+		}
+		return m.Part(ids[key], column).Interface()
+	})
 	found := make(map[ID]T, len(ids))
 	for from := 0; from < len(ids); {
 		where, next := keys.Next(from)

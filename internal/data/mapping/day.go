@@ -15,6 +15,12 @@ func wallClock(t time.Time) time.Time {
 // dayOf returns midnight UTC of the day that t has in its own zone.
 func dayOf(t time.Time) time.Time { return wallClock(t).Truncate(24 * time.Hour) }
 
+// DayOf returns midnight UTC of the day that the time field v has in its own zone.
+func (c *Codec) DayOf(v reflect.Value) time.Time {
+	t, _ := c.ownTime(v)
+	return dayOf(t)
+}
+
 // withinDay is the zone of an operand for a field tagged date. Unlike a value of
 // the field, an operand keeps its time of day: noon comes after the day's
 // midnight, as it does for a DATE column in SQL.

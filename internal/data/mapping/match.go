@@ -10,10 +10,10 @@ import (
 )
 
 // Loose reports whether the column may take two different driver values of the
-// field as equal.
+// field as equal. Of times, only a column of days does.
 func (p *Pairing) Loose() bool {
-	if p.live == nil {
-		return false
+	if p.live == nil || p.field.Class == Time {
+		return p.live != nil && p.live.Kind == KindDate
 	}
 	switch c := p.field; p.live.Kind {
 	case KindText, KindEnum, KindPrefersText, KindPrefersNothing:
@@ -23,9 +23,7 @@ func (p *Pairing) Loose() bool {
 	case KindUUID:
 		return c.Class != Bytes && !p.uuid
 	case KindInteger, KindYear, KindDecimal, KindPrefersInteger, KindPrefersNumber:
-		return c.Class != Int && c.Class != Time && !p.uuid
-	case KindTimestamp, KindInstant:
-		return c.Class != Time
+		return c.Class != Int && !p.uuid
 	}
 	return true
 }

@@ -32,7 +32,7 @@ func (p *Pairing) pairText(times Times) {
 	if live.Size > 0 && (!live.Fixed || live.Equality&IgnoresPadding == 0) {
 		p.OnlyIf(func(x any) bool {
 			s, _ := x.(string)
-			return !strings.HasSuffix(s, " ") || !(live.Fixed && c.Key) && utf8.RuneCountInString(s) <= live.Size
+			return !strings.HasSuffix(s, " ") || (!live.Fixed || !c.Key) && utf8.RuneCountInString(s) <= live.Size
 		})
 	}
 }
@@ -150,7 +150,7 @@ func (p *Pairing) pairBytes(times Times) {
 		if p.fit = p.fit.then(asBytes); p.Spelled {
 			p.rank = p.fit.then(asString)
 		}
-		if live.Fixed && p.load != nil && !(p.uuid && live.Size == 36) {
+		if live.Fixed && p.load != nil && (!p.uuid || live.Size != 36) {
 			p.Refuse("it would pad the field's text")
 		}
 	}

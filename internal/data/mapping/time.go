@@ -144,5 +144,5 @@ func (c *Codec) ownTime(v reflect.Value) (t time.Time, ok bool) {
 // all there is to know of it.
 func (c *Codec) Restorable(v reflect.Value) bool {
 	t, _ := c.ownTime(v)
-	return t.Nanosecond()%1000 == 0 && t != zeroDate //nolint:staticcheck // the very same value
+	return t.Nanosecond()%1000 == 0 && t != zeroDate
 }

@@ -95,7 +95,7 @@ func (mysql) column(r Answer) *mapping.LiveColumn {
 		Computed:      strings.Contains(extra, "virtual generated") || strings.Contains(extra, "stored generated"),
 		AutoIncrement: strings.Contains(extra, "auto_increment"),
 		Size:          r.int(7), Scale: r.int(8), Fixed: r[2] == "char" || r[2] == "binary", Charset: r[9], Collation: r[10]}
-	if c.HasDefault = r.bool(4) && !c.Computed && !(mariaDB && r[5] == "NULL"); c.HasDefault {
+	if c.HasDefault = r.bool(4) && !c.Computed && (!mariaDB || r[5] != "NULL"); c.HasDefault {
 		c.Default = r[5]
 		// MySQL gives a constant without its quotes.
 		if !mariaDB && !strings.Contains(extra, "default_generated") && c.Kind > mapping.KindBits && c.Kind != mapping.KindBytes {

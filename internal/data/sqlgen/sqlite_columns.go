@@ -58,7 +58,7 @@ func (sqlite) affinity(declared string, strict bool) mapping.Kind {
 		return mapping.KindPrefersText
 	case has("blob") || declared == "" || strict && declared == "any":
 		return mapping.KindPrefersNothing
-	case has("real", "floa", "doub"):
+	case has("real", "floa", "doub"): //nolint:misspell // as in SQLite's rule
 		return mapping.KindPrefersFloat
 	}
 	return mapping.KindPrefersNumber

@@ -80,7 +80,7 @@ func loadPostgres(t testing.TB, address, data string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close(ctx)
+	defer func() { _ = conn.Close(ctx) }()
 	run := func(script string) {
 		t.Helper()
 		if _, err := conn.PgConn().Exec(ctx, serverWide.ReplaceAllString(script, "")).ReadAll(); err != nil {
@@ -109,7 +109,7 @@ func loadMySQL(t testing.TB, address, data string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
+	defer func() { _ = conn.Close() }()
 	run := func(statement string, args ...any) {
 		t.Helper()
 		if _, err := conn.ExecContext(t.Context(), statement, args...); err != nil {
