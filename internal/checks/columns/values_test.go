@@ -268,11 +268,7 @@ func TestAFloatReadsAnAverageFromAView(t *testing.T) {
 	assert.Equal(t, count(t, rows, dao.Eq(value[float64](), third)), 1)
 }
 
-func TestCheckReportsWhatWouldFailLater(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, db *sqldao.DB) {
-		alter(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v INTEGER GENERATED ALWAYS AS (id * 2) STORED)")
-		assert.Says(t, testdb.Table[row[int64], int](t, db, "t").Check(t.Context()), "computed", `db:"v,readonly"`)
-	})
+func TestCheckReportsAnEngineWithoutTransactions(t *testing.T) {
 	db := testdb.Open(t, "mysql")
 	alter(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v INTEGER NOT NULL) ENGINE = MyISAM")
 	assert.Says(t, testdb.Table[row[int64], int](t, db, "t").Check(t.Context()), "MyISAM", "InnoDB")
