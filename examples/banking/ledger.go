@@ -81,7 +81,7 @@ func (l *Ledger) pay(ctx context.Context, t Transfer) (none struct{}, err error)
 	if err != nil {
 		return none, fault.New(fault.Forbidden, "not_a_party", "only a party may pay")
 	}
-	from, err := l.arrangements.Read(ctx, t.From)
+	from, err := dao.First(ctx, l.arrangements, dao.Query[Arrangement]{Where: dao.Eq(arrangementID, t.From), ForUpdate: true})
 	if err != nil {
 		return none, err
 	}

@@ -49,7 +49,7 @@ func (r *round) claim(ctx context.Context) error {
 		where = append(where, dao.Or(dao.Ne(rowError, abandoned), dao.Lt(rowAttempts, r.suspectAfter())))
 	}
 	room := r.free()
-	rows, err := daoClaim(ctx, r.rows, earliest(stateReady, room, where...))
+	rows, err := dao.Claim(ctx, r.rows, earliest(stateReady, room, where...))
 	if err != nil {
 		return err
 	}

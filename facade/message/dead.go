@@ -27,7 +27,7 @@ func (q *Queue) Stats(ctx context.Context) (Stats, error) {
 		if s.Dead, err = dao.Count(ctx, q.rows, dao.Eq(rowState, stateDead)); err != nil || s.Depth == 0 {
 			return err
 		}
-		oldest, err := daoFirst(ctx, q.rows, dao.Query[Row]{Where: live, OrderBy: []dao.Order[Row]{dao.Asc(rowDue)}})
+		oldest, err := dao.First(ctx, q.rows, dao.Query[Row]{Where: live, OrderBy: []dao.Order[Row]{dao.Asc(rowDue)}})
 		if errors.Is(err, dao.ErrNotFound) {
 			return nil
 		}

@@ -90,7 +90,7 @@ func everywhere(t *testing.T, test func(*world)) {
 // onServers runs test on the databases that let transactions overlap.
 func onServers(t *testing.T, test func(*world)) {
 	t.Parallel()
-	for _, dialect := range []string{"postgres"} {
+	for _, dialect := range []string{"postgres", "mysql"} {
 		t.Run(dialect, func(t *testing.T) { test(onSQL(t, testdb.Open(t, dialect))) })
 	}
 }

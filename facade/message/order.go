@@ -18,7 +18,7 @@ const turnBatch = 256
 
 // lockTurns reports whether this worker may give turns until the round ends.
 func (r *round) lockTurns(ctx context.Context) (bool, error) {
-	lock, err := daoClaim(ctx, r.rows, dao.Query[Row]{Where: dao.Eq(rowID, lockID), Limit: 1})
+	lock, err := dao.Claim(ctx, r.rows, dao.Query[Row]{Where: dao.Eq(rowID, lockID), Limit: 1})
 	return len(lock) > 0, err
 }
 
@@ -77,5 +77,5 @@ func (r *round) gather(ctx context.Context, state string, keys map[string]bool) 
 
 // head returns a message that has the turn of key, or else the first in line.
 func (q *Queue) head(ctx context.Context, key string) (Row, error) {
-	return daoFirst(ctx, q.rows, dao.Query[Row]{Where: dao.Eq(rowKey, &key), OrderBy: []dao.Order[Row]{dao.Asc(rowWaits)}})
+	return dao.First(ctx, q.rows, dao.Query[Row]{Where: dao.Eq(rowKey, &key), OrderBy: []dao.Order[Row]{dao.Asc(rowWaits)}})
 }

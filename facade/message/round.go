@@ -155,7 +155,7 @@ func (r *round) renew(ctx context.Context) error {
 		return nil
 	}
 	// A job may lock its row at any moment, and an update would wait for it.
-	rows, err := daoClaim(ctx, r.rows, dao.Query[Row]{Where: r.mine(ids...), Limit: len(ids)})
+	rows, err := dao.Claim(ctx, r.rows, dao.Query[Row]{Where: r.mine(ids...), Limit: len(ids)})
 	if err != nil {
 		return err
 	}
@@ -171,7 +171,7 @@ func (r *round) renew(ctx context.Context) error {
 // living have time to renew theirs.
 func (r *round) rescue(ctx context.Context) error {
 	others := dao.Not(dao.In(rowID, slices.Collect(maps.Keys(r.held))...))
-	rows, err := daoClaim(ctx, r.rows, earliest(stateRunning, turnBatch, dao.Le(rowNext, r.now), dao.Le(rowVersion, rowFormat), others))
+	rows, err := dao.Claim(ctx, r.rows, earliest(stateRunning, turnBatch, dao.Le(rowNext, r.now), dao.Le(rowVersion, rowFormat), others))
 	if err != nil {
 		return err
 	}

@@ -151,7 +151,7 @@ func (q *Queue) fire(ctx context.Context, s *schedule) (next time.Time, err erro
 		return next, err
 	}
 	err = q.tx.InTx(ctx, func(ctx context.Context) error {
-		r, err := daoFirst(ctx, q.rows, dao.Query[Row]{Where: dao.Eq(rowID, first.ID), ForUpdate: true})
+		r, err := dao.First(ctx, q.rows, dao.Query[Row]{Where: dao.Eq(rowID, first.ID), ForUpdate: true})
 		now := clock()
 		if next = r.NextAt; err != nil || next.After(now) {
 			return err

@@ -243,7 +243,7 @@ func (w *worker) step() error {
 // idle worker that is one statement, which reads an index and locks nothing.
 func (w *worker) look(ctx context.Context, now time.Time) error {
 	due := func(states ...string) (bool, error) {
-		_, err := daoFirst(ctx, w.rows, dao.Query[Row]{
+		_, err := dao.First(ctx, w.rows, dao.Query[Row]{
 			Where:   dao.And(dao.In(rowState, states...), dao.Le(rowNext, now.Add(w.poll)), dao.Or(dao.Ne(rowState, stateReady), w.able(now))),
 			OrderBy: []dao.Order[Row]{dao.Asc(rowState), dao.Asc(rowNext)},
 		})
@@ -309,6 +309,7 @@ func (w *worker) wait(stop <-chan struct{}) {
 		select {
 		case j := <-w.results:
 			w.finished = append(w.finished, j)
+			w.linger()
 		case <-w.woken:
 			w.leftReady = true
 		case <-timer.C:
@@ -316,6 +317,24 @@ func (w *worker) wait(stop <-chan struct{}) {
 		}
 	}
 	w.collect()
+}
+
+// linger gives the other jobs a moment to return, if there is a backlog. Quick
+// ones then share a round, where the first would have had one to itself.
+func (w *worker) linger() {
+	if !w.saturated {
+		return
+	}
+	moment := time.NewTimer(time.Millisecond)
+	defer moment.Stop()
+	for len(w.finished) < len(w.held) {
+		select {
+		case j := <-w.results:
+			w.finished = append(w.finished, j)
+		case <-moment.C:
+			return
+		}
+	}
 }
 
 // contention is how long a worker steps back from another that is in its way.

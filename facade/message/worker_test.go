@@ -109,7 +109,6 @@ func TestASlowHandlerKeepsItsMessage(t *testing.T) {
 }
 
 func TestAHandlersTransactionKeepsItsMessageWithoutALease(t *testing.T) {
-	t.Skip("needs a claim that skips locked rows")
 	onServers(t, func(w *world) {
 		g := w.gate()
 		defer g.open()
