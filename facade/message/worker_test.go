@@ -125,7 +125,7 @@ func TestAHandlersTransactionKeepsItsMessageWithoutALease(t *testing.T) {
 		w.send(write, "quick")
 		w.send(write, "behind", message.InOrder("k"))
 		w.drain()
-		w.wantWritten("quick")
+		w.awaitWritten("quick") // either worker may have taken it
 		g.open()
 		w.awaitEmpty()
 		w.wantWritten("quick", "slow", "slow", "behind")
