@@ -13,6 +13,7 @@ import (
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/internal/migrate"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/message"
 )
 
 //go:embed migrations
@@ -34,6 +35,7 @@ type Center struct {
 	lines   dao.DAO[lineRow, lineKey]
 	stock   dao.DAO[stockRow, string]
 	sales   *fastlane.Query[salesRow]
+	events  *message.Queue // nil if nothing is published
 }
 
 // New returns the order center in db, to which [Migrate] must have been applied.
@@ -53,7 +55,7 @@ func New(db *sqldao.DB, cat *catalog.Catalog) (*Center, error) {
 	if err != nil {
 		return nil, fmt.Errorf("orders: %w", err)
 	}
-	return &Center{db, cat, orders, roots, lines, stock, sales}, nil
+	return &Center{db, cat, orders, roots, lines, stock, sales, nil}, nil
 }
 
 // Register adds to f the operations that a [Client] and an [Admin] call. f must

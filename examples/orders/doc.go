@@ -24,6 +24,8 @@
 // New stock goes to the lines that wait, oldest order first, passing over those
 // that it cannot fill.
 //
+// Others learn of these steps by the topics of [Center.Publishing].
+//
 // # Concurrency
 //
 // Any number of Centers may share a database. Each transaction locks the stock of

@@ -43,6 +43,9 @@ func (c *Center) place(ctx context.Context, p Purchase) (Order, error) {
 	if err != nil {
 		return Order{}, overtaken(err)
 	}
+	if err := c.publish(ctx, progress{}, e.Value); err != nil {
+		return Order{}, err
+	}
 	return e.Value.order()
 }
 
@@ -106,7 +109,7 @@ func (c *Center) decide(ctx context.Context, decisions []Decision) (struct{}, er
 }
 
 // withOrders locks the orders with the given ids, which must be sorted, calls
-// change on each in turn, and stores what that has changed.
+// change on each in turn, and stores and publishes what that has changed.
 func (c *Center) withOrders(ctx context.Context, ids []int64, change func(*orderRow) error) error {
 	found, err := c.orders.Find(ctx, dao.Query[orderRow]{Where: dao.In(orderID, ids...), ForUpdate: true})
 	if err != nil {
@@ -116,10 +119,14 @@ func (c *Center) withOrders(ctx context.Context, ids []int64, change func(*order
 		if i == len(found) || found[i].Value.ID != id {
 			return noOrder(id)
 		}
+		before := found[i].Value.progress()
 		if err := change(&found[i].Value); err != nil {
 			return err
 		}
 		if err := c.orders.Store(ctx, found[i]); err != nil {
+			return err
+		}
+		if err := c.publish(ctx, before, found[i].Value); err != nil {
 			return err
 		}
 	}

@@ -42,6 +42,18 @@
 //		Let the pages of an origin such as https://app.example.com call the API,
 //		as the user who is signed on. The origin * lets any page call, without
 //		cookies. The flag may be repeated.
+//	-smtp URL
+//		Send the mail about orders through smtp://HOST:PORT or smtps://HOST:PORT,
+//		with USER:PASSWORD@ before the host if need be. Without this flag the mail
+//		is logged. Give it to every process but the storefronts.
+//	-from ADDRESS
+//		The sender of that mail, such as "Pet Store <shop@example.com>".
+//	-broker URL
+//		Pass the events of orders through NATS JetStream or RabbitMQ, at a nats://
+//		or amqp:// URL, where other services can subscribe. Give it to every process.
+//	-system NAME
+//		The broker's stream or exchange; the default is petstore. Stores that
+//		share a broker but no database each need their own.
 //	-fastlane
 //		Read the catalog straight from the database, not through the facade.
 //	-v
@@ -91,7 +103,8 @@
 // The user admin has /admin/orders?status=, /admin/orders/{id}, /admin/stock and
 // /admin/sales?from=&to=&category=, and the exports /admin/orders.csv and
 // /admin/sales.csv. Days are those of UTC, and a period includes its last day.
-// Sales leave out pending and denied orders.
+// Sales leave out pending and denied orders. /admin/messages lists the dead
+// messages, such as mail that was refused, to be retried or discarded.
 //
 // POST /admin/xml takes a <Request> of at most 1 MiB, with basic authentication:
 //
@@ -169,6 +182,10 @@ func parseFlags() app.Config {
 		_, err := httpfilter.CORS(origin)
 		return err
 	})
+	flag.StringVar(&c.SMTP, "smtp", "", "send mail through the server at this smtp:// or smtps:// `URL` (default log it)")
+	flag.StringVar(&c.From, "from", app.DefaultFrom, "send mail from this `address`")
+	flag.StringVar(&c.Broker, "broker", "", "pass events through the broker at this nats:// or amqp:// `URL`")
+	flag.StringVar(&c.System, "system", "petstore", "with -broker, use the stream or exchange of this `name`")
 	flag.BoolVar(&c.FastLane, "fastlane", false, "read the catalog straight from the database, not through the facade")
 	flag.BoolVar(&c.Verbose, "v", false, "log every request")
 	flag.Parse()

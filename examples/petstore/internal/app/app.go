@@ -11,9 +11,12 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tierkit/tierkit/dao/sqldao"
+	"github.com/tierkit/tierkit/facade/message"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 )
 
@@ -28,6 +31,10 @@ type Config struct {
 	Secret   string
 	Origins  []string // whose pages may call the API
 	Proxies  []netip.Prefix
+	SMTP     string // the mail server's URL; empty logs the mail
+	From     string // empty is DefaultFrom
+	Broker   string // its URL; empty keeps messages in the database
+	System   string // the broker's stream or exchange; empty is "petstore"
 	FastLane bool
 	Verbose  bool
 
@@ -60,7 +67,21 @@ func Run(ctx context.Context, c Config) (err error) {
 		db.SQL().SetMaxIdleConns(c.Conns)
 	}
 
-	b, err := newBusiness(ctx, db)
+	logger := slog.New(slog.NewTextHandler(c.Stderr, nil))
+	queueOptions := []message.Option{message.WithLogger(logger)}
+	broker, err := c.broker()
+	if err != nil {
+		return err
+	}
+	if broker != nil {
+		defer func() { err = errors.Join(err, broker.Close()) }()
+		queueOptions = append(queueOptions, message.WithBroker(broker, nil))
+	}
+	b, err := newBusiness(ctx, db, queueOptions...)
+	if err != nil {
+		return err
+	}
+	jobs, err := b.jobs(logger, c)
 	if err != nil {
 		return err
 	}
@@ -68,7 +89,6 @@ func Run(ctx context.Context, c Config) (err error) {
 		return err
 	}
 
-	logger := slog.New(slog.NewTextHandler(c.Stderr, nil))
 	var handler http.Handler
 	if c.Role == RoleOrders {
 		handler, err = ordersHandler(b, logger, c)
@@ -88,12 +108,15 @@ func Run(ctx context.Context, c Config) (err error) {
 		handler = w.filter(handler)
 	}
 
-	var chores sync.WaitGroup
-	defer chores.Wait()
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	chores.Go(func() { b.sweep(ctx, logger) })
-
 	fmt.Fprintf(c.Stdout, "listening on http://%s\n", listener.Addr())
-	return serve(ctx, listener, handler, logger)
+	both, ctx := errgroup.WithContext(ctx)
+	both.Go(func() error { return b.queue.Run(ctx, jobs) })
+	both.Go(func() error { // the schedule's first tick is minutes away
+		if _, err := b.sweep(ctx, time.Now()); err != nil && ctx.Err() == nil {
+			logger.WarnContext(ctx, "sweeping failed", "error", err)
+		}
+		return nil
+	})
+	both.Go(func() error { return serve(ctx, listener, handler, logger) })
+	return both.Wait()
 }

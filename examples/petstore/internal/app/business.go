@@ -3,8 +3,6 @@ package app
 import (
 	"context"
 	"embed"
-	"errors"
-	"log/slog"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
@@ -15,12 +13,11 @@ import (
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/message"
 )
 
-const (
-	keyAge     = 24 * time.Hour // for which a repeated call is recognized
-	sweepEvery = 5 * time.Minute
-)
+// keyAge is for how long a repeated call is recognized.
+const keyAge = 24 * time.Hour
 
 //go:embed migrations
 var migrations embed.FS
@@ -33,10 +30,11 @@ type business struct {
 	catalog *catalog.Catalog
 	shop    *shop.Shop
 	center  *orders.Center
+	queue   *message.Queue
 }
 
 // newBusiness brings db up to date, and returns the business tier on it.
-func newBusiness(ctx context.Context, db *sqldao.DB) (b *business, err error) {
+func newBusiness(ctx context.Context, db *sqldao.DB, opts ...message.Option) (b *business, err error) {
 	for _, up := range []func(context.Context, *sqldao.DB) error{migrateApp, catalog.Migrate, customer.Migrate, shop.Migrate, orders.Migrate} {
 		if err := up(ctx, db); err != nil {
 			return nil, err
@@ -52,6 +50,14 @@ func newBusiness(ctx context.Context, db *sqldao.DB) (b *business, err error) {
 	if b.center, err = orders.New(db, b.catalog); err != nil {
 		return nil, err
 	}
+	messages, err := sqldao.NewTable[message.Row, int64](db, "facade_messages")
+	if err != nil {
+		return nil, err
+	}
+	if b.queue, err = message.NewQueue(db, messages, opts...); err != nil {
+		return nil, err
+	}
+	b.center = b.center.Publishing(b.queue)
 	customers, err := customer.New(db)
 	if err != nil {
 		return nil, err
@@ -69,19 +75,4 @@ func (b *business) ordersFacade() *facade.Facade {
 	f := facade.New(facade.WithTransactor(b.db), facade.WithDeduplication(b.keys, keyAge))
 	b.center.Register(f)
 	return f
-}
-
-// sweep deletes expired sessions and keys, now and then until ctx ends.
-func (b *business) sweep(ctx context.Context, logger *slog.Logger) {
-	for {
-		_, err := facade.Sweep(ctx, b.keys)
-		if err = errors.Join(err, b.shop.Sweep(ctx)); err != nil && ctx.Err() == nil {
-			logger.WarnContext(ctx, "sweeping failed", "error", err)
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(sweepEvery):
-		}
-	}
 }

@@ -24,8 +24,11 @@ const (
 	RoleOrders     = "orders"     // the order center, for storefronts to call
 )
 
-// Check reports flags that contradict each other, or a secret that is missing.
+// Check reports flags that are bad or contradict each other, or a secret that is missing.
 func (c Config) Check() error {
+	if err := c.checkJobs(); err != nil {
+		return err
+	}
 	split := c.Role == RoleStorefront || c.Role == RoleOrders
 	switch {
 	case c.Conns < 0 || c.Conns == 1:

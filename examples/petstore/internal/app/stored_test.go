@@ -9,6 +9,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/petstore/internal/app"
 	"github.com/tierkit/tierkit/examples/petstore/internal/storetest"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 	"github.com/tierkit/tierkit/internal/testkit/pagetest"
 	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
@@ -59,4 +60,23 @@ func TestTheDatabaseOfTheFirstReleaseOpensAndGoesOn(t *testing.T) {
 	ann.Post(t, "/signon", url.Values{"user": {"ann"}, "password": {"correct horse"}})
 	wantJSON(t, ann, "/orders/2", "COMPLETED")
 	wantJSON(t, ann, "/orders/3", "COMPLETED")
+}
+
+func TestOldNamesThatDifferOnlyInCaseKeepWorking(t *testing.T) {
+	address := restore(t, "testdata/store1.sql")
+	testdb.Exec(t, testdb.Connect(t, address), "INSERT INTO shop_users SELECT 'Ann', password_hash, role, version FROM shop_users WHERE id = 'ann'")
+	store := storetest.Start(t, app.Config{DB: address})
+	for _, user := range []string{"ann", "Ann"} {
+		wantJSON(t, signOn(t, store, user, "correct horse"), "/account", `"userId":"`+user+`"`)
+	}
+	assert.Equal(t, newCustomer(t, store, "ANN").Session(), "", "the session of a third")
+}
+
+func TestTheDatabaseOfVersion2OpensAndSendsItsMail(t *testing.T) {
+	mail := startMailServer(t)
+	store := storetest.Start(t, app.Config{DB: restore(t, "testdata/store2.sql"), SMTP: mail.url})
+	mail.expect(t, "We have your order #5", "$54.30")
+	mail.expect(t, "Your order #5 has shipped")
+	wantJSON(t, signOn(t, store, "ann", "correct horse"), "/orders/5", "COMPLETED")
+	assert.Equal(t, newCustomer(t, store, "ANN").Session(), "", "the session under a name like hers")
 }

@@ -22,6 +22,9 @@ func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config)
 	if err := setUpAdmin(ctx, b.shop, c); err != nil {
 		return nil, err
 	}
+	if err := b.shop.ClaimNames(ctx); err != nil {
+		return nil, err
+	}
 
 	f := facade.New(facade.WithTransactor(b.db))
 	b.catalog.Register(f)
@@ -42,6 +45,7 @@ func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config)
 		Orders:    orders.NewClient(center),
 		Admin:     orders.NewAdmin(center),
 		Center:    delegate.Caller(center),
+		Messages:  b.queue,
 		Origins:   c.Origins,
 		Health:    b.db.Ping,
 		Logger:    logger,

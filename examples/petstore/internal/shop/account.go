@@ -81,6 +81,9 @@ func (s *Shop) signUp(ctx context.Context, r Registration) (none, error) {
 		if _, err := s.users.Create(ctx, &u); err != nil {
 			return err
 		}
+		if _, err := s.claims.Create(ctx, claimOf(u.ID)); err != nil {
+			return err
+		}
 		if _, err := s.customers.Create(ctx, c); err != nil {
 			return err
 		}

@@ -34,6 +34,7 @@ func Migrate(ctx context.Context, db *sqldao.DB) error {
 type Shop struct {
 	tx          dao.Transactor
 	users       dao.DAO[user, string]
+	claims      dao.DAO[claim, string]
 	attempts    dao.DAO[attempt, int64]
 	sessionRows dao.DAO[facade.SessionRow, string]
 	sessions    *facade.Sessions[visit]
@@ -57,7 +58,8 @@ func New(db *sqldao.DB, keys dao.DAO[facade.DedupRow, string], cat *catalog.Cata
 	users, err1 := sqldao.NewTable[user, string](db, "shop_users")
 	attempts, err2 := sqldao.NewTable[attempt, int64](db, "shop_attempts")
 	rows, err3 := sqldao.NewTable[facade.SessionRow, string](db, "shop_sessions")
-	if err := errors.Join(err1, err2, err3); err != nil {
+	claims, err4 := sqldao.NewTable[claim, string](db, "shop_names")
+	if err := errors.Join(err1, err2, err3, err4); err != nil {
 		return nil, err
 	}
 	sessions, err := facade.NewSessions[visit](db, rows, "visit", sessionIdle)
@@ -65,7 +67,7 @@ func New(db *sqldao.DB, keys dao.DAO[facade.DedupRow, string], cat *catalog.Cata
 		return nil, err
 	}
 	inner := facade.New(facade.WithTransactor(db), facade.WithDeduplication(keys, time.Hour))
-	s := &Shop{db, users, attempts, rows, sessions, cat, customers, inner}
+	s := &Shop{db, users, claims, attempts, rows, sessions, cat, customers, inner}
 	opEnter.Handle(inner, s.takeSession)
 	return s, nil
 }

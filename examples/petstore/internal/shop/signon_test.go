@@ -101,7 +101,7 @@ func refusedSignUp(t *testing.T, s site) {
 func nameIsTakenOnce(t *testing.T, s site) {
 	statuses := together(s, 4, s.Browser(), func(b pagetest.Browser) int { return signUp(t, b.Store.Browser(), "twin").Status })
 	assert.Equal(t, statuses, map[int]int{200: 1, 409: 3}, "statuses")
-	for _, user := range []string{"hana", "homeless", "admin", "ADMIN"} {
+	for _, user := range []string{"hana", "homeless", "admin", "ADMIN", "Hana", "TWIN", "ｔｗｉｎ"} {
 		assert.Equal(t, signUp(t, s.Browser(), user).Errors(), map[string]string{"userId": "is taken"}, user)
 	}
 	for _, user := range []string{"admin", "Hana", "hana\u200b", strings.Repeat("x", 65), ""} {

@@ -34,7 +34,7 @@ func wellFormed(id string) bool {
 }
 
 // reserved reports whether id is kept from sign-ups and imports.
-func reserved(id string) bool { return strings.EqualFold(id, Admin) }
+func reserved(id string) bool { return fold(id) == Admin }
 
 // user returns the user with the given ID, or the zero user if there is none.
 func (s *Shop) user(ctx context.Context, id string) (user, error) {

@@ -16,6 +16,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/admin"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/message"
 	fc "github.com/tierkit/tierkit/frontcontroller"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
@@ -26,6 +27,7 @@ import (
 type adminPages struct {
 	center  *orders.Admin
 	catalog *catalog.Reader
+	queue   *message.Queue
 }
 
 func (p adminPages) route(c *fc.Controller) {
@@ -42,10 +44,13 @@ func (p adminPages) route(c *fc.Controller) {
 	c.Handle("POST /admin/stock", fc.Do(p.restock), fc.Return("/admin/stock").WithFlash("The delivery has been added."), fc.Form("admin/stock"), fc.FormModel(stock))
 	c.Handle("GET /admin/sales", sales, fc.Screen("admin/sales"), fc.Form("admin/sales"))
 	c.Handle("GET /admin/sales.csv", sales, fc.Send(writeSales))
+	c.Handle("GET /admin/messages", fc.Do(p.deadMessages), fc.Screen("admin/messages"))
+	c.Handle("POST /admin/messages/{id}/retry", settle(p.queue.Retry, "The message will be tried again."), fc.Redirect("/admin/messages"))
+	c.Handle("POST /admin/messages/{id}/discard", settle(p.queue.Discard, "The message has been discarded."), fc.Redirect("/admin/messages"))
 }
 
 func adminScreens() (screens []view.Screen) {
-	for _, name := range []string{"admin/orders", "admin/order", "admin/stock", "admin/sales"} {
+	for _, name := range []string{"admin/orders", "admin/order", "admin/stock", "admin/sales", "admin/messages"} {
 		s := screen(name, name+".html")
 		s.Areas["sidebar"] = view.Part{Template: "admin/menu.html"}
 		screens = append(screens, s)

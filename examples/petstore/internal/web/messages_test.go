@@ -10,8 +10,8 @@ import (
 )
 
 var (
-	message = regexp.MustCompile(`[{( ]t "([^"]+)"`)
-	verb    = regexp.MustCompile(`%(\[\d\])?[a-z]`)
+	translated = regexp.MustCompile(`[{( ]t "([^"]+)"`)
+	verb       = regexp.MustCompile(`%(\[\d\])?[a-z]`)
 )
 
 func TestEveryMessageIsTranslated(t *testing.T) {
@@ -21,7 +21,7 @@ func TestEveryMessageIsTranslated(t *testing.T) {
 			return err
 		}
 		text, err := fs.ReadFile(files, name)
-		for _, m := range message.FindAllStringSubmatch(string(text), -1) {
+		for _, m := range translated.FindAllStringSubmatch(string(text), -1) {
 			keys = append(keys, m[1])
 		}
 		return err

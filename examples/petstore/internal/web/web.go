@@ -19,6 +19,7 @@ import (
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/facade/message"
 	"github.com/tierkit/tierkit/filter"
 	"github.com/tierkit/tierkit/filter/httpfilter"
 	"github.com/tierkit/tierkit/frontcontroller"
@@ -40,6 +41,7 @@ type Config struct {
 	Orders    *orders.Client
 	Admin     *orders.Admin
 	Center    facade.Caller               // the order center, for the API
+	Messages  *message.Queue              // for the page of dead messages
 	Origins   []string                    // whose pages may call the API
 	Health    func(context.Context) error // fails if the store cannot serve
 	Logger    *slog.Logger                // for failures
@@ -84,7 +86,7 @@ func New(c Config) (http.Handler, error) {
 func newPages(c Config, static assets) (http.Handler, error) {
 	browse := catalogPages{c.Catalog}
 	users := newUserPages(c.Shop)
-	office := adminPages{c.Admin, c.Catalog}
+	office := adminPages{c.Admin, c.Catalog, c.Messages}
 	helpers := browse.helpers()
 	maps.Copy(helpers, users.helpers())
 	maps.Copy(helpers, office.helpers())
