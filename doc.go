@@ -28,7 +28,7 @@
 //
 // Between the tiers travel [transfer] objects, whose fields [attr] can name,
 // and the errors of package [fault], which keep their meaning from the driver
-// to the status code.
+// to the status code. Package [telemetry] traces and measures every tier.
 //
 // # Where to start
 //
@@ -60,6 +60,7 @@
 // [rule]: https://pkg.go.dev/github.com/tierkit/tierkit/transfer/rule
 // [sqldao]: https://pkg.go.dev/github.com/tierkit/tierkit/dao/sqldao
 // [sqlite]: https://pkg.go.dev/github.com/tierkit/tierkit/dao/sqlite
+// [telemetry]: https://pkg.go.dev/github.com/tierkit/tierkit/filter/telemetry
 // [transfer]: https://pkg.go.dev/github.com/tierkit/tierkit/transfer
 // [valuelist]: https://pkg.go.dev/github.com/tierkit/tierkit/valuelist
 // [view]: https://pkg.go.dev/github.com/tierkit/tierkit/composite/view

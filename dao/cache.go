@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"reflect"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/loadcache"
@@ -68,6 +69,7 @@ func NewCache[T any, ID comparable](d DAO[T, ID], size int, maxAge time.Duration
 	if err != nil {
 		return nil, fmt.Errorf("dao: cache: %w", err)
 	}
+	c.rows.Name = "dao " + reflect.TypeFor[T]().String()
 	c.recognition = store.NewHook(c, newLayer(below))
 	return c, nil
 }

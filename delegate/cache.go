@@ -65,6 +65,7 @@ func NewCache[In comparable, Out any](call func(context.Context, In) (Out, error
 	if err != nil {
 		return nil, fmt.Errorf("delegate: %w", err)
 	}
+	results.Name = "delegate " + reflect.TypeFor[Out]().String()
 	results.Explain = func(_ cacheKey[In], err error) error { return fmt.Errorf("delegate: cached call: %w", err) }
 	c := &Cache[In, Out]{call: call, results: results}
 	for _, o := range opts {

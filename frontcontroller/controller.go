@@ -162,6 +162,7 @@ func (c *Controller) Mount(pattern string, h http.Handler) {
 	if h == nil {
 		panic("frontcontroller: nil handler for " + pattern)
 	}
+	h = httpx.Routed(h)
 	c.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		h.ServeHTTP(w.(*unrouted).ResponseWriter, r)
 	})
@@ -183,7 +184,8 @@ func (c *Controller) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch screen, ok := c.screenAt(r); {
 	case ok: // also where a route takes the posts of the screen's form
 		w.Header().Del("Allow")
-		(&route{c: c, next: Screen(screen), offers: httpx.HTML, status: http.StatusOK}).ServeHTTP(w, r)
+		// A screen has one path, so that is its pattern.
+		(&route{c: c, pattern: r.URL.Path, next: Screen(screen), offers: httpx.HTML, status: http.StatusOK}).ServeHTTP(w, r)
 	case status == http.StatusNotFound:
 		c.ServeError(w, r, errNoRoute)
 	default:

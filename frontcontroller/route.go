@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/filter"
+	"github.com/tierkit/tierkit/internal/value/probe"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
@@ -110,6 +111,9 @@ func (rt *route) formats() httpx.Format {
 var errNotAcceptable = httpx.Refuse(http.StatusNotAcceptable, "not_acceptable", "this address has nothing in a format that the Accept header allows")
 
 func (rt *route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if probe.Route != nil {
+		probe.Route(r.Context(), rt.pattern, false)
+	}
 	x := &exchange{Context: r.Context(), r: r, maxBytes: rt.maxBytes}
 	if rt.isAPI {
 		err := rt.admit(x)

@@ -30,7 +30,7 @@ func NewCache(l Locator, size int, maxAge time.Duration) (*Cache, error) {
 	if err != nil {
 		return nil, fmt.Errorf("locator: %w", err)
 	}
-	answers.Explain = named
+	answers.Name, answers.Explain = "locator", named
 	return &Cache{l, answers}, nil
 }
 

@@ -3,6 +3,7 @@ package valuelist
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/tierkit/tierkit/dao"
@@ -32,6 +33,7 @@ func NewCache[T any](size int, maxAge time.Duration) (*Cache[T], error) {
 	if err != nil {
 		return nil, fmt.Errorf("valuelist: %w", err)
 	}
+	pages.Name = "valuelist " + reflect.TypeFor[T]().String()
 	return &Cache[T]{pages}, nil
 }
 

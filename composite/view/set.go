@@ -87,6 +87,7 @@ func New(fsys fs.FS, defs Definitions, opts ...Option) (*Set, error) {
 	if s.fragments, err = loadcache.New[fragmentKey, template.HTML](s.cacheSize, s.cacheAge); err != nil {
 		return nil, fmt.Errorf("view: fragment cache: %w", err)
 	}
+	s.fragments.Name = "view"
 	if err := s.Replace(defs); err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/tierkit/tierkit/internal/data/effect"
 	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/internal/value/ended"
+	"github.com/tierkit/tierkit/internal/value/probe"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -32,6 +33,7 @@ type Client struct {
 	own         *http.Transport // nil if the transport is the user's
 	credentials func(*http.Request) error
 	maxBytes    int64
+	around      probe.Around // nil without telemetry
 }
 
 // NewClient returns a client for the handler at baseURL, such as
@@ -95,7 +97,14 @@ func (c *Client) Close() error {
 // An operation that is neither repeatable nor deduplicated is sent at most once.
 // Any other is sent again if an idle connection turns out to be closed.
 func (c *Client) Call(ctx context.Context, op facade.Info, in, out any) error {
-	err := c.call(ctx, op, in, out)
+	var err error
+	if c.around == nil {
+		err = c.call(ctx, op, in, out, nil)
+	} else {
+		err = c.around(ctx, op.Name(), c.base.String(), func(ctx context.Context, headers map[string]string) error {
+			return c.call(ctx, op, in, out, headers)
+		})
+	}
 	if !op.ReadOnly() && !effect.Refused(err) && !errors.Is(err, facade.ErrNotSent) {
 		effect.Note(ctx)
 	}
@@ -105,7 +114,7 @@ func (c *Client) Call(ctx context.Context, op facade.Info, in, out any) error {
 	return nil
 }
 
-func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
+func (c *Client) call(ctx context.Context, op facade.Info, in, out any, headers map[string]string) error {
 	if err := ctx.Err(); err != nil {
 		return broken(ctx, facade.ErrNotSent, err)
 	}
@@ -123,6 +132,9 @@ func (c *Client) call(ctx context.Context, op facade.Info, in, out any) error {
 	x := new(exchange)
 	sent := session.Handle()
 	req := x.request(ctx, &c.base, op, body, sent)
+	for name, value := range headers {
+		req.Header.Set(name, value)
+	}
 	if c.credentials != nil {
 		if err := c.credentials(req); err != nil {
 			return noCredentials(ctx, fmt.Errorf("adding credentials: %w", err))

@@ -12,6 +12,7 @@ import (
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/internal/data/lag"
 	"github.com/tierkit/tierkit/internal/text/jsonread"
+	"github.com/tierkit/tierkit/internal/value/probe"
 	"github.com/tierkit/tierkit/internal/web/httpx"
 	"github.com/tierkit/tierkit/internal/web/problem"
 	"github.com/tierkit/tierkit/transfer/fault"
@@ -53,13 +54,16 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *handler) serve(w http.ResponseWriter, r *http.Request) error {
+	// An operation has one spelling, so a filter on its path cannot be got round.
+	name := strings.TrimPrefix(r.URL.EscapedPath(), "/")
+	op, ok := h.facade.Lookup(name)
+	if ok && probe.Route != nil {
+		probe.Route(r.Context(), "/"+name, false)
+	}
 	ctx, err := h.identify(r)
 	if err != nil {
 		return err
 	}
-	// An operation has one spelling, so a filter on its path cannot be got round.
-	name := strings.TrimPrefix(r.URL.EscapedPath(), "/")
-	op, ok := h.facade.Lookup(name)
 	if name == openAPIName && h.api != nil && (!ok || r.Method != http.MethodPost) {
 		return h.describe(w, r)
 	}

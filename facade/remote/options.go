@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/tierkit/tierkit/facade"
+	"github.com/tierkit/tierkit/internal/value/probe"
 )
 
 const defaultMaxBytes = 4 << 20
@@ -31,6 +32,12 @@ func (o handlerOption) applyToServer(s *server) { o(s) }
 func (o clientOption) applyToClient(c *Client)  { o(c) }
 func (n maxBytes) applyToServer(s *server)      { s.maxBytes = int64(n) }
 func (n maxBytes) applyToClient(c *Client)      { c.maxBytes = int64(n) }
+
+func init() {
+	probe.RemoteOption = func(around probe.Around) any {
+		return clientOption(func(c *Client) { c.around = around })
+	}
+}
 
 // WithMaxBytes limits the body of each request and of each reply. The default is
 // 4 MiB. Each end applies its own limit to both, so raise it at both ends; see

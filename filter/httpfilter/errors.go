@@ -19,6 +19,7 @@ type Filter = filter.Filter[http.Handler]
 // serve.
 func around(serve func(w http.ResponseWriter, r *http.Request, next http.Handler)) Filter {
 	return func(next http.Handler) http.Handler {
+		next = httpx.Routed(next)
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(w, r, next) })
 	}
 }

@@ -19,6 +19,7 @@ var floors = [][]string{
 		"dao/sqldao", "dao/sqlite", "dao/postgres", "dao/mysql", "dao/memdao", "dao/filedao", "dao/fastlane", "dao/daotest"},
 	{"composite/view", "filter/httpfilter", "delegate", "facade/remote", "facade/message"},
 	{"frontcontroller", "facade/message/jetstream", "facade/message/rabbitmq"},
+	{"filter/telemetry"},
 }
 
 func floorOf(pkg string) int {
@@ -62,8 +63,25 @@ func TestNoPackageImportsFromAbove(t *testing.T) {
 	}
 }
 
+func TestOnlyTelemetryLinksOpenTelemetryAndOnlyItsAPI(t *testing.T) {
+	const otel = "go.opentelemetry.io/"
+	all := dependencies(t)
+	if !slices.Contains(all["filter/telemetry"], otel+"otel/trace") {
+		t.Error("filter/telemetry does not use OpenTelemetry")
+	}
+	for pkg, deps := range all {
+		for _, dep := range deps {
+			rest, ok := strings.CutPrefix(dep, otel)
+			beyondAPI := strings.HasPrefix(rest, "otel/sdk") || strings.HasPrefix(rest, "otel/exporters") || strings.HasPrefix(rest, "contrib")
+			if ok && (pkg != "filter/telemetry" || beyondAPI) {
+				t.Errorf("%s depends on %s", pkg, dep)
+			}
+		}
+	}
+}
+
 func TestAPackageBringsNothingUnaskedFor(t *testing.T) {
-	knowSQL := []string{"dao/sqldao", "dao/sqlite", "dao/postgres", "dao/mysql", "dao/fastlane"}
+	knowSQL := []string{"dao/sqldao", "dao/sqlite", "dao/postgres", "dao/mysql", "dao/fastlane", "filter/telemetry"}
 	only := map[string][]string{
 		"github.com/mattn/go-sqlite3":    {"dao/sqlite"},
 		"github.com/jackc/pgx/v5":        {"dao/postgres"},
@@ -74,7 +92,7 @@ func TestAPackageBringsNothingUnaskedFor(t *testing.T) {
 		"testing":                        {"dao/daotest"},
 		"github.com/bojanz/currency":     {"viewhelper", "composite/view", "frontcontroller"},
 		"github.com/pressly/goose/v3":    nil,
-		"github.com/robfig/cron/v3":      {"facade/message", "facade/message/jetstream", "facade/message/rabbitmq"},
+		"github.com/robfig/cron/v3":      {"facade/message", "facade/message/jetstream", "facade/message/rabbitmq", "filter/telemetry"},
 		"github.com/nats-io/nats.go":     {"facade/message/jetstream"},
 		"github.com/rabbitmq/amqp091-go": {"facade/message/rabbitmq"},
 	}

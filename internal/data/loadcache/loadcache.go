@@ -15,6 +15,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/tierkit/tierkit/internal/data/held"
+	"github.com/tierkit/tierkit/internal/value/probe"
 	"github.com/tierkit/tierkit/transfer/fault"
 )
 
@@ -24,6 +25,9 @@ type Cache[K comparable, V any] struct {
 	// Explain, if set before the first use, words the errors of Get that do not
 	// come from a load's return: a panic, and the end of the caller's context.
 	Explain func(key K, err error) error
+
+	// Name, if set before the first use, is what telemetry counts the lookups under.
+	Name string
 
 	maxAge time.Duration
 	epoch  time.Time
@@ -98,6 +102,7 @@ func (c *Cache[K, V]) fresh(key K, now time.Duration) (entry[V], bool) {
 // that keeps a transaction open, whose connection or locks the other load may need.
 func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context) (V, error)) (V, error) {
 	if v, ok := c.Cached(key); ok {
+		c.count(ctx, 1, 0)
 		return v, nil
 	}
 	var zero V
@@ -108,6 +113,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 		t := newTask(time.Since(c.epoch))
 		v, f := c.claim(ctx, key, t)
 		if f == nil {
+			c.count(ctx, 1, 0)
 			return v, nil
 		}
 		if f.Task != t && held.Any(ctx) {
@@ -118,6 +124,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 			if err == nil && !f.answered {
 				continue
 			} else if err == nil && f.audience.limited().admits(ctx) {
+				c.count(ctx, 1, 0)
 				return f.value, f.err
 			}
 			if _, cycle := errors.AsType[CycleError](err); err != nil && !cycle {
@@ -125,6 +132,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 			}
 			f = &flight[V]{Task: t}
 		}
+		c.count(ctx, 0, 1)
 		returned := false
 		t.Run(ctx, func(ctx context.Context) (err error) {
 			v, err = load(ctx)
@@ -140,6 +148,12 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context)
 			c.land(key, f)
 		})
 		return f.value, f.err
+	}
+}
+
+func (c *Cache[K, V]) count(ctx context.Context, hits, misses int) {
+	if probe.Cache != nil && c.Name != "" {
+		probe.Cache(ctx, c.Name, hits, misses)
 	}
 }
 
@@ -174,6 +188,7 @@ func (c *Cache[K, V]) GetMany(ctx context.Context, keys []K, load func(ctx conte
 			missing = append(missing, key)
 		}
 	}
+	c.count(ctx, len(values), len(missing))
 	if len(missing) == 0 {
 		return values, nil
 	}

@@ -28,6 +28,7 @@ func New[F ~uint8](family F) *Dialect {
 type Dialect struct {
 	grammar
 
+	System     string         // the name that OpenTelemetry has for the database
 	Syntax     sqltext.Syntax // how hand-written SQL is read
 	SqlxName   string         // the driver's name, from which sqlx knows the placeholders
 	MaxParams  int            // the most parameters in one statement

@@ -19,6 +19,7 @@ type mysql struct{}
 func newMySQL() *Dialect {
 	return &Dialect{
 		grammar:    mysql{},
+		System:     "mysql",
 		Syntax:     sqltext.Syntax{Backticks: true, Backslashes: true, HashComments: true, CodeComments: true},
 		SqlxName:   "mysql",
 		MaxParams:  65535,

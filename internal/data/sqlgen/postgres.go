@@ -17,6 +17,7 @@ func newPostgres() *Dialect {
 	const pooler = "behind a pooler that does not track prepared statements, add default_query_exec_mode=cache_describe to the DSN"
 	return &Dialect{
 		grammar:           postgres{},
+		System:            "postgresql",
 		Syntax:            sqltext.Syntax{EscapeStrings: true, DollarQuotes: true, NestedComments: true, ReturnEndsLine: true, QuestionOperator: true},
 		SqlxName:          "postgres",
 		MaxParams:         65535,

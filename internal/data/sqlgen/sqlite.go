@@ -20,6 +20,7 @@ type sqlite struct{}
 func newSQLite() *Dialect {
 	return &Dialect{
 		grammar:    sqlite{},
+		System:     "sqlite",
 		Syntax:     sqltext.Syntax{Backticks: true, Brackets: true},
 		SqlxName:   "sqlite3",
 		MaxParams:  32766,
