@@ -68,6 +68,9 @@
 //		With -role storefront or orders, the secret that authenticates the calls
 //		between them: 32 or more random characters. Further secrets, after a
 //		space, are accepted but not used to sign.
+//	OTEL_EXPORTER_OTLP_ENDPOINT
+//		The URL of an OpenTelemetry collector, such as http://127.0.0.1:4318, to
+//		which traces and metrics go over OTLP/HTTP. Without it none are recorded.
 //
 // The exit status is 2 for a bad flag and 1 for any other failure.
 //
@@ -160,6 +163,7 @@ func main() {
 func parseFlags() app.Config {
 	c := app.Config{Secret: os.Getenv("PETSTORE_SECRET"), Stdout: os.Stdout, Stderr: os.Stderr}
 	c.AdminPassword = os.Getenv("PETSTORE_ADMIN_PASSWORD")
+	c.OTLP = os.Getenv("OTEL_EXPORTER_OTLP_ENDPOINT")
 	flag.StringVar(&c.Addr, "addr", "127.0.0.1:8080", "listen on `host:port`; port 0 picks a free one")
 	flag.StringVar(&c.DB, "db", "", "use the SQLite `file`, or the postgres:// or mysql:// URL (default a temporary database)")
 	flag.IntVar(&c.Conns, "conns", 16, "use at most `n` connections for work on the database")

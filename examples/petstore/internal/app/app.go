@@ -35,6 +35,7 @@ type Config struct {
 	From     string // empty is DefaultFrom
 	Broker   string // its URL; empty keeps messages in the database
 	System   string // the broker's stream or exchange; empty is "petstore"
+	OTLP     string // the URL of an OpenTelemetry collector; empty records nothing
 	FastLane bool
 	Verbose  bool
 
@@ -54,7 +55,13 @@ func Run(ctx context.Context, c Config) (err error) {
 	}
 	defer listener.Close()
 
-	db, closeDB, err := openDatabase(ctx, c.DB)
+	t, stopTelemetry, err := c.startTelemetry(ctx)
+	if err != nil {
+		return err
+	}
+	defer stopTelemetry()
+
+	db, closeDB, err := openDatabase(ctx, c.DB, t.Database("store"))
 	if err != nil {
 		return fmt.Errorf("-db: %w", err)
 	}
@@ -68,7 +75,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	}
 
 	logger := slog.New(slog.NewTextHandler(c.Stderr, nil))
-	queueOptions := []message.Option{message.WithLogger(logger)}
+	queueOptions := []message.Option{message.WithLogger(logger), message.WithInterceptor(t.Messages)}
 	broker, err := c.broker()
 	if err != nil {
 		return err
@@ -77,10 +84,15 @@ func Run(ctx context.Context, c Config) (err error) {
 		defer func() { err = errors.Join(err, broker.Close()) }()
 		queueOptions = append(queueOptions, message.WithBroker(broker, nil))
 	}
-	b, err := newBusiness(ctx, db, queueOptions...)
+	b, err := newBusiness(ctx, db, t, queueOptions...)
 	if err != nil {
 		return err
 	}
+	stopGauges, err := t.Queue("store", b.queue)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stopGauges()) }()
 	jobs, err := b.jobs(logger, c)
 	if err != nil {
 		return err
@@ -117,6 +129,6 @@ func Run(ctx context.Context, c Config) (err error) {
 		}
 		return nil
 	})
-	both.Go(func() error { return serve(ctx, listener, handler, logger) })
+	both.Go(func() error { return serve(ctx, listener, t.HTTP(handler), logger) })
 	return both.Wait()
 }

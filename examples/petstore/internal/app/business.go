@@ -14,6 +14,7 @@ import (
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/facade"
 	"github.com/tierkit/tierkit/facade/message"
+	"github.com/tierkit/tierkit/filter/telemetry"
 )
 
 // keyAge is for how long a repeated call is recognized.
@@ -31,16 +32,18 @@ type business struct {
 	shop    *shop.Shop
 	center  *orders.Center
 	queue   *message.Queue
+
+	telemetry *telemetry.Telemetry // may be nil
 }
 
 // newBusiness brings db up to date, and returns the business tier on it.
-func newBusiness(ctx context.Context, db *sqldao.DB, opts ...message.Option) (b *business, err error) {
+func newBusiness(ctx context.Context, db *sqldao.DB, t *telemetry.Telemetry, opts ...message.Option) (b *business, err error) {
 	for _, up := range []func(context.Context, *sqldao.DB) error{migrateApp, catalog.Migrate, customer.Migrate, shop.Migrate, orders.Migrate} {
 		if err := up(ctx, db); err != nil {
 			return nil, err
 		}
 	}
-	b = &business{db: db}
+	b = &business{db: db, telemetry: t}
 	if b.keys, err = sqldao.NewTable[facade.DedupRow, string](db, "facade_dedup"); err != nil {
 		return nil, err
 	}
@@ -70,9 +73,14 @@ func migrateApp(ctx context.Context, db *sqldao.DB) error {
 	return migrate.Up(ctx, db, migrations, "petstore")
 }
 
+// newFacade returns a facade whose operations run in transactions, and are traced.
+func (b *business) newFacade(opts ...facade.Option) *facade.Facade {
+	return facade.New(append(opts, facade.WithTransactor(b.db), facade.WithInterceptors(b.telemetry.Operations))...)
+}
+
 // ordersFacade returns the operations of the order center, and no others.
 func (b *business) ordersFacade() *facade.Facade {
-	f := facade.New(facade.WithTransactor(b.db), facade.WithDeduplication(b.keys, keyAge))
+	f := b.newFacade(facade.WithDeduplication(b.keys, keyAge))
 	b.center.Register(f)
 	return f
 }

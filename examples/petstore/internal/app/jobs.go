@@ -25,7 +25,7 @@ var opSweep = facade.NewOp[time.Time, struct{}]("store.sweep", facade.Transactio
 // jobs returns the operations that messages call, and tells the queue when. It has
 // no others, since whoever can write to a broker can call them all.
 func (b *business) jobs(logger *slog.Logger, c Config) (*facade.Facade, error) {
-	f := facade.New(facade.WithTransactor(b.db))
+	f := b.newFacade()
 	opSweep.Handle(f, b.sweep)
 	if err := message.Schedule(b.queue, "@every 5m", opSweep); err != nil {
 		return nil, err

@@ -70,14 +70,14 @@ func (c Config) signer() (*remote.Signer, error) {
 // where a storefront of its own differs from a whole store.
 func orderCenter(b *business, c Config) (delegate.Delegate[facade.Caller], error) {
 	if c.Role != RoleStorefront {
-		return local("orders", b.ordersFacade()), nil
+		return b.local("orders", b.ordersFacade()), nil
 	}
 	signer, err := c.signer()
 	if err != nil {
 		return nil, err
 	}
 	centers := locator.Discover("orders", locator.Fixed(c.Orders...), func(url string) (facade.Caller, error) {
-		return remote.NewClient(url, remote.WithCredentials(signer.Sign))
+		return remote.NewClient(url, remote.WithCredentials(signer.Sign), b.telemetry.Remote())
 	})
 	return delegate.New[facade.Caller](centers, "orders",
 		delegate.WithClassifier(wrongSecret),
@@ -85,6 +85,7 @@ func orderCenter(b *business, c Config) (delegate.Delegate[facade.Caller], error
 		delegate.WithAttempts(len(c.Orders)+2),
 		delegate.WithBreaker(5, time.Second),
 		delegate.WithRefresh(time.Minute),
+		delegate.WithObserver(b.telemetry.Delegate()),
 	), nil
 }
 
@@ -99,10 +100,10 @@ func wrongSecret(err error) error {
 
 // local returns the delegate for a facade in this process. It has no breaker, so
 // the first request after an outage of the database succeeds.
-func local(name string, f facade.Caller) delegate.Delegate[facade.Caller] {
+func (b *business) local(name string, f facade.Caller) delegate.Delegate[facade.Caller] {
 	services := locator.NewRegistry()
 	services.Bind(name, f)
-	return delegate.New[facade.Caller](services, name, delegate.WithBreaker(0, 0))
+	return delegate.New[facade.Caller](services, name, delegate.WithBreaker(0, 0), delegate.WithObserver(b.telemetry.Delegate()))
 }
 
 // ordersHandler serves the order center to the processes that have the secret.

@@ -10,7 +10,6 @@ import (
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/web"
-	"github.com/tierkit/tierkit/facade"
 )
 
 // storefront returns the site, with the catalog and the shop behind it.
@@ -26,10 +25,10 @@ func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config)
 		return nil, err
 	}
 
-	f := facade.New(facade.WithTransactor(b.db))
+	f := b.newFacade()
 	b.catalog.Register(f)
 	b.shop.Register(f, orders.NewClient(center))
-	store := local("store", f)
+	store := b.local("store", f)
 
 	var opts []catalog.Option
 	if c.FastLane {
