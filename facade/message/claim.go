@@ -116,7 +116,7 @@ func (r *round) fanOut(ctx context.Context, events []Row) error {
 		r.leftDone = r.leftDone || unheard
 	}
 	for keyed, ids := range copied {
-		if _, err := r.remove(ctx, keyed, dao.In(rowID, ids...)); err != nil {
+		if err := r.removeAll(ctx, keyed, ids); err != nil {
 			return err
 		}
 	}

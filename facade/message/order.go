@@ -33,8 +33,8 @@ func (r *round) passTurns(ctx context.Context, admit bool) error {
 	}
 	keys := make(map[string]bool)
 	done, err := r.gather(ctx, stateDone, keys)
-	if err == nil && len(done) > 0 {
-		_, err = dao.DeleteWhere(ctx, r.rows, dao.In(rowID, done...))
+	if err == nil {
+		err = r.removeAll(ctx, false, done)
 	}
 	var arrived []int64
 	if err == nil && admit {

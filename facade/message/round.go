@@ -122,7 +122,7 @@ func (r *round) settle(ctx context.Context) error {
 		}
 	}
 	for keyed, ids := range succeeded {
-		if _, err := r.remove(ctx, keyed, r.mine(ids...)); err != nil {
+		if err := r.removeAll(ctx, keyed, ids, dao.Eq(rowWorker, r.id)); err != nil {
 			return err
 		}
 	}

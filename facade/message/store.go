@@ -3,6 +3,7 @@ package message
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/tierkit/tierkit/dao"
 )
@@ -27,6 +28,29 @@ func (q *Queue) remove(ctx context.Context, keyed bool, where dao.Cond[Row]) (in
 		return dao.UpdateWhere(ctx, q.rows, where, dao.Set(rowState, stateDone), dao.Set(rowNext, clock()), dao.Set(rowWorker, 0))
 	}
 	return dao.DeleteWhere(ctx, q.rows, where)
+}
+
+// removeAll is remove for those of the given messages that meet cs.
+func (q *Queue) removeAll(ctx context.Context, keyed bool, ids []int64, cs ...dao.Cond[Row]) error {
+	// MariaDB deletes a large share of a table by scanning it, and then waits for
+	// every transaction that is sending or handling a message. So from a short
+	// table, rows are deleted one at a time.
+	const share = 16
+	batch := max(len(ids), 1)
+	if !keyed && batch > 1 {
+		_, err := dao.First(ctx, q.rows, dao.Query[Row]{OrderBy: []dao.Order[Row]{dao.Desc(rowID)}, Offset: share * batch})
+		if errors.Is(err, dao.ErrNotFound) {
+			batch = 1
+		} else if err != nil {
+			return err
+		}
+	}
+	for some := range slices.Chunk(ids, batch) {
+		if _, err := q.remove(ctx, keyed, dao.And(append(cs, dao.In(rowID, some...))...)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // ensure stores a [record] unless it is there. ctx must carry no transaction,
