@@ -70,9 +70,9 @@
 // reported together with those of the action's rules. The first 100 violations
 // are reported.
 //
-// For a form to take effect once however often it is submitted, put a random
-// token in a hidden field when it is shown. Have the action pass that to
-// [facade.ContextWithIdempotencyKey], and call a [facade.Deduplicated] operation.
+// For a form to take effect once however often it is submitted, and only for the
+// user who was shown it, give it a [FormToken] and its route [Once], and call a
+// [facade.Deduplicated] operation.
 //
 // # Output
 //

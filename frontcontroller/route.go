@@ -72,6 +72,7 @@ type route struct {
 	form       string
 	formErrors []error
 	formModel  *Action
+	once       bool
 	htmlOnly   bool
 	status     int
 	maxBytes   int64
@@ -140,7 +141,7 @@ func (rt *route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	err := rt.admit(x)
 	admitted := err == nil
 	if admitted && rt.action != nil {
-		model, err = rt.action.run(x, sources{wildcards: rt.wildcards, body: true})
+		model, err = rt.act(x)
 	}
 	if err == nil {
 		err = rt.proceed(w, x, format, model)
