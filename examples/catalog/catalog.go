@@ -30,7 +30,17 @@ var (
 // Migrate creates the catalog's tables, or brings them up to date. Their names
 // all begin with "catalog_".
 func Migrate(ctx context.Context, db *sqldao.DB) error {
-	return migrate.Up(ctx, db, files, "catalog")
+	if err := migrate.Up(ctx, db, files, "catalog"); err != nil {
+		return err
+	}
+	c, err := New(db)
+	if err != nil {
+		return err
+	}
+	if err := c.index(ctx, false); err != nil {
+		return fmt.Errorf("catalog: indexing: %w", err)
+	}
+	return nil
 }
 
 // A Catalog is the business tier's side of the catalog. It is safe for

@@ -93,7 +93,13 @@ func (c *Catalog) Import(ctx context.Context, r io.Reader, name string, opts ...
 			opt.apply(im)
 		}
 	}
-	if err := c.tx.InTx(ctx, func(ctx context.Context) error { return im.run(ctx, r) }); err != nil {
+	err := c.tx.InTx(ctx, func(ctx context.Context) error {
+		if err := im.run(ctx, r); err != nil {
+			return err
+		}
+		return c.index(ctx, im.counts().Categories > 0)
+	})
+	if err != nil {
 		return Counts{}, fmt.Errorf("catalog: %w", err)
 	}
 	return im.counts(), nil

@@ -186,7 +186,6 @@ func (d details) product() productRow {
 	c := d.category()
 	return productRow{
 		ID: d.id, Locale: d.locale, CategoryID: d.holder, Name: c.Name, Description: c.Description, Image: c.Image,
-		SearchText: fold(c.Name + "\n" + d.holder), // no word can span the line break
 	}
 }
 
@@ -198,7 +197,7 @@ func (d details) item() itemRow {
 	if d.required("ListPrice", maxName) != "" {
 		row.Price = *d.amount("ListPrice")
 	}
-	row.UnitCost, row.SearchText = d.amount("UnitCost"), fold(row.Description)
+	row.UnitCost = d.amount("UnitCost")
 	for _, e := range d.element.Children {
 		if e.Name != "Attribute" {
 			continue
@@ -210,5 +209,6 @@ func (d details) item() itemRow {
 			d.failf(e, "there are more than %d attributes", maxAttributes)
 		}
 	}
+	row.SearchText = row.searchText()
 	return row
 }

@@ -30,7 +30,7 @@ type productRow struct {
 	Name        string `db:"name"`
 	Description string `db:"description"`
 	Image       string `db:"image"`
-	SearchText  string `db:"search_text"` // the name and the category's id, folded
+	SearchText  string `db:"search_text"` // see index.go
 }
 
 type itemRow struct {
@@ -43,7 +43,7 @@ type itemRow struct {
 	Currency    string   `db:"currency"`
 	Price       int64    `db:"price"`
 	UnitCost    *int64   `db:"unit_cost"`   // not for shoppers' eyes
-	SearchText  string   `db:"search_text"` // the description, folded
+	SearchText  string   `db:"search_text"` // see index.go
 }
 
 // An offerRow is an item joined with its product, by the view catalog_offers.

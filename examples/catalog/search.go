@@ -15,13 +15,16 @@ const (
 	maxSearchWords = 16
 )
 
-// fold makes equal the texts that differ only in letter case, in width, or in
-// how their accents are composed. Databases disagree on these, so an import
-// stores folded text and a search compares bytes.
+// fold makes equal the texts that differ only in letter case, in width, in the
+// shape of quotes, or in how their accents are composed. Databases disagree on
+// these, so an import stores folded text and a search compares bytes.
 func fold(s string) string {
 	s = norm.NFKC.String(cases.Fold().String(norm.NFKC.String(s)))
-	return strings.ReplaceAll(s, "i\u0307", "i") // what the Turkish İ folds to
+	return plain.Replace(s)
 }
+
+// plain replaces what the Turkish İ folds to, and the marks that few keyboards have.
+var plain = strings.NewReplacer("i\u0307", "i", "’", "'", "‘", "'", "ʼ", "'", "“", `"`, "”", `"`, "‐", "-", "–", "-")
 
 // searchWords returns the distinct folded words of a search.
 func searchWords(text string) ([]string, error) {

@@ -125,7 +125,8 @@ func TestSearchFindsAnyWordInAnyCase(t *testing.T) {
 				"ＱＵＩＥＴ　ｃｈｉｌｉ":   "CANARY-2 DEGU-1",
 				"%":             "CANARY-2",
 				`_ \ ' ? c%y`:   "",
-				"dawn yellow":   "", // in a product's description and an attribute
+				"dawn":          "",
+				"yellow":        "CANARY-1",
 				"canarybirds":   "",
 				" \t":           "",
 			} {
