@@ -20,6 +20,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/language"
+	"golang.org/x/text/unicode/norm"
 )
 
 // A Customer is what the store knows about a user. All but the card is required.
@@ -79,11 +80,12 @@ type Card struct {
 }
 
 // NewCard returns the card with the given number, of which it keeps the last
-// four digits. The number is 4 to 19 digits, with any spaces and hyphens. Any
-// other gives a card that [Valid] refuses, and that holds nothing of the number.
+// four digits. The number is 4 to 19 digits, of either width, with any spaces and
+// hyphens. Any other gives a card that [Valid] refuses, and that holds nothing of
+// the number.
 func NewCard(cardType, number, expiry string) *Card {
 	c := &Card{Type: cardType, Expiry: expiry}
-	digits := strings.NewReplacer(" ", "", "-", "").Replace(number)
+	digits := strings.NewReplacer(" ", "", "-", "", "ー", "", "−", "").Replace(norm.NFKC.String(number))
 	if n := len(digits); 4 <= n && n <= 19 && strings.Trim(digits, "0123456789") == "" {
 		c.LastFour = strings.Clone(digits[n-4:]) // so that the rest can be freed
 	}

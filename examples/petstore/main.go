@@ -83,7 +83,8 @@
 //
 // # Shopping
 //
-// /signup, /signon and /account are forms, and POST /signoff ends a session. /cart
+// /signup, /signon, /account and /account/password are forms, and POST /signoff
+// ends a session. A new name must differ from the others in more than case. /cart
 // is changed by POST /cart/add and /cart/set, with item and quantity. It holds at
 // most 100 items and 999 of each, and lasts 7 days from the last request. The form
 // of /checkout makes one order however often it is sent. /orders and /orders/{id}

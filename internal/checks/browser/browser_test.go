@@ -5,14 +5,32 @@ import (
 	"math"
 	"net/http"
 	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/tierkit/tierkit/internal/testkit/assert"
+	"github.com/tierkit/tierkit/internal/testkit/testdb"
 )
 
-func TestStore(t *testing.T) {
-	store := startStore(t)
+func TestStore(t *testing.T) { shop(t, startStore(t)) }
+
+func TestStoreOnPostgreSQLBehindTLS(t *testing.T) {
+	store := assert.Value(url.Parse(startStore(t, "-db", testdb.URL(t, "postgres"), "-proxy", "127.0.0.0/8")))(t)
+	proxy := httptest.NewTLSServer(&httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+		r.SetURL(store)
+		r.SetXForwarded()
+		r.Out.Host = r.In.Host
+	}})
+	t.Cleanup(proxy.Close)
+	shop(t, proxy.URL)
+}
+
+// shop takes a customer and the administrator through the whole store.
+func shop(t *testing.T, store string) {
 	shopper := newVisitor(t, store, "ja")
 	browseInJapanese(shopper)
 	search(shopper)
@@ -78,7 +96,7 @@ func addToCart(v *visitor, item, quantity string) {
 var longName = "hanako_" + strings.Repeat("w", 57)
 
 func signUp(v *visitor) {
-	v.click(`main [href="/checkout"]`)
+	v.click(`main [value="/checkout"]`)
 	v.look("signon")
 	v.click(`main [href^="/signup"]`)
 	v.look("signup")
@@ -122,7 +140,7 @@ func buyInDollars(v *visitor) {
 		for _, item := range items {
 			addToCart(v, item, "2")
 		}
-		v.click(`main [href="/checkout"]`)
+		v.click(`main [value="/checkout"]`)
 		v.click(`[action="/checkout"] button`)
 	}
 	v.open("/", http.StatusOK)
@@ -172,6 +190,8 @@ func seeTheChart(v *visitor) {
 	v.click(`.links [lang="ja"]`)
 	v.sees(".chart text", "PET-115 カクレクマノミ")
 	v.look("admin-sales-items")
+	v.click(`.sidebar [href="/admin/messages"]`)
+	v.look("admin-messages")
 }
 
 func seeTheOrderShipped(v *visitor) {

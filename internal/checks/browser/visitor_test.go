@@ -55,7 +55,8 @@ func newVisitor(t *testing.T, store, language string) *visitor {
 		chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), // nothing but the store
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),     // nothing but the store
+		chromedp.Flag("ignore-certificate-errors", strings.HasPrefix(store, "https:")), // the test's own proxy
 		chromedp.Flag("accept-lang", language),
 	))
 	t.Cleanup(closeTab)

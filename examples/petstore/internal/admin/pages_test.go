@@ -49,13 +49,16 @@ func TestOrdersArePagedAndDecided(t *testing.T) {
 	action, _ := second.Form("/admin/orders/3")
 	for range 2 { // a double click
 		p := b.Post(t, action, approve)
-		assert.Equal(t, p.Text(".notice")+" "+p.Text("tbody th"), "The order has been approved. #4|#5", "after approval")
+		assert.Equal(t, p.Text(".notice")+" "+p.Text("tbody th"), "Order 3 has been approved. #4|#5", "after approval")
 	}
 	assert.Equal(t, b.Post(t, "/admin/orders/1", url.Values{"status": {"DENIED"}}).Text("tbody th"), "#2|#4|#5", "after denial")
-	assert.Equal(t, b.Post(t, "/admin/orders/1", approve).Status, http.StatusConflict, "approving a denied order")
+	late := b.Post(t, "/admin/orders/1", approve)
+	assert.Equal(t, late.Text(".notice")+" "+late.Text("tbody th"), "Order 1 had already been decided, and has not been changed. #2|#4|#5", "approving a denied order")
+	assert.Equal(t, b.Post(t, "/admin/orders/1", approve, "Accept", "application/json").Status, http.StatusConflict, "a program does so")
 	assert.Equal(t, b.Post(t, "/admin/orders/2", url.Values{"status": {"COMPLETED"}}).Status, http.StatusBadRequest, "any other status")
 	assert.Equal(t, b.Post(t, "/admin/orders/99", approve).Status, http.StatusNotFound, "a missing order")
-	b.Post(t, "/admin/orders/5", approve)
+	action, _ = b.Get(t, "/admin/orders?start=2&count=2").Form("/admin/orders/5")
+	assert.Equal(t, b.Post(t, action, approve).Text("tbody th"), "#2|#4", "after the last of a page")
 	assert.Equal(t, b.Get(t, "/admin/orders?status=COMPLETED").Text("tbody th"), "#5|#3", "completed")
 	assert.Equal(t, b.Get(t, "/admin/orders?status=DENIED").Text("tbody th"), "#1", "denied")
 	assert.Equal(t, b.Get(t, "/admin/orders/2").Text("main button"), "Approve|Deny", "buttons of a pending order")
@@ -71,9 +74,11 @@ func TestADeliveryCountsOnceAndCompletesOrders(t *testing.T) {
 	assert.Equal(t, f.count(t, "SHIPPED_PART"), 1, "waiting for stock")
 	form := b.Get(t, "/admin/stock?count=1")
 	assert.Equal(t, form.Text("tbody td"), "PET-101 Budgerigar|100|103", "before")
-	for range 2 {
-		assert.Equal(t, b.Submit(t, form, "/admin/stock", "itemId", " PET-101 ", "quantity", " 10 ").Text("tbody td"), "PET-101 Budgerigar|7|0", "after")
+	for _, notice := range []string{"The delivery has been added.", "This delivery was already recorded, and has not been added again."} {
+		p := b.Submit(t, form, "/admin/stock", "itemId", " PET-101 ", "quantity", " 10 ")
+		assert.Equal(t, p.Text(".notice")+p.Text("tbody td"), notice+"PET-101 Budgerigar|7|0", "after")
 	}
+	assert.Equal(t, b.Submit(t, form, "/admin/stock", "itemId", "PET-102", "quantity", "10").Text(".notice"), "The delivery has been added.", "another item")
 	assert.Equal(t, f.count(t, "COMPLETED"), 1, "completed")
 
 	for _, quantity := range []string{"", "0", "-5", "1.5", "1000001"} {
@@ -99,7 +104,8 @@ func TestSalesKeepCurrenciesApart(t *testing.T) {
 	assert.Equal(t, p.Text(".chart text"), "Birds|¥14,400|Birds|$97.50|Fish|$22.50|Birds|6|Fish|1", "their text")
 	assert.Equal(t, strings.Join(p.Attrs(".bar", "width"), " "), "100.0% 100.0% 23.1% 100.0% 16.7%", "their bars")
 
-	csv := b.Get(t, p.Attrs(".heading a", "href")[0])
+	_, period := p.Form("/admin/sales")
+	csv := b.Get(t, p.Attrs(".toolbar .quiet", "formaction")[0]+"?"+period.Encode())
 	assert.Equal(t, csv.Header.Get("Content-Disposition"), `attachment; filename="sales-2026-01-02-to-2026-01-04.csv"`, "the file")
 	assert.Equal(t, csv.Body, "\uFEFFid,name,quantity,revenue USD,revenue JPY,revenue CNY\nBIRDS,Birds,6,97.50,14400,0.00\nFISH,Fish,1,22.50,0,0.00\n", "the export")
 
@@ -180,7 +186,7 @@ func TestTheOrderCenterMayBeElsewhereOrDown(t *testing.T) {
 	f.Store = storetest.Start(t, c)
 
 	b := f.admin(t)
-	assert.Equal(t, b.Post(t, "/admin/orders/5", approve).Text(".notice"), "The order has been approved.", "approval")
+	assert.Equal(t, b.Post(t, "/admin/orders/5", approve).Text(".notice"), "Order 5 has been approved.", "approval")
 	assert.Equal(t, b.Submit(t, b.Get(t, "/admin/stock?count=1"), "/admin/stock", "itemId", "PET-101", "quantity", "5").Text("tbody td"), "PET-101 Budgerigar|95|0", "stock")
 	assert.Equal(t, b.Get(t, "/admin/sales?from=2026-01-02&to=2026-01-04").Text("tfoot td"), "Total|8|¥14,400|$640.00", "sales")
 	f.ask(t, update("5", "DENIED")).refuses(t, http.StatusConflict, "order 5 is COMPLETED")

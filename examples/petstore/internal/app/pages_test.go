@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -33,12 +34,14 @@ func crawl(t *testing.T, store pagetest.Store, locale string) map[string]pagetes
 	return pages
 }
 
+var formToken = regexp.MustCompile(`name="_form" value="[^"]*"`)
+
 func TestEveryLinkAndPictureWorksAndTheFastLaneShowsTheSame(t *testing.T) {
 	store, fast := storetest.Start(t, app.Config{}), storetest.Start(t, app.Config{FastLane: true})
 	for _, locale := range []string{"en-US", "ja-JP", "zh-CN"} {
 		items, same := 0, crawl(t, fast, locale)
 		for path, page := range crawl(t, store, locale) {
-			if page.Body != same[path].Body {
+			if formToken.ReplaceAllString(page.Body, "") != formToken.ReplaceAllString(same[path].Body, "") {
 				t.Errorf("%s in %s differs on the fast lane", path, locale)
 			}
 			if strings.HasPrefix(path, "/static/") {
@@ -205,4 +208,33 @@ func TestAProductIsShownWhereItsCategoryHasNoName(t *testing.T) {
 	if got := page.Text(".trail a") + "|" + page.Text("h1") + "|" + page.Text("main .muted"); got != "Home|Akita|There is nothing here yet." {
 		t.Errorf("got status %d and %q", page.Status, got)
 	}
+}
+
+func TestSearchFindsWhatThePagesShow(t *testing.T) {
+	t.Parallel()
+	finds := func(store pagetest.Store, locale, word string, item string) {
+		t.Helper()
+		found := store.Get(t, "/search?count=100&q="+url.QueryEscape(word), "Accept-Language", locale).Attrs("main a", "href")
+		if !slices.Contains(found, "/item/"+item) {
+			t.Errorf("%s in %s finds %q, but not %s", word, locale, found, item)
+		}
+	}
+	for _, fast := range []bool{false, true} {
+		store := storetest.Start(t, app.Config{FastLane: fast})
+		finds(store, "ja", "犬", "PET-109")
+		finds(store, "zh", "猫", "PET-107")
+		finds(store, "zh", "鸟", "PET-101")
+		finds(store, "en", "puppy", "PET-109")
+		finds(store, "en", "pet-112", "PET-112")
+		if got := store.Get(t, "/search?q=Hermann%27s").Text("main .card h3"); !strings.Contains(got, "Hermann’s") {
+			t.Errorf("a plain apostrophe finds %q", got)
+		}
+	}
+	renamed := pagetest.File(t, "fish.xml", `<Populate><Catalog><Categories><Category id="FISH">
+		<CategoryDetails xml:lang="en-US"><Name>Aquarium</Name></CategoryDetails></Category></Categories></Catalog></Populate>`)
+	old := restore(t, "testdata/store1.sql")
+	store := storetest.Start(t, app.Config{DB: old})
+	finds(store, "ja", "魚", "KOI")
+	finds(store, "en", "white", "KOI")
+	finds(storetest.Start(t, app.Config{DB: old, Imports: []string{renamed}}), "en", "aquarium", "KOI")
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/examples/petstore/internal/shop"
 	"github.com/tierkit/tierkit/examples/petstore/internal/web"
+	"github.com/tierkit/tierkit/facade"
 )
 
 // storefront returns the site, with the catalog and the shop behind it.
@@ -25,7 +26,7 @@ func storefront(ctx context.Context, b *business, logger *slog.Logger, c Config)
 		return nil, err
 	}
 
-	f := b.newFacade()
+	f := b.newFacade(facade.WithDeduplication(b.keys, keyAge))
 	b.catalog.Register(f)
 	b.shop.Register(f, orders.NewClient(center))
 	store := b.local("store", f)

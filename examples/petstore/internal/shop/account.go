@@ -1,31 +1,26 @@
 package shop
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
+	"strings"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/examples/customer"
-	"github.com/tierkit/tierkit/transfer/attr"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/transfer/rule"
 )
-
-// ErrTaken means that a sign-up asked for a user ID that is not free.
-var ErrTaken = fault.New(fault.Conflict, "user_taken", "the user name is taken").
-	WithViolations(fault.Violation{Field: "userId", Code: "taken", Message: "is taken"})
 
 // An Edit is a customer as a form sends it. A card number replaces the last four
 // digits of the card, and the rest of it is dropped.
 type Edit struct {
 	customer.Customer
 	CardNumber string `json:"cardNumber"`
-}
-
-// A Registration is a new user.
-type Registration struct {
-	Edit
-	Password string `json:"password"`
 }
 
 // validEdit is [customer.Valid], with the blame for a card's digits on the field
@@ -40,10 +35,26 @@ var validEdit = rule.Func(func(e Edit) []fault.Violation {
 	return violations
 })
 
-var validRegistration = rule.And(
-	rule.On(func(r Registration) Edit { return r.Edit }, validEdit),
-	rule.Field(attr.Of(func(r *Registration) *string { return &r.Password }), rule.MinLength(8), rule.MaxLength(256)),
-)
+// unexpired refuses a card whose last month is over everywhere on earth.
+var unexpired = rule.Func(func(e Edit) []fault.Violation {
+	card := cardOf(e.customer())
+	if card == nil {
+		return nil
+	}
+	month, year, _ := strings.Cut(card.Expiry, "/")
+	first, err := time.Parse("2006-01", "20"+year+"-"+month)
+	if err != nil || time.Now().Before(first.AddDate(0, 1, 0).Add(12*time.Hour)) {
+		return nil // validEdit refuses what is no date
+	}
+	return []fault.Violation{{Field: "account.card.expiry", Code: "expired", Message: "is in the past"}}
+})
+
+func cardOf(c customer.Customer) *customer.Card {
+	if c.Account == nil {
+		return nil
+	}
+	return c.Account.Card
+}
 
 // customer returns what is to be stored. A card that was left blank is no card.
 func (e Edit) customer() customer.Customer {
@@ -54,6 +65,8 @@ func (e Edit) customer() customer.Customer {
 	account, card := *c.Account, customer.Card{}
 	if account.Card != nil {
 		card = *account.Card
+		card.Expiry = norm.NFKC.String(card.Expiry) // for full-width digits
+		account.Card = &card
 	}
 	switch {
 	case e.CardNumber != "":
@@ -63,36 +76,6 @@ func (e Edit) customer() customer.Customer {
 	}
 	c.Account = &account
 	return c
-}
-
-func (s *Shop) signUp(ctx context.Context, r Registration) (none, error) {
-	if reserved(r.UserID) {
-		return none{}, ErrTaken
-	}
-	if !wellFormed(r.UserID) {
-		return none{}, rule.ErrViolated.WithViolations(fault.Violation{Field: "userId", Code: "not_text", Message: "must be one line of text"})
-	}
-	h, err := newHash(ctx, r.Password)
-	if err != nil {
-		return none{}, err
-	}
-	err = s.tx.InTx(ctx, func(ctx context.Context) error {
-		u, c := user{ID: r.UserID, Password: h}, r.customer()
-		if _, err := s.users.Create(ctx, &u); err != nil {
-			return err
-		}
-		if _, err := s.claims.Create(ctx, claimOf(u.ID)); err != nil {
-			return err
-		}
-		if _, err := s.customers.Create(ctx, c); err != nil {
-			return err
-		}
-		return s.enter(ctx, u)
-	})
-	if errors.Is(err, dao.ErrDuplicate) {
-		return none{}, ErrTaken
-	}
-	return none{}, err
 }
 
 func (s *Shop) account(ctx context.Context, _ none) (customer.Customer, error) {
@@ -116,24 +99,48 @@ func Blank(userID string) customer.Customer {
 	}
 }
 
-func (s *Shop) saveAccount(ctx context.Context, e Edit) (customer.Customer, error) {
+// saveAccount works under the session's lock, so that the second of two clicks
+// finds what the first has saved.
+func (s *Shop) saveAccount(ctx context.Context, e Edit) (saved customer.Customer, err error) {
 	e.UserID = userID(ctx) // whatever the form says
-	if err := validEdit.Check(e); err != nil {
-		return customer.Customer{}, err
+	err = s.sessions.Update(ctx, func(ctx context.Context, v *visit) (err error) {
+		if saved, err = s.save(ctx, e); err == nil {
+			v.Profile = *saved.Profile
+		}
+		return err
+	})
+	return saved, err
+}
+
+func (s *Shop) save(ctx context.Context, e Edit) (customer.Customer, error) {
+	stored, err := s.details(ctx, e.UserID)
+	if err != nil {
+		return stored, err
+	}
+	c, valid := e.customer(), validEdit
+	if !sameJSON(cardOf(c), cardOf(stored)) { // an old card may stay, though it has expired
+		valid = rule.And(valid, unexpired)
+	}
+	if err := valid.Check(e); err != nil {
+		return stored, err
+	}
+	repeat := c
+	if repeat.Version++; sameJSON(repeat, stored) {
+		return stored, nil
 	}
 	save := s.customers.Update
-	if e.Version == 0 {
+	if c.Version == 0 {
 		save = s.customers.Create
 	}
-	c, err := save(ctx, e.customer())
-	if errors.Is(err, dao.ErrDuplicate) {
+	if c, err = save(ctx, c); errors.Is(err, dao.ErrDuplicate) {
 		err = dao.ErrStale
 	}
-	if err != nil {
-		return c, err
-	}
-	return c, s.sessions.Update(ctx, func(_ context.Context, v *visit) error {
-		v.Profile = *c.Profile
-		return nil
-	})
+	return c, err
+}
+
+// sameJSON compares what a form shows of two values, which leaves out their keys.
+func sameJSON[T any](a, b T) bool {
+	x, errX := json.Marshal(a)
+	y, errY := json.Marshal(b)
+	return errX == nil && errY == nil && bytes.Equal(x, y)
 }

@@ -22,6 +22,9 @@ const (
 	maxQuantity = 999
 )
 
+// ErrAdded means that an addition repeats the last one, and has changed nothing.
+var ErrAdded = fault.New(fault.Conflict, "already_added", "This was already added to your cart.")
+
 var (
 	errNotOffered = fault.New(fault.NotFound, "not_offered", "This pet is not offered in this language.")
 	errCartFull   = fault.New(fault.Conflict, "cart_full", "A cart holds at most 100 different pets, and 999 of each.")
@@ -32,6 +35,7 @@ var (
 type cart struct {
 	ID         string         `json:"id"`                   // random, and new after each checkout
 	Quantities map[string]int `json:"quantities,omitempty"` // by item
+	Added      string         `json:"added,omitempty"`      // the Key of the last change
 }
 
 func (c *cart) size() (n int) {
@@ -42,6 +46,7 @@ func (c *cart) size() (n int) {
 }
 
 func (c *cart) set(item string, quantity int) {
+	c.Added = ""
 	if c.ID == "" {
 		c.ID = rand.Text()
 	}
@@ -75,6 +80,9 @@ type Change struct {
 	Item     string       `json:"item"`
 	Quantity int          `json:"quantity"`
 	Locale   language.Tag `json:"locale"`
+
+	// Key tells a repeat of the last addition from a new one. It may be empty.
+	Key string `json:"key,omitempty"`
 }
 
 var validChange = rule.And(
@@ -82,6 +90,16 @@ var validChange = rule.And(
 	rule.Field(attr.Of(func(c *Change) *int { return &c.Quantity }),
 		rule.And(rule.Min(0), rule.Max(maxQuantity)).As("out_of_range", "must be a whole number from 0 to 999")),
 )
+
+// validChanges blames a field by its name alone, as a form of many lines has it.
+var validChanges = rule.And(rule.MaxItems[Change](maxLines), rule.Func(func(changes []Change) []fault.Violation {
+	for _, c := range changes {
+		if violations := validChange.Violations(c); len(violations) > 0 {
+			return violations
+		}
+	}
+	return nil
+}))
 
 func (s *Shop) cart(ctx context.Context, locale language.Tag) (Cart, error) {
 	v, err := s.visit(ctx)
@@ -124,8 +142,13 @@ func (s *Shop) add(ctx context.Context, c Change) (none, error) {
 	return none{}, s.change(ctx, c, func(old int) int { return old + c.Quantity })
 }
 
-func (s *Shop) set(ctx context.Context, c Change) (none, error) {
-	return none{}, s.change(ctx, c, func(int) int { return c.Quantity })
+func (s *Shop) set(ctx context.Context, changes []Change) (none, error) {
+	for _, c := range changes {
+		if err := s.change(ctx, c, func(int) int { return c.Quantity }); err != nil {
+			return none{}, err
+		}
+	}
+	return none{}, nil
 }
 
 // change gives c's item a new quantity, and starts a session if need be.
@@ -140,10 +163,14 @@ func (s *Shop) change(ctx context.Context, c Change, quantity func(old int) int)
 		}
 	}
 	return s.sessions.Upsert(ctx, func(_ context.Context, v *visit) error {
+		if c.Key != "" && c.Key == v.Cart.Added {
+			return ErrAdded
+		}
 		n := quantity(v.Cart.Quantities[c.Item])
 		if v.Cart.set(c.Item, n); n > maxQuantity || len(v.Cart.Quantities) > maxLines {
 			return errCartFull
 		}
+		v.Cart.Added = c.Key
 		return nil
 	})
 }

@@ -15,7 +15,8 @@ import (
 func cartIsPricedInTheLocale(t *testing.T, s site) {
 	b := s.customer(t, "traveler")
 	b.Post(t, "/cart/add", url.Values{"item": {"both"}, "price": {"0.01"}, "total": {"0.01"}})
-	page := b.Submit(t, add(t, b, "english", "1"), "/cart/set", "quantity", " 3 ")
+	add(t, b, "english", "1")
+	page := b.Post(t, "/cart/set", url.Values{"item": {"both"}, "quantity": {" 3 "}})
 	want(t, page, 200, ".lines .number", "$49.50|$600.00", ".total .price", "$649.50", ".count", "4")
 
 	want(t, b.Get(t, "/cart?locale=zh-CN"), 200, ".total", "")
@@ -34,9 +35,9 @@ func badChangesLeaveTheCartAlone(t *testing.T, s site) {
 	b := s.Browser()
 	cart := add(t, b, "both", "998")
 	for _, quantity := range []string{"", "-1", "1000", "1.5", "two", "9223372036854775807"} {
-		page := b.Submit(t, cart, "/cart/set", "quantity", quantity)
+		page := b.Submit(t, cart, "/cart", "quantity", quantity)
 		want(t, page, 400, ".notice", "The quantity must be a whole number from 0 to 999.")
-		_, typed := page.Form("/cart/set")
+		_, typed := page.Form("/cart")
 		assert.Equal(t, typed.Get("quantity"), quantity, "the field")
 		want(t, b.Get(t, page.Attrs(".links a", "href")[0]), 200, "h1", "Your cart")
 	}

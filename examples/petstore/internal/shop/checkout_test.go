@@ -110,7 +110,11 @@ func checkoutAsksForAnAddress(t *testing.T, s site) {
 }
 
 func ordersArePrivate(t *testing.T, s site) {
-	owner, other := s.customer(t, "owner"), s.customer(t, "Owner")
+	owner := s.customer(t, "owner")
+	if _, err := s.db.Exec(t.Context(), "DELETE FROM shop_names WHERE user_id = 'owner'"); err != nil { // as when such twins could sign up
+		t.Fatal(err)
+	}
+	other := s.customer(t, "Owner")
 	add(t, owner, "both", "1")
 	path := owner.Submit(t, owner.Get(t, "/checkout"), "/checkout").Path
 	for _, b := range []pagetest.Browser{other, s.elsewhere(other)} {

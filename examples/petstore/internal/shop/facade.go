@@ -2,6 +2,8 @@ package shop
 
 import (
 	"context"
+	"crypto/rand"
+	"errors"
 
 	"golang.org/x/text/language"
 
@@ -27,16 +29,19 @@ var (
 
 	opAccount     = facade.NewOp[none, customer.Customer]("shop.account", facade.Authenticated(), facade.ReadOnly())
 	opSaveAccount = facade.NewOp[Edit, customer.Customer]("shop.saveAccount", facade.Authenticated(), facade.Stateful())
+	opPassword    = facade.NewOp[NewPassword, none]("shop.password", facade.Authenticated(), facade.Stateful(), slow, facade.Rules(validNewPassword))
+	opMark        = facade.NewOp[string, none]("shop.mark", facade.Authenticated(), facade.Deduplicated())
 
 	opCart = facade.NewOp[language.Tag, Cart]("shop.cart", facade.Stateful(), facade.ReadOnly())
 	opAdd  = facade.NewOp[Change, none]("shop.add", facade.Stateful(), facade.Rules(validChange))
-	opSet  = facade.NewOp[Change, none]("shop.set", facade.Stateful(), facade.Repeatable(), facade.Rules(validChange))
+	opSet  = facade.NewOp[[]Change, none]("shop.set", facade.Stateful(), facade.Repeatable(), facade.Rules(validChanges))
 
 	opQuote    = facade.NewOp[language.Tag, Quote]("shop.quote", facade.Authenticated(), facade.Stateful(), facade.ReadOnly())
 	opCheckOut = facade.NewOp[Acceptance, Receipt]("shop.checkOut", facade.Authenticated(), facade.Stateful(), slow)
 )
 
 // Register adds to f the operations that a [Client] calls. Checkouts go to center.
+// f needs a transactor and deduplication.
 func (s *Shop) Register(f *facade.Facade, center *orders.Client) {
 	opAuthenticate.Handle(f, s.authenticate)
 	opSignOn.Handle(f, s.signOn)
@@ -45,6 +50,8 @@ func (s *Shop) Register(f *facade.Facade, center *orders.Client) {
 	opVisitor.Handle(f, s.visitor)
 	opAccount.Handle(f, s.account)
 	opSaveAccount.Handle(f, s.saveAccount)
+	opPassword.Handle(f, s.changePassword)
+	opMark.Handle(f, func(context.Context, string) (none, error) { return none{}, nil })
 	opCart.Handle(f, s.cart)
 	opAdd.Handle(f, s.add)
 	opSet.Handle(f, s.set)
@@ -75,11 +82,18 @@ type Client struct {
 	Account     func(context.Context, none) (customer.Customer, error)
 	SaveAccount func(context.Context, Edit) (customer.Customer, error)
 
+	// ChangePassword ends the user's other sessions, and changes the handle of this one.
+	ChangePassword func(context.Context, NewPassword) (none, error)
+
+	// Repeated reports whether it has been called before with the idempotency key
+	// in its context. A deduplicated operation does not tell.
+	Repeated func(context.Context) (bool, error)
+
 	// Cart returns the cart at today's prices in a locale. Add raises the quantity
-	// of an item, and Set replaces it; a quantity of 0 takes the item out.
+	// of an item, and Set replaces those of several; 0 takes an item out.
 	Cart func(context.Context, language.Tag) (Cart, error)
 	Add  func(context.Context, Change) (none, error)
-	Set  func(context.Context, Change) (none, error)
+	Set  func(context.Context, []Change) (none, error)
 
 	// CheckOut orders what Quote returned, or fails with a conflict if that no
 	// longer holds. A repeat makes no second order.
@@ -103,5 +117,14 @@ func NewClient(d delegate.Delegate[facade.Caller]) *Client {
 		Set:          delegate.Op(d, opSet),
 		Quote:        delegate.Op(d, opQuote),
 		CheckOut:     delegate.Op(d, opCheckOut),
+
+		ChangePassword: delegate.Op(d, opPassword),
+		Repeated: func(ctx context.Context) (bool, error) {
+			_, err := delegate.Op(d, opMark)(ctx, rand.Text()) // no two calls have the same input
+			if errors.Is(err, facade.ErrKeyReused) {
+				return true, nil
+			}
+			return false, err
+		},
 	}
 }

@@ -40,7 +40,7 @@ type Shop struct {
 	sessions    *facade.Sessions[visit]
 	catalog     *catalog.Catalog
 	customers   *customer.Customers
-	inner       *facade.Facade // for opEnter
+	inner       *facade.Facade // for opEnter and opCreate
 }
 
 // A visit is the state of a session. It is stored as JSON.
@@ -68,6 +68,7 @@ func New(db *sqldao.DB, keys dao.DAO[facade.DedupRow, string], cat *catalog.Cata
 	}
 	inner := facade.New(facade.WithTransactor(db), facade.WithDeduplication(keys, time.Hour))
 	s := &Shop{db, users, claims, attempts, rows, sessions, cat, customers, inner}
+	opCreate.Handle(inner, s.create)
 	opEnter.Handle(inner, s.takeSession)
 	return s, nil
 }

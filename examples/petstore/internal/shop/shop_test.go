@@ -49,6 +49,17 @@ func TestShopping(t *testing.T) {
 		{"ACrashBeforeTheCartIsEmptiedMakesOneOrder", crashMakesOneOrder},
 		{"OnlyWhatWasShownIsOrdered", onlyWhatWasShownIsOrdered},
 		{"CheckoutAsksForAMissingAddress", checkoutAsksForAnAddress},
+		{"ASignUpSentTwiceIsOne", signUpSentTwice},
+		{"ASaveSentTwiceIsOne", saveSentTwice},
+		{"AnAdditionSentTwiceIsOne", additionSentTwice},
+		{"AFormBelongsToItsUser", formBelongsToItsUser},
+		{"ARefusedCardMustBeTypedAgain", refusedCardMustBeTypedAgain},
+		{"OnlyAnOldCardMayHaveExpired", onlyAnOldCardMayHaveExpired},
+		{"AStaleEditShowsWhatChangedAndCanBeKept", staleEditCanBeKept},
+		{"TheAccountsLanguageReplacesALinks", accountLanguageReplacesALinks},
+		{"APasswordCanBeChanged", passwordCanBeChanged},
+		{"AbandonedSignOnsDoNotCount", abandonedSignOnsDoNotCount},
+		{"TheCartsFormChangesWhatWasTyped", cartFormChangesWhatWasTyped},
 		{"OrdersArePrivate", ordersArePrivate},
 	}
 	for _, dialect := range testdb.Dialects {

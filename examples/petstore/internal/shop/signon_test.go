@@ -111,14 +111,14 @@ func nameIsTakenOnce(t *testing.T, s site) {
 }
 
 func noSecretIsStored(t *testing.T, s site) {
-	b := s.customer(t, "card", "account.card.type", "Visa", "account.card.expiry", "04/31", "cardNumber", "4242 4242 4242 4321")
+	b := s.customer(t, "card", "account.card.type", "Visa", "account.card.expiry", "04/98", "cardNumber", "4242 4242 4242 4321")
 	s.customer(t, "same")
 	hash := value[string](t, s, "SELECT password_hash FROM shop_users WHERE id = 'card'")
 	if !strings.HasPrefix(hash, "$argon2id$") || hash == value[string](t, s, "SELECT password_hash FROM shop_users WHERE id = 'same'") {
 		t.Errorf("the hash is %s, or is not salted", hash)
 	}
 	const lastFour = "SELECT COALESCE(MAX(last_four), '') FROM customer_cards WHERE user_id = 'card'"
-	page := b.Submit(t, b.Get(t, "/account"), "/account", "account.card.expiry", "05/32")
+	page := b.Submit(t, b.Get(t, "/account"), "/account", "account.card.expiry", "05/99")
 	want(t, page, 200)
 	assert.Equal(t, value[string](t, s, lastFour), "4321", "the card after an edit")
 	page = b.Submit(t, page, "/account", "cardNumber", "5555555555554444")

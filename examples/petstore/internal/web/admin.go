@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"html/template"
 	"iter"
@@ -27,13 +26,13 @@ import (
 type adminPages struct {
 	center  *orders.Admin
 	catalog *catalog.Reader
+	shop    *shop.Client
 	queue   *message.Queue
 }
 
 func (p adminPages) route(c *fc.Controller) {
 	list, stock, sales := fc.Do(p.orders), fc.Do(p.stock), fc.Do(p.sales)
 	c.HandleError(fault.Forbidden, "refusal") // which lets a shopper sign off
-	c.HandleError(orders.ErrNotPending, "refusal")
 	c.Handle("GET /admin", nil, fc.Redirect("/admin/orders"))
 	c.Handle("GET /admin/{$}", nil, fc.Redirect("/admin/orders"))
 	c.Handle("GET /admin/orders", list, fc.Screen("admin/orders"))
@@ -41,7 +40,7 @@ func (p adminPages) route(c *fc.Controller) {
 	c.Handle("GET /admin/orders/{id}", fc.Do(p.center.Order), fc.Screen("admin/order"))
 	c.Handle("POST /admin/orders/{orderId}", fc.Do(p.decide), fc.Return("/admin/orders"))
 	c.Handle("GET /admin/stock", stock, fc.Screen("admin/stock"))
-	c.Handle("POST /admin/stock", fc.Do(p.restock), fc.Return("/admin/stock").WithFlash("The delivery has been added."), fc.Form("admin/stock"), fc.FormModel(stock))
+	c.Handle("POST /admin/stock", fc.Do(p.restock), fc.Return("/admin/stock").WithFlash("The delivery has been added."), fc.Form("admin/stock"), fc.FormModel(stock), fc.Once())
 	c.Handle("GET /admin/sales", sales, fc.Screen("admin/sales"), fc.Form("admin/sales"))
 	c.Handle("GET /admin/sales.csv", sales, fc.Send(writeSales))
 	c.Handle("GET /admin/messages", fc.Do(p.deadMessages), fc.Screen("admin/messages"))
@@ -59,7 +58,7 @@ func adminScreens() (screens []view.Screen) {
 }
 
 func (p adminPages) helpers() template.FuncMap {
-	return template.FuncMap{"categories": p.categories, "token": rand.Text, "hasPrefix": strings.HasPrefix}
+	return template.FuncMap{"categories": p.categories, "hasPrefix": strings.HasPrefix}
 }
 
 var (

@@ -51,14 +51,14 @@ func (p adminPages) deadMessages(ctx context.Context, in messagesInput) (m messa
 }
 
 // settle returns the action that retries or discards a dead message.
-func settle(do func(context.Context, int64) error, notice string) *fc.Action {
+func settle(do func(context.Context, int64) error, text string) *fc.Action {
 	return fc.Do(func(ctx context.Context, id int64) (none, error) {
+		n := notice{Text: text, Moved: true}
 		err := do(ctx, id)
 		if errors.Is(err, dao.ErrNotFound) {
-			fc.SetFlash(ctx, "The message had already been retried or discarded.")
-			return none{}, nil
+			n.Text, err = "The message had already been retried or discarded.", nil
 		}
-		fc.SetFlash(ctx, notice)
+		n.leave(ctx)
 		return none{}, err
 	})
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -17,6 +18,7 @@ import (
 
 type statusInput struct {
 	Status orders.Status `json:"status"`
+	Back   bool          `json:"back"` // from a decision, which may have emptied the page
 }
 
 type statusModel struct {
@@ -39,18 +41,26 @@ func (p adminPages) orders(ctx context.Context, in statusInput) (m statusModel, 
 		page.Sort = "-id" // a queue starts with the oldest, and a history with the newest
 	}
 	m.Page, err = p.center.Orders(ctx, m.Status, page)
+	if err == nil && in.Back && m.Page.Items.Len() == 0 {
+		page.Cursor, page.Start = "", 0
+		m.Page, err = p.center.Orders(ctx, m.Status, page)
+	}
 	return m, err
 }
 
 func (p adminPages) decide(ctx context.Context, d orders.Decision) (none, error) {
+	r := fc.RequestFrom(ctx)
+	n := notice{Text: "Order %s has been denied.", Name: fmt.Sprint(d.OrderID), Moved: r.URL.Query().Has("next")}
 	if d.Status == orders.Approved {
-		fc.SetFlash(ctx, "The order has been approved.")
-	} else {
-		fc.SetFlash(ctx, "The order has been denied.")
+		n.Text = "Order %s has been approved."
 	}
 	// With this key a double click is one decision, and not a conflict with itself.
-	ctx = facade.ContextWithIdempotencyKey(ctx, fmt.Sprintf("%d %+.20q", d.OrderID, d.Status))
-	return none{}, p.center.Decide(ctx, d)
+	err := p.center.Decide(facade.ContextWithIdempotencyKey(ctx, fmt.Sprintf("%d %+.20q", d.OrderID, d.Status)), d)
+	if errors.Is(err, orders.ErrNotPending) && strings.Contains(r.Header.Get("Accept"), "text/html") {
+		n.Text, err = "Order %s had already been decided, and has not been changed.", nil // a program gets the error
+	}
+	n.leave(ctx)
+	return none{}, err
 }
 
 // writeOrders exports every page of the list.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tierkit/tierkit/examples/orders"
 	"github.com/tierkit/tierkit/facade"
+	fc "github.com/tierkit/tierkit/frontcontroller"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/valuelist"
 )
@@ -34,14 +35,24 @@ func (p adminPages) stock(ctx context.Context, _ none) (m stockModel, err error)
 
 type restockInput struct {
 	orders.Lot
-	Token string `json:"token"` // new in each form, so that one sent twice counts once
+	Token string `json:"token"` // a program's idempotency key, in place of a form's
 }
 
 func (p adminPages) restock(ctx context.Context, in restockInput) (orders.Stock, error) {
 	in.ItemID = strings.TrimSpace(in.ItemID)
-	stock, err := p.center.Restock(facade.ContextWithIdempotencyKey(ctx, in.Token), in.Lot)
+	if in.Token != "" {
+		ctx = facade.ContextWithIdempotencyKey(ctx, in.Token)
+	}
+	stock, err := p.center.Restock(ctx, in.Lot)
 	if errors.Is(err, orders.ErrUnknownItem) {
 		err = orders.ErrUnknownItem.WithViolations(fault.Violation{Field: "itemId", Code: "unknown_item", Message: "is not in the catalog"})
+	}
+	if err != nil {
+		return stock, err
+	}
+	repeated, err := p.shop.Repeated(ctx)
+	if repeated {
+		fc.SetFlash(ctx, "This delivery was already recorded, and has not been added again.")
 	}
 	return stock, err
 }

@@ -112,16 +112,17 @@ func markupInParameters(t *testing.T, b pagetest.Browser) {
 // markupInFields puts markup into each field of each form in turn, the hidden ones
 // too. A field that people type into must hold it afterwards, unless it is secret.
 func markupInFields(t *testing.T, b pagetest.Browser) {
-	notEchoed := []string{"password", "cardNumber", "item", "token", "account.card.lastFour", "profile.language", "profile.showMyList"}
+	notEchoed := []string{"password", "current", "new", "cardNumber", "item", "token", "_form", "shown", "account.card.lastFour", "profile.language", "profile.showMyList"}
 	for _, tt := range []struct {
 		path, action, echoedIn string
 		fields                 int
 	}{
 		{"/signon", "/signon", "/signon", 2},
-		{"/signup", "/signup", "/signup", 15},
-		{"/account", "/account", "/account", 18},
-		{"/item/" + url.PathEscape(markup), "/cart/add", "/cart/set", 2},
-		{"/cart", "/cart/set", "/cart/set", 2},
+		{"/signup", "/signup", "/signup", 16},
+		{"/account", "/account", "/account", 19},
+		{"/item/" + url.PathEscape(markup), "/cart/add", "/cart", 3},
+		{"/cart", "/cart", "/cart", 4},
+		{"/account/password", "/account/password", "/account/password", 3},
 		{"/checkout", "/checkout", "/checkout", 1},
 	} {
 		_, fields := b.Get(t, tt.path).Form(tt.action)

@@ -40,13 +40,20 @@ func (p userPages) route(c *fc.Controller) {
 	c.Handle("POST /signon", fc.Do(p.signOn), fc.Return("/"), fc.Form("signon", shop.ErrSignOn, shop.ErrTooManyAttempts))
 	c.Handle("POST /signoff", fc.Do(p.shop.SignOff), fc.Redirect("/").WithFlash("You have signed off."))
 	c.Handle("GET /signup", blank, fc.Screen("signup"))
-	c.Handle("POST /signup", fc.Do(p.signUp), fc.Return("/").WithFlash("Your account is ready."), fc.Form("signup"), fc.FormModel(blank))
+	c.Handle("POST /signup", fc.Do(p.signUp), fc.Return("/").WithFlash("Your account is ready."), fc.Form("signup"), fc.FormModel(blank), fc.Once())
 	c.Handle("GET /account", account, fc.Screen("account"))
-	c.Handle("POST /account", fc.Do(p.shop.SaveAccount), fc.Return("/account").WithFlash("Your account has been saved."), fc.Form("account"), fc.FormModel(account))
+	c.Handle("POST /account", fc.Do(p.save), fc.Return("/account").WithFlash("Your account has been saved."),
+		fc.Form("account"), fc.FormModel(account), fc.Once(), fc.Filters(forgetLocale))
+	c.Handle("GET /account/password", nil, fc.Screen("password"))
+	c.Handle("POST /account/password", fc.Do(p.changePassword), fc.Redirect("/account").WithFlash("Your password has been changed."),
+		fc.Form("password", shop.ErrTooManyAttempts), fc.Once())
 }
 
 func userScreens() []view.Screen {
-	return []view.Screen{screen("signon", "user/signon.html"), screen("signup", "user/signup.html"), screen("account", "user/account.html")}
+	return []view.Screen{
+		screen("signon", "user/signon.html"), screen("signup", "user/signup.html"),
+		screen("account", "user/account.html"), screen("password", "user/password.html"),
+	}
 }
 
 func (p userPages) helpers() template.FuncMap { return template.FuncMap{"visitor": p.visitor} }
@@ -80,7 +87,40 @@ func (userPages) blank(ctx context.Context, _ none) (customer.Customer, error) {
 func (p userPages) signUp(ctx context.Context, in shop.Registration) (none, error) {
 	blank, _ := p.blank(ctx, none{})
 	in.UserID, in.Profile = strings.TrimSpace(in.UserID), blank.Profile
+	in.Key, _ = facade.IdempotencyKeyFrom(ctx)
 	return p.shop.SignUp(ctx, in)
+}
+
+type accountInput struct {
+	shop.Edit
+	Replaces int64 `json:"replaces"` // a later version, which the user has seen and chosen to overwrite
+}
+
+func (p userPages) save(ctx context.Context, in accountInput) (customer.Customer, error) {
+	in.Version = max(in.Version, in.Replaces)
+	return p.shop.SaveAccount(ctx, in.Edit)
+}
+
+func (p userPages) changePassword(ctx context.Context, in shop.NewPassword) (none, error) {
+	in.Client = clientOf(fc.RequestFrom(ctx))
+	return p.shop.ChangePassword(ctx, in)
+}
+
+// forgetLocale is a filter that, if the request succeeds, drops the language that
+// a link has chosen. That would outrank the one which was just saved.
+func forgetLocale(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { next.ServeHTTP(localeForgetter{w}, r) })
+}
+
+type localeForgetter struct{ http.ResponseWriter }
+
+func (w localeForgetter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+func (w localeForgetter) WriteHeader(status int) {
+	if status < http.StatusBadRequest {
+		http.SetCookie(w, &http.Cookie{Name: "locale", Path: "/", MaxAge: -1, HttpOnly: true, SameSite: http.SameSiteLaxMode})
+	}
+	w.ResponseWriter.WriteHeader(status)
 }
 
 // identify is the filter that finds out who is visiting, for the filters and

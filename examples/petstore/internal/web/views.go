@@ -7,11 +7,14 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+	"strconv"
 
 	"golang.org/x/text/language"
 
 	"github.com/tierkit/tierkit/composite/view"
 	"github.com/tierkit/tierkit/examples/catalog"
+	"github.com/tierkit/tierkit/examples/customer"
+	"github.com/tierkit/tierkit/frontcontroller"
 	"github.com/tierkit/tierkit/transfer/fault"
 	"github.com/tierkit/tierkit/viewhelper"
 )
@@ -51,16 +54,30 @@ type field struct {
 	Name, Label, Value string
 	Attrs              template.HTMLAttr // a template can give only a constant for this
 	Errors             []fault.Violation
+
+	Differs bool // from Saved, which someone has stored since the form was opened
+	Saved   string
 }
 
 // newField returns a field that holds what was typed, or before that initial.
 func newField(page *view.Data, name, label string, initial any, attrs template.HTMLAttr) field {
-	return field{name, label, page.Form.Value(name, initial), attrs, page.Form.Errors(name)}
+	f := field{Name: name, Label: label, Value: page.Form.Value(name, initial), Attrs: attrs, Errors: page.Form.Errors(name)}
+	f.Saved = viewhelper.Form{}.Value(name, initial)
+	f.Differs = f.Saved != f.Value && stale(page)
+	return f
+}
+
+// stale reports whether page shows a refused edit of an account that has changed
+// since the form was opened.
+func stale(page *view.Data) bool {
+	c, ok := page.Model.(customer.Customer)
+	version := strconv.FormatInt(c.Version, 10)
+	return ok && page.Form.Values.Has("version") && page.Form.Value("version") != version && page.Form.Value("replaces") != version
 }
 
 // Secret returns f without what was typed, for a password or a card number.
 func (f field) Secret() field {
-	f.Value = ""
+	f.Value, f.Differs = "", false
 	return f
 }
 
@@ -82,7 +99,9 @@ func newViews(logger *slog.Logger, static assets, helpers template.FuncMap, scre
 		view.WithFuncs(func(locale language.Tag) template.FuncMap {
 			funcs := viewhelper.Funcs(locale, messages)
 			funcs["asset"], funcs["picture"] = static.url, static.picture
-			funcs["field"] = newField
+			funcs["field"], funcs["notice"] = newField, readNotice
+			funcs["formToken"], funcs["stale"] = frontcontroller.FormToken, stale
+			funcs["typedQuantity"] = typedQuantity
 			maps.Copy(funcs, helpers)
 			return funcs
 		}),

@@ -32,6 +32,10 @@ var files embed.FS
 const (
 	pageTimeout   = 10 * time.Second
 	healthTimeout = 2 * time.Second
+
+	// cookieAge is far longer than an idle session lasts, because it counts from
+	// the session's start and not from its last request.
+	cookieAge = 365 * 24 * time.Hour
 )
 
 // Config is what the site needs from the other tiers.
@@ -86,7 +90,7 @@ func New(c Config) (http.Handler, error) {
 func newPages(c Config, static assets) (http.Handler, error) {
 	browse := catalogPages{c.Catalog}
 	users := newUserPages(c.Shop)
-	office := adminPages{c.Admin, c.Catalog, c.Messages}
+	office := adminPages{c.Admin, c.Catalog, c.Shop, c.Messages}
 	helpers := browse.helpers()
 	maps.Copy(helpers, users.helpers())
 	maps.Copy(helpers, office.helpers())
@@ -120,7 +124,7 @@ func newPages(c Config, static assets) (http.Handler, error) {
 		return nil, err
 	}
 	customersOnly, err := httpfilter.SignOn(httpfilter.SignOnConfig{
-		Protected: []string{"/account", "/checkout", "/orders/*"},
+		Protected: []string{"/account/*", "/checkout", "/orders/*"},
 		Page:      "/signon",
 	})
 	if err != nil {
@@ -141,7 +145,7 @@ func newPages(c Config, static assets) (http.Handler, error) {
 		httpfilter.Recover(c.Logger),
 		sameOrigin,
 		utf8,
-		frontcontroller.SessionCookie(),
+		frontcontroller.SessionCookie(frontcontroller.WithCookieMaxAge(cookieAge)),
 		httpfilter.Timeout(pageTimeout),
 		users.identify,
 		customersOnly,
