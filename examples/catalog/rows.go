@@ -46,7 +46,8 @@ type itemRow struct {
 	SearchText  string   `db:"search_text"` // see index.go
 }
 
-// An offerRow is an item joined with its product, by the view catalog_offers.
+// An offerRow is an item with some attributes of its product: a projection, or for
+// the fast lane a row of the view catalog_offers.
 type offerRow struct {
 	ID          string   `db:"item_id,key"`
 	Locale      string   `db:"locale,key"`
@@ -59,7 +60,7 @@ type offerRow struct {
 	Currency    string   `db:"currency"`
 	Price       int64    `db:"price"`
 	ProductText string   `db:"product_text"`
-	ItemText    string   `db:"item_text"`
+	SearchText  string   `db:"item_text"`
 }
 
 var (
@@ -71,15 +72,19 @@ var (
 	productLocale   = attr.Of(func(r *productRow) *string { return &r.Locale })
 	productCategory = attr.Of(func(r *productRow) *string { return &r.CategoryID })
 	productName     = attr.Of(func(r *productRow) *string { return &r.Name })
+	productText     = attr.Of(func(r *productRow) *string { return &r.SearchText })
 
-	itemID = attr.Of(func(r *itemRow) *string { return &r.ID })
+	itemID      = attr.Of(func(r *itemRow) *string { return &r.ID })
+	itemLocale  = attr.Of(func(r *itemRow) *string { return &r.Locale })
+	itemProduct = attr.Of(func(r *itemRow) *string { return &r.ProductID })
 
 	offerID          = attr.Of(func(r *offerRow) *string { return &r.ID })
 	offerLocale      = attr.Of(func(r *offerRow) *string { return &r.Locale })
 	offerProduct     = attr.Of(func(r *offerRow) *string { return &r.ProductID })
+	offerCategory    = attr.Of(func(r *offerRow) *string { return &r.CategoryID })
 	offerName        = attr.Of(func(r *offerRow) *string { return &r.Name })
 	offerProductText = attr.Of(func(r *offerRow) *string { return &r.ProductText })
-	offerItemText    = attr.Of(func(r *offerRow) *string { return &r.ItemText })
+	offerItemText    = attr.Of(func(r *offerRow) *string { return &r.SearchText })
 )
 
 func (r categoryRow) category() (Category, error) {

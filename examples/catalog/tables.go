@@ -21,15 +21,27 @@ type tables struct {
 
 func newTables(db *sqldao.DB) (*tables, error) {
 	t := new(tables)
-	return t, errors.Join(
+	err := errors.Join(
 		bind(&t.categoryIDs, db, "catalog_categories"),
 		bind(&t.productIDs, db, "catalog_products"),
 		bind(&t.itemIDs, db, "catalog_items"),
 		bind(&t.categories, db, "catalog_category_details"),
 		bind(&t.products, db, "catalog_product_details"),
 		bind(&t.items, db, "catalog_item_details"),
-		bind(&t.offerView, db, "catalog_offers"),
 	)
+	if err != nil {
+		return nil, err
+	}
+	// The locale and the product's id are taken from the product, like its name, so
+	// that one of its indexes gives the order of a search.
+	product := dao.Relate(itemProduct, t.products, productID).And(itemLocale, productLocale)
+	t.offerView, err = dao.Project[offerRow, key](t.items, dao.Has(product),
+		dao.As(offerLocale, dao.Via(product, dao.Attr(productLocale))),
+		dao.As(offerProduct, dao.Via(product, dao.Attr(productID))),
+		dao.As(offerCategory, dao.Via(product, dao.Attr(productCategory))),
+		dao.As(offerName, dao.Via(product, dao.Attr(productName))),
+		dao.As(offerProductText, dao.Via(product, dao.Attr(productText))))
+	return t, err
 }
 
 func bind[T any, ID comparable](d *dao.DAO[T, ID], db *sqldao.DB, name string) (err error) {

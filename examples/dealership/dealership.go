@@ -3,7 +3,8 @@
 //   - A domain transfer object, [CarData], mirrors the car. A client edits it
 //     and sends it back, and its version catches a concurrent edit.
 //   - Custom transfer objects, [Engine] and [Listing], hold just what one screen
-//     shows: a part of a car, or a car together with its manufacturer.
+//     shows: a part of a car, or a car together with its manufacturer. Each is a
+//     projection, so only its own columns are read, in one query.
 //   - Attribute access needs no type for each screen, and gives up the
 //     compiler's checks for that.
 //
@@ -12,7 +13,6 @@ package dealership
 
 import (
 	"context"
-	"errors"
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/transfer"
@@ -66,18 +66,29 @@ type Listing struct {
 	Origin           string `json:"origin"`
 }
 
+// A carAndManufacturer has every attribute that a client may ask for by name.
 type carAndManufacturer struct {
 	Car
-	Manufacturer
-	ID int64 `json:"id"` // the car's, since both have one
+	Name    string `json:"manufacturer"`
+	Country string `json:"origin"`
 }
 
 var (
+	carID     = attr.Of(func(c *Car) *int64 { return &c.ID })
 	model     = attr.Of(func(c *Car) *string { return &c.Model })
 	color     = attr.Of(func(c *Car) *string { return &c.Color })
 	fuel      = attr.Of(func(c *Car) *string { return &c.Fuel })
 	kilowatts = attr.Of(func(c *Car) *int16 { return &c.Kilowatts })
 	price     = attr.Of(func(c *Car) *int64 { return &c.Price })
+
+	makerID      = attr.Of(func(m *Manufacturer) *int64 { return &m.ID })
+	makerName    = dao.Attr(attr.Of(func(m *Manufacturer) *string { return &m.Name }))
+	makerCountry = dao.Attr(attr.Of(func(m *Manufacturer) *string { return &m.Country }))
+
+	listedName   = attr.Of(func(l *Listing) *string { return &l.ManufacturerName })
+	listedOrigin = attr.Of(func(l *Listing) *string { return &l.Origin })
+	name         = attr.Of(func(b *carAndManufacturer) *string { return &b.Name })
+	country      = attr.Of(func(b *carAndManufacturer) *string { return &b.Country })
 
 	editable = attr.Allow(model, color, fuel, kilowatts, price)
 	validCar = rule.And(
@@ -88,27 +99,22 @@ var (
 
 // A Dealership serves the cars in stock. It is safe for concurrent use.
 type Dealership struct {
-	cars          dao.DAO[Car, int64]
-	manufacturers dao.DAO[Manufacturer, int64]
-
-	data     *transfer.Mapper[Car, CarData]
-	engines  *transfer.Mapper[Car, Engine]
-	listings *transfer.Mapper[carAndManufacturer, Listing]
+	cars  dao.DAO[Car, int64]
+	data  *transfer.Mapper[Car, CarData]
+	maker dao.Rel[Car, Manufacturer]
 }
 
-// New returns a Dealership. A transfer object that no longer fits the domain is
-// found here, at start-up.
+// New returns a Dealership. A domain transfer object that no longer fits the domain
+// is found here, at start-up.
 func New(cars dao.DAO[Car, int64], manufacturers dao.DAO[Manufacturer, int64]) (*Dealership, error) {
-	data, errData := transfer.NewMapper[Car, CarData](transfer.WithReadOnly("ID", "ManufacturerID"))
-	engines, errEngines := transfer.NewMapper[Car, Engine]()
-	listings, errListings := transfer.NewMapper[carAndManufacturer, Listing](transfer.WithRename("Origin", "Manufacturer.Country"))
-	if err := errors.Join(errData, errEngines, errListings); err != nil {
+	data, err := transfer.NewMapper[Car, CarData](transfer.WithReadOnly("ID", "ManufacturerID"))
+	if err == nil {
+		err = data.CheckApply()
+	}
+	if err != nil {
 		return nil, err
 	}
-	if err := data.CheckApply(); err != nil {
-		return nil, err
-	}
-	return &Dealership{cars, manufacturers, data, engines, listings}, nil
+	return &Dealership{cars, data, dao.Relate(attr.Of(func(c *Car) *int64 { return &c.ManufacturerID }), manufacturers, makerID)}, nil
 }
 
 // Car returns the domain transfer object of a car.
@@ -132,38 +138,33 @@ func (d *Dealership) UpdateCar(ctx context.Context, edited CarData) (CarData, er
 
 // Engine returns the engine of a car.
 func (d *Dealership) Engine(ctx context.Context, id int64) (Engine, error) {
-	car, err := d.cars.Read(ctx, id)
-	if err != nil {
-		return Engine{}, err
-	}
-	return d.engines.Map(car)
+	return first[Engine, struct{}](ctx, d.cars, dao.Eq(carID, id))
 }
 
 // Listing returns a car together with its manufacturer.
 func (d *Dealership) Listing(ctx context.Context, id int64) (Listing, error) {
-	both, err := d.withManufacturer(ctx, id)
-	if err != nil {
-		return Listing{}, err
-	}
-	return d.listings.Map(both)
-}
-
-func (d *Dealership) withManufacturer(ctx context.Context, id int64) (both carAndManufacturer, err error) {
-	if both.Car, err = d.cars.Read(ctx, id); err == nil {
-		both.ID = id
-		both.Manufacturer, err = d.manufacturers.Read(ctx, both.ManufacturerID)
-	}
-	return both, err
+	return first[Listing, struct{}](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(d.maker)),
+		dao.As(listedName, dao.Via(d.maker, makerName)), dao.As(listedOrigin, dao.Via(d.maker, makerCountry)))
 }
 
 // Attributes returns the named attributes of a car, or all of them. Besides its
 // own it has "manufacturer" and "origin", as in a [Listing].
 func (d *Dealership) Attributes(ctx context.Context, id int64, names ...string) (map[string]any, error) {
-	both, err := d.withManufacturer(ctx, id)
+	both, err := first[carAndManufacturer, int64](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(d.maker)),
+		dao.As(name, dao.Via(d.maker, makerName)), dao.As(country, dao.Via(d.maker, makerCountry)))
 	if err != nil {
 		return nil, err
 	}
 	return attr.Get(&both, names...)
+}
+
+// first returns the car that matches where, as a V.
+func first[V any, ID comparable](ctx context.Context, cars dao.DAO[Car, int64], where dao.Cond[Car], columns ...dao.Column[V, Car]) (v V, err error) {
+	projection, err := dao.Project[V, ID](cars, where, columns...)
+	if err != nil {
+		return v, err
+	}
+	return dao.First(ctx, projection, dao.Query[V]{})
 }
 
 // SetAttributes changes the same attributes that [Dealership.UpdateCar] can, all

@@ -3,6 +3,7 @@ package reltest
 import (
 	"context"
 	"errors"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -116,7 +117,7 @@ func TestAScopeTakesNoStatementOfItsOwn(t *testing.T) {
 		}
 		ctx, bare := as(t.Context(), 1), newPosts(t, l)
 		posts := wrap(bare, dao.Tenant(postTenant, tenantOf), dao.SoftDelete(postDeleted), dao.Timestamps(postCreated, postUpdated))
-		for _, job := range []func(dao.DAO[Post, int64]) error{
+		for i, job := range []func(dao.DAO[Post, int64]) error{
 			func(d dao.DAO[Post, int64]) error { return assert.ErrOf(d.Read(ctx, 1)) },
 			func(d dao.DAO[Post, int64]) error { return assert.ErrOf(dao.ReadAll(ctx, d, []int64{1, 2})) },
 			func(d dao.DAO[Post, int64]) error { return assert.ErrOf(dao.Count(ctx, d, dao.Cond[Post]{})) },
@@ -132,7 +133,7 @@ func TestAScopeTakesNoStatementOfItsOwn(t *testing.T) {
 				return errors.Join(err, d.Delete(ctx, id))
 			},
 		} {
-			assert.Equal(t, l.counting(func() { assert.OK(t, job(posts)) }), l.counting(func() { assert.OK(t, job(bare)) }), "statements")
+			assert.Equal(t, l.counting(func() { assert.OK(t, job(posts)) }), l.counting(func() { assert.OK(t, job(bare)) }), "the statements of job", strconv.Itoa(i))
 		}
 	})
 }
@@ -201,8 +202,12 @@ func TestAWrappedDAOKeepsTheContract(t *testing.T) {
 			tenant, _ := tenantOf(ctx)
 			return dao.Lt(replyTicket, int64(tenant)), nil
 		}))
+		var skip []string
+		if l.strange {
+			skip = []string{"CreateAll/all or none"} // which five methods cannot give
+		}
 		assert.OK(t, daotest.TestDAO(as(t.Context(), 5), replies, daotest.Config[Reply]{
-			Samples: []Reply{{1, 1, "a"}, {2, 0, ""}, {3, 1, "B%"}}, Transactor: l.Transactor,
+			Samples: []Reply{{1, 1, "a"}, {2, 0, ""}, {3, 1, "B%"}}, Transactor: l.Transactor, Skip: skip,
 			Outsider: func(ctx context.Context) context.Context { return as(ctx, -1) },
 		}))
 	})

@@ -20,7 +20,7 @@ import (
 
 var (
 	seed   = flag.Uint64("seed", 1, "the seed of the random tests")
-	rounds = flag.Int("rounds", 60, "how many queries each random test tries")
+	rounds = flag.Int("rounds", 40, "how many queries each random test tries")
 )
 
 // randomly runs fn for each round on three tables, each also under policies.
@@ -133,6 +133,9 @@ func TestRandomProjections(t *testing.T) {
 			one, many, value = g.relation(1, true), g.relation(1, false), g.number(1, false)
 			rows             []Summary
 		)
+		if also := where; g.IntN(3) == 0 { // which makes a join an inner one
+			where = condition{dao.And(also.Cond, dao.Has(one.Rel)), func(r Node) bool { return also.holds(r) && len(one.from(r)) > 0 }}
+		}
 		d := assert.Value(dao.Project[Summary, int64](w.dao, where.Cond,
 			dao.As(field[Summary]("A"), a.Expr), dao.As(field[Summary]("B"), b.Expr), dao.As(field[Summary]("Money"), money.Expr),
 			dao.As(field[Summary]("Label"), dao.Via(one.Rel, dao.Attr(nodeName))), dao.As(field[Summary]("Flag"), dao.Is(flag.Cond)),

@@ -11,11 +11,16 @@ func Equal(a, b *Cond) bool {
 	if a.Op != b.Op || a.Column != b.Column {
 		return false
 	}
-	if x, y := a.Link, b.Link; a.Op == Has {
-		return x.To == y.To && slices.Equal(x.From, y.From) && slices.Equal(x.On, y.On) && Equal(&x.Where, &y.Where)
+	if a.Op == Has {
+		return a.Link.Equal(b.Link)
 	}
 	return slices.EqualFunc(a.Values, b.Values, func(x, y Value) bool { return mapping.FormOf(x.Arg) == mapping.FormOf(y.Arg) }) &&
 		slices.EqualFunc(a.Operands, b.Operands, func(x, y Cond) bool { return Equal(&x, &y) })
+}
+
+// Equal reports whether two links are written alike.
+func (l *Link) Equal(o *Link) bool {
+	return l.To == o.To && slices.Equal(l.From, o.From) && slices.Equal(l.On, o.On) && Equal(&l.Where, &o.Where)
 }
 
 // OnlyEqualities reports whether c joins nothing but tests for equality, with no Not.

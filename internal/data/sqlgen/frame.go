@@ -21,12 +21,14 @@ type frame struct {
 	alias string // empty for the only table of a statement
 
 	// base is set if the view is no subquery, and its expressions stand for its columns.
-	base *frame
+	base  *frame
+	where query.Cond // on base: the view's condition, less what its joins see to
 
 	joins  []*frame    // the tables that are joined to this one, directly or not
 	root   *frame      // of a joined table: the one that has it among its joins,
 	parent *frame      // the one that it is joined to,
 	link   *query.Link // and how
+	inner  bool        // a row for which there is none to join is left out
 }
 
 // A Ref is a column as one part of a statement names it. Write it with
@@ -92,7 +94,10 @@ func (b *Builder) from(f *frame) {
 	b.Write(" FROM ")
 	b.table(f)
 	for _, j := range f.joins {
-		b.Write(" LEFT JOIN ")
+		if !j.inner {
+			b.Write(" LEFT")
+		}
+		b.Write(" JOIN ")
 		b.table(j)
 		b.Write(" ON ")
 		b.correlate(j.parent, j, j.link)

@@ -8,7 +8,7 @@ import (
 )
 
 // A relation is written in one of three ways. As a condition it is an EXISTS. In an
-// expression it is a LEFT JOIN if it is sure to lead to one row at most, and otherwise
+// expression it is a join if it is sure to lead to one row at most, and otherwise
 // a subquery. So no relation ever multiplies the rows of a statement.
 
 // exists writes the test that l leads from a row of f to some row.

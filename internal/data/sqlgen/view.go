@@ -30,7 +30,30 @@ func (b *Builder) viewFrame(v *query.View, outermost bool) *frame {
 	}
 	f := &frame{view: v, base: b.newFrame(v.From)}
 	b.join(f.base, v.Exprs)
+	var rest []query.Cond
+	v.Where.Conjuncts(func(c *query.Cond) {
+		// With an inner join the database may begin at the related table, and use its order.
+		i := slices.IndexFunc(f.base.joins, func(j *frame) bool { return j.parent == f.base && demands(c, j.link) })
+		if i < 0 {
+			rest = append(rest, *c)
+		} else {
+			f.base.joins[i].inner = true
+		}
+	})
+	f.where = query.Logic(query.And, rest...)
 	return f
+}
+
+// demands reports whether c is the condition that l lead to a row.
+func demands(c *query.Cond, l *query.Link) bool { return c.Op == query.Has && c.Link.Equal(l) }
+
+// mayBeNull reports whether e can be NULL in a row of v.
+func mayBeNull(v *query.View, e *query.Expr) bool {
+	null := e.Nullable
+	if e.Form == query.Via && len(e.Links) == 1 {
+		v.Where.Conjuncts(func(c *query.Cond) { null = null && (e.Operands[0].Nullable || !demands(c, e.Links[0])) })
+	}
+	return null
 }
 
 // subquery writes v as a table, whose columns are named by [Builder.viewColumn].
@@ -71,7 +94,7 @@ func (b *Builder) viewColumn(v *query.View, c *mapping.Column) *Column {
 	if e.Origin != nil && e.Origin.Type == c.Type {
 		field.Codec = e.Origin.Codec // which its tag may have changed
 	}
-	field.Nullable = c.Nullable || e.Nullable // so that a NULL is met, and refused, and not passed over
+	field.Nullable = c.Nullable || mayBeNull(v, e) // so that a NULL is met, and refused, and not passed over
 	value, _ := b.resultOf(v.From, e)
 	column, err := b.Dialect.NewColumn(&field, &value)
 	b.Fail(err)

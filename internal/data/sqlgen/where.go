@@ -24,7 +24,7 @@ func (b *Builder) where(f *frame, c *query.Cond) { b.conditions(f, c) }
 func (b *Builder) conditions(f *frame, c *query.Cond) (next string) {
 	next = " WHERE "
 	if f.base != nil {
-		next = b.conditions(f.base, &f.view.Where)
+		next = b.conditions(f.base, &f.where)
 	}
 	if c.All() {
 		return next
