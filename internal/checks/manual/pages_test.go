@@ -9,6 +9,7 @@ import (
 // sources gives the file from which each page takes its blocks of Go.
 var sources = map[string]string{
 	"docs/apis.md":     "frontcontroller/example_api_test.go",
+	"docs/queries.md":  "dao/example_across_test.go",
 	"docs/messages.md": "internal/checks/manual/messages_test.go",
 }
 
