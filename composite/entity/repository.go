@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tierkit/tierkit/dao"
+	"github.com/tierkit/tierkit/internal/data/store"
 )
 
 // An Entity is a root with its dependents, and what is known to be stored of
@@ -28,7 +29,8 @@ func (e *Entity[T]) row() reflect.Value { return reflect.ValueOf(&e.Value).Elem(
 type Repository[T any, ID comparable] struct {
 	schema *schema
 	roots  *typedAccess[T, ID]
-	scope  *scope // nil unless made by Only
+	finder dao.DAO[T, ID] // their DAO, made to take any condition
+	scope  *scope         // nil unless made by Only
 }
 
 // New returns the repository of the roots in root, which own what deps declare.
@@ -55,6 +57,9 @@ func (r *Repository[T, ID]) init(tx dao.Transactor, root dao.DAO[T, ID], deps []
 	decls := make([]declaration, len(deps))
 	for i, d := range deps {
 		decls[i] = d.declaration
+	}
+	if r.finder = root; store.Of(root) == nil {
+		r.finder, _ = dao.Wrap(root) // it fails only where newAccess has
 	}
 	if r.schema, err = newSchema(tx, r.roots.table(), decls); err != nil {
 		return err
@@ -198,7 +203,7 @@ func (l *loading[T, ID]) attempt(ctx context.Context, lock bool) (err error) {
 	switch {
 	case l.query != nil:
 		l.query.ForUpdate = l.query.ForUpdate || lock
-		rows, err = dao.Collect(roots.dao.Find(ctx, *l.query))
+		rows, err = dao.Collect(l.repo.finder.Find(ctx, *l.query))
 	case lock:
 		rows, err = roots.lock(ctx, l.id)
 	default:
