@@ -18,10 +18,10 @@ import (
 // with [Query.Apply].
 type Cond[T any] struct {
 	op       Op
+	novel    bool // it holds a Has or a HasPrefix, which someone else's DAO does not know
 	field    attr.Field[T]
 	values   []any
 	operands []Cond[T]
-	novel    bool // it holds a Has or a HasPrefix, which someone else's DAO does not know
 }
 
 // An Op is the operator of a [Cond]. The functions of this package give someone

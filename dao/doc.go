@@ -18,8 +18,10 @@
 //		...
 //	}
 //
-// A [DAO] covers one table. For joins and reports write SQL, and read it with
-// [github.com/tierkit/tierkit/dao/fastlane]. To store a struct together with
+// A [DAO] covers one table. [Relate] joins two, and [Project] makes a read-only
+// DAO of related columns, counts and grouped reports. That is no general SQL
+// builder: for window functions, recursion and the like write SQL, and read it
+// with [github.com/tierkit/tierkit/dao/fastlane]. To store a struct together with
 // the rows it owns, see [github.com/tierkit/tierkit/composite/entity].
 //
 // The stores are [github.com/tierkit/tierkit/dao/sqldao] (SQLite, PostgreSQL,
@@ -87,6 +89,16 @@
 // A value that a database cannot hold is [fault.Invalid] there: text with a NUL
 // or invalid UTF-8 on PostgreSQL, NaN and infinities on MySQL, text outside its
 // column's character set, and whatever is too long for its column.
+//
+// # Policies
+//
+// [Wrap] gives a DAO scopes, tenants, soft delete, timestamps and hooks.
+//
+// Do not write such a wrapper by embedding. A type that embeds a table inherits
+// its faster ways, so [Count] and [DeleteWhere] pass by the methods that it
+// overrides, and reach every tenant's rows. One that embeds the DAO interface hides
+// them, so [Patch] reads and rewrites the whole row, and loses concurrent changes.
+// Package daotest can check a wrapper for leaks.
 //
 // # Transactions
 //

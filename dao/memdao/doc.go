@@ -15,7 +15,7 @@
 // a table the constraints of the real one with [WithUnique] and
 // [WithReference], and it fails with the same errors.
 //
-// Nothing outlives the process, and there is no SQL, so no joins, defaults,
+// Nothing outlives the process, and there is no SQL, so no defaults,
 // triggers or cascades. To test those, use
 // [github.com/tierkit/tierkit/dao/sqlite].
 //

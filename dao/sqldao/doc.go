@@ -10,9 +10,8 @@
 //	...
 //	id, err := orders.Create(ctx, &order)
 //
-// The package creates no tables and hides no joins. Migrate the schema with a
-// tool of your choice, through [DB.SQL], and write SQL for what a [Table]
-// cannot say.
+// The package creates no tables. Migrate the schema with a tool of your choice,
+// through [DB.SQL], and write SQL for what package dao cannot say.
 //
 // # Hand-written SQL
 //

@@ -8,7 +8,6 @@ import (
 
 	"github.com/tierkit/tierkit/composite/entity"
 	"github.com/tierkit/tierkit/dao"
-	"github.com/tierkit/tierkit/dao/fastlane"
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/examples/catalog"
 	"github.com/tierkit/tierkit/examples/internal/migrate"
@@ -34,7 +33,6 @@ type Center struct {
 	roots   dao.DAO[orderRow, int64] // for lists; all writes go through orders
 	lines   dao.DAO[lineRow, lineKey]
 	stock   dao.DAO[stockRow, string]
-	sales   *fastlane.Query[salesRow]
 	events  *message.Queue // nil if nothing is published
 }
 
@@ -45,8 +43,7 @@ func New(db *sqldao.DB, cat *catalog.Catalog) (*Center, error) {
 	addresses, errAddresses := sqldao.NewTable[addressRow, int64](db, "orders_addresses")
 	lines, errLines := sqldao.NewTable[lineRow, lineKey](db, "orders_lines")
 	stock, errStock := sqldao.NewTable[stockRow, string](db, "orders_stock")
-	sales, errSales := fastlane.New[salesRow](db, salesSQL)
-	if err := errors.Join(errRoots, errAddresses, errLines, errStock, errSales); err != nil {
+	if err := errors.Join(errRoots, errAddresses, errLines, errStock); err != nil {
 		return nil, fmt.Errorf("orders: %w", err)
 	}
 	orders, err := entity.New(db, roots,
@@ -55,7 +52,7 @@ func New(db *sqldao.DB, cat *catalog.Catalog) (*Center, error) {
 	if err != nil {
 		return nil, fmt.Errorf("orders: %w", err)
 	}
-	return &Center{db, cat, orders, roots, lines, stock, sales, nil}, nil
+	return &Center{db, cat, orders, roots, lines, stock, nil}, nil
 }
 
 // Register adds to f the operations that a [Client] and an [Admin] call. f must

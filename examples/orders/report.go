@@ -10,28 +10,37 @@ import (
 
 	"github.com/tierkit/tierkit/dao"
 	"github.com/tierkit/tierkit/transfer"
+	"github.com/tierkit/tierkit/transfer/attr"
 )
-
-const salesSQL = `
-SELECT CASE WHEN :category = '' THEN l.category_id ELSE l.item_id END AS group_id, o.currency,
-       SUM(l.quantity) AS quantity, SUM(l.quantity * l.price) AS revenue
-FROM orders_orders o
-JOIN orders_lines l ON l.order_id = o.id
-WHERE o.placed_at >= :from AND o.placed_at < :until AND l.state <> 'ORDERED'
-  AND (:category = '' OR l.category_id = :category)
-GROUP BY 1, 2`
 
 // A salesRow is what one category or item has sold in one currency.
 type salesRow struct {
-	ID       string `db:"group_id"`
-	Currency string `db:"currency"`
-	Quantity int64  `db:"quantity"`
-	Revenue  int64  `db:"revenue"`
+	ID, Currency      string
+	Quantity, Revenue int64
 }
 
+var (
+	salesID       = attr.Of(func(s *salesRow) *string { return &s.ID })
+	salesCurrency = attr.Of(func(s *salesRow) *string { return &s.Currency })
+	salesQuantity = attr.Of(func(s *salesRow) *int64 { return &s.Quantity })
+	salesRevenue  = attr.Of(func(s *salesRow) *int64 { return &s.Revenue })
+)
+
 func (c *Center) report(ctx context.Context, q ReportQuery) (r Report, err error) {
-	category := strings.TrimSpace(q.CategoryID) // MySQL would ignore some of it
-	rows, err := dao.Collect(c.sales.Rows(ctx, map[string]any{"category": category, "from": q.From, "until": q.Until}))
+	order := dao.Relate(lineOrder, c.roots, orderID).Where(dao.And(dao.Ge(orderPlaced, q.From), dao.Lt(orderPlaced, q.Until)))
+	sold, group := dao.And(dao.Has(order), dao.Ne(lineProgress, ordered)), lineCategory
+	if category := strings.TrimSpace(q.CategoryID); category != "" { // MySQL would ignore some of it
+		sold, group = dao.And(sold, dao.Eq(lineCategory, category)), lineItem
+	}
+	sales, err := dao.Project[salesRow, struct{}](c.lines, sold,
+		dao.As(salesID, dao.Attr(group)),
+		dao.As(salesCurrency, dao.Via(order, dao.Attr(orderCurrency))),
+		dao.As(salesQuantity, dao.Sum(dao.Attr(lineQuantity))),
+		dao.As(salesRevenue, dao.Sum(dao.Attr(lineQuantity).Times(dao.Attr(linePrice)))))
+	if err != nil {
+		return r, err
+	}
+	rows, err := dao.Collect(sales.Find(ctx, dao.Query[salesRow]{}))
 	if err != nil {
 		return r, err
 	}

@@ -70,6 +70,8 @@ var (
 	orderUser      = attr.Of(func(o *orderRow) *string { return &o.UserID })
 	orderReference = attr.Of(func(o *orderRow) *string { return &o.Reference })
 	orderStatus    = attr.Of(func(o *orderRow) *Status { return &o.Status })
+	orderPlaced    = attr.Of(func(o *orderRow) *time.Time { return &o.Placed })
+	orderCurrency  = attr.Of(func(o *orderRow) *string { return &o.Currency })
 	orderShipTo    = attr.Of(func(o *orderRow) **addressRow { return &o.ShipTo })
 	orderLines     = attr.Of(func(o *orderRow) *[]lineRow { return &o.Lines })
 
@@ -77,6 +79,9 @@ var (
 
 	lineOrder    = attr.Of(func(l *lineRow) *int64 { return &l.OrderID })
 	lineItem     = attr.Of(func(l *lineRow) *string { return &l.ItemID })
+	lineCategory = attr.Of(func(l *lineRow) *string { return &l.CategoryID })
+	lineQuantity = attr.Of(func(l *lineRow) *int64 { return &l.Quantity })
+	linePrice    = attr.Of(func(l *lineRow) *int64 { return &l.Price })
 	lineProgress = attr.Of(func(l *lineRow) *lineState { return &l.State })
 
 	stockItem = attr.Of(func(s *stockRow) *string { return &s.ItemID })

@@ -273,3 +273,15 @@ func TestAMistakeInAPolicyIsNamed(t *testing.T) {
 	}))
 	assert.Is(t, assert.ErrOf(endless.Read(t.Context(), 1)), fault.Invalid, "depends on itself")
 }
+
+func TestAggregatesAreFoundByARelation(t *testing.T) {
+	eachLayout(t, func(t *testing.T, l *layout) {
+		posts := newPosts(t, l)
+		assert.Value(posts.Create(t.Context(), &Post{Title: "Unanswered", Created: longAgo, Updated: longAgo}))(t)
+		replies := table[Reply, int64](t, l, "replies", "id BIGINT PRIMARY KEY, ticket BIGINT NOT NULL, body {text} NOT NULL", []Reply{{1, 1, "hello"}})
+		found := assert.Value(assert.Must(entity.New(l.Transactor, posts)).Find(t.Context(), dao.Query[Post]{Where: dao.Not(dao.Has(dao.Relate(postID, replies, replyTicket)))}))(t)
+		if len(found) != 1 || found[0].Value.Title != "Unanswered" {
+			t.Errorf("found %v", found)
+		}
+	})
+}

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"iter"
 	"reflect"
 )
 
@@ -189,7 +190,17 @@ func inBatches(size int, scan func(add func(reflect.Value) bool) error, use func
 	return err
 }
 
-// Each is [Find] for a table of T, with the yield of a dao.DAO's Find.
+// Each is [Find] for a table of T, with the yield of a dao.DAO's Find. It pulls the rows:
+// if yield were passed down it would escape, and cost every caller's loop allocations,
+// whether or not its query leads here.
 func Each[T any](ctx context.Context, src Source, s Select, yield func(T, error) bool) error {
-	return Find(ctx, src, &s, func(row reflect.Value) bool { return yield(*StructOf[T](row), nil) })
+	var err error
+	next, stop := iter.Pull(func(push func(reflect.Value) bool) { err = Find(ctx, src, &s, push) })
+	defer stop()
+	for row, ok := next(); ok; row, ok = next() {
+		if !yield(*StructOf[T](row), nil) {
+			break
+		}
+	}
+	return err
 }
