@@ -37,14 +37,16 @@ func startMailServer(t *testing.T) *mailServer {
 	})
 	wg.Go(func() {
 		for c, err := l.Accept(); err == nil; c, err = l.Accept() {
-			wg.Go(func() { s.serve(textproto.NewConn(c)) })
+			wg.Go(func() {
+				defer c.Close()
+				s.serve(textproto.NewConn(c))
+			})
 		}
 	})
 	return s
 }
 
 func (s *mailServer) serve(c *textproto.Conn) {
-	defer c.Close()
 	if s.down.Load() {
 		s.hangUps.Add(1)
 		return
