@@ -21,6 +21,7 @@ linters:
         - (*database/sql.Rows).Close
         - (*database/sql.DB).Close
         - (*github.com/tierkit/tierkit/dao/sqldao.DB).Close
+        - (github.com/tierkit/tierkit/facade/message.Broker).Close
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln

@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -170,7 +171,7 @@ func relate[T, V any](name string, load func(context.Context, []T) ([][]V, error
 		all, err := resolve(ctx, nested, slices.Concat(lists...), want)
 		for i := 0; i < len(owners) && err == nil; i++ {
 			n := len(lists[i])
-			err, all = set(&owners[i], append([]V{}, all[:n]...)), all[n:]
+			err, all = cmp.Or(set(&owners[i], append([]V{}, all[:n]...)), ctx.Err()), all[n:]
 		}
 		return err
 	}
@@ -182,6 +183,9 @@ func associate[T any, K comparable, V any](name string, from Source[K, V], keys 
 	a.resolve = func(ctx context.Context, owners []T, want selection) error {
 		wanted := make([][]K, len(owners))
 		for i, owner := range owners {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			wanted[i] = keys(owner)
 		}
 		groups, err := from.fetch(ctx, slices.Concat(wanted...), want)
@@ -189,6 +193,9 @@ func associate[T any, K comparable, V any](name string, from Source[K, V], keys 
 			return err
 		}
 		for i := range owners {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			found := []V{}
 			for _, k := range wanted[i] {
 				found = append(found, groups[k]...)

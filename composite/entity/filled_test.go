@@ -20,11 +20,11 @@ type Place struct {
 }
 
 type voucher struct {
-	ID      int64    `db:"id,key,auto"`
-	Version *int     `db:"version,version"`
-	Status  string   `db:"status,default"`
-	Ship    *Place   `db:"ship_,prefix"`
-	Charges []fee `db:"-"`
+	ID      int64  `db:"id,key,auto"`
+	Version *int   `db:"version,version"`
+	Status  string `db:"status,default"`
+	Ship    *Place `db:"ship_,prefix"`
+	Charges []fee  `db:"-"`
 }
 
 type fee struct {

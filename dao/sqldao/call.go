@@ -31,7 +31,7 @@ import (
 func Call[T any](ctx context.Context, db *DB, statement string, args ...any) (rows []T, err error) {
 	st, err := db.parse(statement)
 	if err == nil && st.Script {
-		err = errors.New("Call takes one statement; use DB.Exec for several") //nolint:staticcheck // Call is a name
+		err = errors.New("Call takes one statement; use DB.Exec for several")
 	}
 	if err == nil {
 		statement, args, err = db.bind(st, args)

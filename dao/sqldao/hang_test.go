@@ -90,7 +90,10 @@ func TestLoopsWhoseTransactionsStepOutShareThePool(t *testing.T) {
 		fill(t, orders, many)
 		ctx, allBegun := patient(t), barrier(8)
 		assert.OK(t, errors.Join(together(8, func(int) error {
-			for range orders.Find(ctx, everything) {
+			for _, err := range orders.Find(ctx, everything) {
+				if err != nil {
+					return err
+				}
 				return db.InTx(ctx, func(ctx context.Context) error { allBegun(); return stepOut(ctx, db, orders) }, dao.ReadOnly())
 			}
 			return nil
@@ -103,7 +106,8 @@ func TestALoopYieldsItsConnectionWhenTheOthersAreKept(t *testing.T) {
 		fill(t, orders, many)
 		db.SQL().SetMaxOpenConns(2)
 		ctx, seen := patient(t), 0
-		defer assert.Value(db.SQL().Conn(ctx))(t).Close()
+		conn := assert.Value(db.SQL().Conn(ctx))(t)
+		defer func() { assert.OK(t, conn.Close()) }()
 		for o, err := range orders.Find(ctx, everything) {
 			if assert.OK(t, err); seen == 0 {
 				assert.OK(t, orders.Update(ctx, &o))
@@ -120,7 +124,8 @@ func TestAnAbandonedLoopEndsWithItsContext(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		next, stop := iter.Pull2(orders.Find(ctx, everything))
 		defer stop()
-		next()
+		_, first, _ := next()
+		assert.OK(t, first)
 		cancel()
 		assert.Eventually(t, "the connection is free", func() bool { return db.SQL().Stats().InUse == 0 })
 		_, err, _ := next()

@@ -60,7 +60,7 @@ func (w *wait) ask(fn func(session)) {
 		}
 		_, _ = k.db.txs.Join(k.ctx, false, func(t *tx) error {
 			if t.ready() != nil {
-				return nil
+				return nil //nolint:nilerr // It cannot be asked now, and an error would ruin it.
 			}
 			s, end, err := t.session(k.ctx).readOnly()
 			if err != nil {

@@ -17,7 +17,7 @@ import (
 func file(name, text string) fs.FS { return fstest.MapFS{name: {Data: []byte(text)}} }
 
 func TestSizeOfAFile(t *testing.T) {
-	webApp := func(size int) string { return fill(size, "<web-app>", "<a/>", "</web-app>") }
+	webApp := func(size int) string { return fill(size, "<web-app>", "<icon/>", "</web-app>") }
 	for name, tt := range map[string]struct {
 		limit int
 		text  func(size int) string

@@ -169,7 +169,7 @@ func (tr *trial[V]) fill() outcome {
 			tr.drop(id)
 		}
 	}
-	for i, v := range tr.field.values {
+	for i, v := range tr.values {
 		id := 100 + i
 		if err := tr.try(func(ctx context.Context) error { return assert.ErrOf(tr.rows.Create(ctx, &row[V]{id, v})) }); err != nil {
 			if !names(err) && !errors.Is(err, fault.Invalid) && tr.decl != "regclass" && !strings.Contains(err.Error(), "SQLSTATE 42601") {
@@ -184,7 +184,8 @@ func (tr *trial[V]) fill() outcome {
 			tr.errorf("%v was written, and cannot be read: %v", v, err)
 			tr.drop(id)
 			continue
-		} else if !tr.equal(r.V, v) && !((tr.rounds || tr.name == "decimal.Decimal" && strings.EqualFold(tr.decl[:min(6, len(tr.decl))], "double")) && near(r.V, v)) && !(tr.spells && (isString || isBytes || isList)) {
+		} else if inexact := tr.rounds || tr.name == "decimal.Decimal" && strings.EqualFold(tr.decl[:min(6, len(tr.decl))], "double"); !tr.equal(r.V, v) &&
+			(!inexact || !near(r.V, v)) && (!tr.spells || !isString && !isBytes && !isList) {
 			tr.errorf("%v was written, and %v is read", v, r.V)
 		}
 		tr.read[id] = r.V
@@ -312,7 +313,7 @@ func (tr *trial[V]) compareAll() {
 	if tr.compare == nil || !tr.numeric || tr.name == "float64" && (tr.decl == "real" || strings.HasPrefix(tr.decl, "FLOAT")) {
 		return
 	}
-	for i, v := range tr.field.values {
+	for i, v := range tr.values {
 		if r, ok := tr.read[100+i]; ok && tr.equal(r, v) {
 			continue
 		}

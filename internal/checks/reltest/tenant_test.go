@@ -110,8 +110,10 @@ var (
 
 // reads and writes hold an attempt for each exported way to a row, by its name.
 var reads = map[string]attempt{
-	"Read":    func(ctx context.Context, d desk) (any, error) { return d.tickets.Read(ctx, 2) },
-	"Find":    func(ctx context.Context, d desk) (any, error) { return dao.Collect(d.tickets.Find(ctx, dao.Query[Ticket]{})) },
+	"Read": func(ctx context.Context, d desk) (any, error) { return d.tickets.Read(ctx, 2) },
+	"Find": func(ctx context.Context, d desk) (any, error) {
+		return dao.Collect(d.tickets.Find(ctx, dao.Query[Ticket]{}))
+	},
 	"ReadAll": func(ctx context.Context, d desk) (any, error) { return dao.ReadAll(ctx, d.tickets, []int64{1, 2}) },
 	"Count":   func(ctx context.Context, d desk) (any, error) { return secretIf(dao.Count(ctx, d.tickets, isTheirs)) },
 	"Exists": func(ctx context.Context, d desk) (any, error) {
@@ -175,8 +177,10 @@ var writes = map[string]attempt{
 	"CreateIfAbsent": writing(func(ctx context.Context, d tickets, v *Ticket) error {
 		return assert.ErrOf(dao.CreateIfAbsent(ctx, d, v, ticketCode))
 	}, newOne, posing, byCode),
-	"Delete":      func(ctx context.Context, d desk) (any, error) { return nil, d.tickets.Delete(ctx, 2) },
-	"DeleteWhere": func(ctx context.Context, d desk) (any, error) { return secretIf(dao.DeleteWhere(ctx, d.tickets, isTheirs)) },
+	"Delete": func(ctx context.Context, d desk) (any, error) { return nil, d.tickets.Delete(ctx, 2) },
+	"DeleteWhere": func(ctx context.Context, d desk) (any, error) {
+		return secretIf(dao.DeleteWhere(ctx, d.tickets, isTheirs))
+	},
 	"UpdateWhere": func(ctx context.Context, d desk) (any, error) {
 		n, err := dao.UpdateWhere(ctx, d.tickets, isTheirs, dao.Add(ticketVotes, 1))
 		for _, move := range []dao.Change[Ticket]{dao.Set(ticketTenant, 2), dao.Add(ticketTenant, 1)} {

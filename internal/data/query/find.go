@@ -31,7 +31,8 @@ func newPlan(ctx context.Context, src Source, where Cond, narrow bool) (p plan, 
 	v, isView := src.(*View)
 	if isView && v.Where.Linked && homeOf(v) == nil && homeOf(v.From) != nil {
 		// Once its condition is resolved, the database may be able to run the view.
-		lowered, rest := *v, Cond{}
+		var rest Cond
+		lowered := *v
 		if lowered.Where, rest, err = split(ctx, v.From, v.Where, false); err != nil {
 			return p, err
 		}
