@@ -56,8 +56,11 @@ func (rt *route) act(x *exchange) (any, error) {
 		if err != nil {
 			return nil, err
 		}
-		defer func(plain context.Context) { x.Context = plain }(x.Context) // a FormModel has no key
-		x.Context = keyed
+		// The action gets a copy, since a FormModel has no key, and a goroutine of the
+		// action's may still be watching its context.
+		whole, own := x, *x
+		own.Context, x = keyed, &own
+		defer func() { whole.r, whole.flash = own.r, own.flash }()
 	}
 	return rt.action.run(x, sources{wildcards: rt.wildcards, body: true})
 }
