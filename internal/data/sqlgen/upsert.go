@@ -41,6 +41,9 @@ func (t *Table) rewritten() bool { return t.Live.InsertRules || t.Live.UpdateRul
 
 // Upserts reports whether one statement can do u.
 func (t *Table) Upserts(u *mapping.Upsert, guard *query.Cond) bool {
+	if guard.Linked && t.Dialect.rereads(t) != (around{}) {
+		return false // the guard may read the table, which not even a copy lets an INSERT do
+	}
 	return !t.rewritten() && (u.ByKey || !t.Live.Deferrable) && (t.idle(u, guard) || t.assignable() != nil)
 }
 
