@@ -75,6 +75,7 @@ type carAndManufacturer struct {
 
 var (
 	carID     = attr.Of(func(c *Car) *int64 { return &c.ID })
+	madeBy    = attr.Of(func(c *Car) *int64 { return &c.ManufacturerID })
 	model     = attr.Of(func(c *Car) *string { return &c.Model })
 	color     = attr.Of(func(c *Car) *string { return &c.Color })
 	fuel      = attr.Of(func(c *Car) *string { return &c.Fuel })
@@ -99,9 +100,9 @@ var (
 
 // A Dealership serves the cars in stock. It is safe for concurrent use.
 type Dealership struct {
-	cars  dao.DAO[Car, int64]
-	data  *transfer.Mapper[Car, CarData]
-	maker dao.Rel[Car, Manufacturer]
+	cars          dao.DAO[Car, int64]
+	manufacturers dao.DAO[Manufacturer, int64]
+	data          *transfer.Mapper[Car, CarData]
 }
 
 // New returns a Dealership. A domain transfer object that no longer fits the domain
@@ -114,7 +115,7 @@ func New(cars dao.DAO[Car, int64], manufacturers dao.DAO[Manufacturer, int64]) (
 	if err != nil {
 		return nil, err
 	}
-	return &Dealership{cars, data, dao.Relate(attr.Of(func(c *Car) *int64 { return &c.ManufacturerID }), manufacturers, makerID)}, nil
+	return &Dealership{cars, manufacturers, data}, nil
 }
 
 // Car returns the domain transfer object of a car.
@@ -143,15 +144,17 @@ func (d *Dealership) Engine(ctx context.Context, id int64) (Engine, error) {
 
 // Listing returns a car together with its manufacturer.
 func (d *Dealership) Listing(ctx context.Context, id int64) (Listing, error) {
-	return first[Listing, struct{}](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(d.maker)),
-		dao.As(listedName, dao.Via(d.maker, makerName)), dao.As(listedOrigin, dao.Via(d.maker, makerCountry)))
+	maker := dao.Relate(madeBy, d.manufacturers, makerID)
+	return first[Listing, struct{}](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(maker)),
+		dao.As(listedName, dao.Via(maker, makerName)), dao.As(listedOrigin, dao.Via(maker, makerCountry)))
 }
 
 // Attributes returns the named attributes of a car, or all of them. Besides its
 // own it has "manufacturer" and "origin", as in a [Listing].
 func (d *Dealership) Attributes(ctx context.Context, id int64, names ...string) (map[string]any, error) {
-	both, err := first[carAndManufacturer, int64](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(d.maker)),
-		dao.As(name, dao.Via(d.maker, makerName)), dao.As(country, dao.Via(d.maker, makerCountry)))
+	maker := dao.Relate(madeBy, d.manufacturers, makerID)
+	both, err := first[carAndManufacturer, int64](ctx, d.cars, dao.And(dao.Eq(carID, id), dao.Has(maker)),
+		dao.As(name, dao.Via(maker, makerName)), dao.As(country, dao.Via(maker, makerCountry)))
 	if err != nil {
 		return nil, err
 	}
