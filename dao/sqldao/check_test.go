@@ -15,10 +15,8 @@ func TestCheckListsEveryMismatch(t *testing.T) {
 			needed INT NOT NULL, spare INT NOT NULL DEFAULT 0, UNIQUE (id, needed))`,
 			`CREATE VIEW seen AS SELECT id, "group" FROM wrong`)
 		err := testdb.Table[Order, int64](t, db, "wrong").Check(t.Context())
-		assert.Says(t, err, `table "wrong"`, `Note has no column "note"`, `"group" allows NULL`,
+		assert.Says(t, err, `table "wrong"`, `Note has no column "note"`, `"group" allows NULL`, "cannot hold field Placed",
 			"cannot hold field Version", "ID is auto", `"needed" needs a value`, "no primary key")
-		assert.Equal(t, strings.Contains(err.Error(), "cannot hold field Placed"), db.Dialect().Family != sqldao.SQLite,
-			"only SQLite keeps times in a column of integers")
 		if strings.Contains(err.Error(), "spare") {
 			t.Errorf("%v: a column with a default needs no field", err)
 		}

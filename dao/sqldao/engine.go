@@ -115,6 +115,7 @@ func (e *engine) give(w *workspace) {
 
 // addID appends the arguments that a statement for one key needs.
 func (e *engine) addID(b *sqlgen.Builder, g *sqlgen.Table, id reflect.Value) {
+	b.Fail(g.FindsBy(e.m.Keys))
 	for i, k := range e.m.Keys {
 		b.AddKey(g.Column(k), e.m.KeyPart(id, i))
 	}

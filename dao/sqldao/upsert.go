@@ -33,7 +33,7 @@ func (e *engine) Upsert(ctx context.Context, rows []reflect.Value, u mapping.Ups
 
 func (e *engine) upsert(ctx context.Context, given []reflect.Value, u *mapping.Upsert, guard *query.Cond) error {
 	return e.with(ctx, func(g *sqlgen.Table) error {
-		if err := e.needUnique(ctx, g, u.Unique, u.ByKey); err != nil {
+		if err := cmp.Or(e.needUnique(ctx, g, u.Unique, u.ByKey), g.FindsBy(u.Unique)); err != nil {
 			return err
 		}
 		back := u.Back

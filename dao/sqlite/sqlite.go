@@ -13,12 +13,12 @@
 // timeout.
 //
 // Times are stored as text in UTC, such as "2021-02-01 00:00:00"; see
-// [sqldao.WithTimeLayout]. A column declared an integer holds them as seconds or
-// milliseconds since 1970. A table also reads, finds and keeps other forms of ISO
-// 8601, Julian days and mixtures of all these, though not through the column's index,
-// and refuses the rest. In hand-written SQL the driver reads a column declared DATE,
-// DATETIME or TIMESTAMP, and makes the rest zero; select +column to have them refused
-// there too.
+// [sqldao.WithTimeLayout]. An integer column that holds seconds or milliseconds since
+// 1970 is given the same. A table also reads, finds and keeps other forms of ISO 8601,
+// Julian days and mixtures of all these, though not through the column's index, and
+// refuses the rest. It searches all its rows for them before it first compares a time,
+// or in Check. In hand-written SQL the driver reads a column declared DATE, DATETIME
+// or TIMESTAMP, and makes the rest zero; select +column to have them refused there too.
 package sqlite
 
 import (

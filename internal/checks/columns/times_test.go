@@ -117,7 +117,7 @@ func TestATimeInAnyFormIsFoundAndWrittenBackAsItWas(t *testing.T) {
 	t.Run("REAL", func(t *testing.T) { checkTimes(t, db, "REAL", 8, timeForms["Julian days"]) })
 	t.Run("INTEGER", func(t *testing.T) {
 		checkTimes(t, db, "INTEGER", 8, timeForms["Unix seconds"], timeForms["Unix millis"])
-		checkTimes(t, db, "INTEGER", 8, timeForms["its own"])
+		checkTimes(t, db, "INTEGER", 8, timeForms["its own"], timeForms["Unix seconds"])
 		checkTimes(t, db, "INTEGER", 8, timeForms["Unix seconds"], timeForms["RFC 3339"])
 	})
 	t.Run("another layout of its own", func(t *testing.T) {
@@ -164,6 +164,33 @@ func TestAColumnOfIntegersCountsTimesInTheUnitThatItHolds(t *testing.T) {
 	}
 }
 
+func TestAColumnOfIntegersThatHoldsNoCountTakesAnyTimeAsText(t *testing.T) {
+	var last string
+	db := testdb.Open(t, "sqlite", testdb.Observer(func(_ context.Context, st sqldao.Statement) { last = st.SQL }))
+	ctx, v := t.Context(), value[time.Time]()
+	rows := tableOf[time.Time](t, db, "INTEGER")
+	for id, at := range []time.Time{tenth, someTime} {
+		assert.Value(rows.Create(ctx, &row[time.Time]{id + 1, at}))(t)
+		for _, rows := range []dao.DAO[row[time.Time], int]{rows, testdb.Table[row[time.Time], int](t, db, "t")} {
+			assert.Equal(t, assert.Value(rows.Read(ctx, id+1))(t).V, at)
+			assert.Equal(t, count(t, rows, dao.Eq(v, at)), 1)
+			assert.Equal(t, strings.Contains(last, "strftime"), false, "it is compared as it is")
+		}
+	}
+	assert.Equal(t, everyValue(t, db), "'2024-03-10 00:00:00' '2024-03-10 12:00:00.000001'")
+	assert.Says(t, rows.Check(ctx), "cannot hold field V")
+
+	alter(t, db, "INSERT INTO t VALUES (3, 1710028800)")
+	assert.Value(rows.Read(ctx, 3))(t)
+	assert.Equal(t, count(t, rows, dao.Eq(v, tenth)), 2)
+
+	alter(t, db, "DROP TABLE t", "CREATE TABLE t (id INTEGER PRIMARY KEY, v INTEGER NOT NULL) STRICT")
+	rows = testdb.Table[row[time.Time], int](t, db, "t")
+	assert.OK(t, rows.Check(ctx))
+	assert.Value(rows.Create(ctx, &row[time.Time]{1, tenth}))(t)
+	assert.Equal(t, everyValue(t, db), "1710028800")
+}
+
 func TestAnEarlySecondOf1970IsNoJulianDayAmongOtherSeconds(t *testing.T) {
 	rows := tableOf[time.Time](t, testdb.Open(t, "sqlite"), "DATE", "2419200", "0")
 	early := assert.Value(rows.Read(t.Context(), 1))(t).V
@@ -203,37 +230,109 @@ func TestAProjectionGroupsAndRanksTimesAsInstants(t *testing.T) {
 	assert.Equal(t, assert.Value(dao.First(t.Context(), least, dao.Query[owner[time.Time]]{}))(t).V, tenth.Add(-30*time.Minute))
 }
 
-func TestAFormThatTheEndsOfATableLackIsLearnedByAReadOrByCheck(t *testing.T) {
+// manyTimes fills the table t with a row for each of n seconds after the tenth.
+func manyTimes(t *testing.T, db *sqldao.DB, create string, n int) {
+	alter(t, db, create, fmt.Sprintf(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %d)
+		INSERT INTO t (id, v) SELECT i, datetime('2024-03-10', i || ' seconds') || iif(i %% 2, '.' || i, '') FROM n`, n))
+}
+
+func TestAFormInTheMiddleOfATableIsFoundByTheFirstStatementThatNeedsIt(t *testing.T) {
+	const odd = 10_002
+	type timed = row[time.Time]
+	ctx, v, at := t.Context(), value[time.Time](), tenth.Add(odd*time.Second)
+	day := attr.Of(func(o *owner[time.Time]) *time.Time { return &o.V })
+	for _, create := range []string{
+		"CREATE TABLE t (id INTEGER PRIMARY KEY, v DATETIME NOT NULL UNIQUE)",
+		"CREATE TABLE t (id INTEGER PRIMARY KEY, v DATETIME NOT NULL UNIQUE) WITHOUT ROWID",
+	} {
+		db := testdb.Open(t, "sqlite")
+		manyTimes(t, db, create, 12_000)
+		alter(t, db, fmt.Sprintf("UPDATE t SET v = '%s' WHERE id = %d", at.In(west).Format(time.RFC3339), odd),
+			"CREATE VIEW seen AS SELECT * FROM t", "CREATE TABLE u (id INTEGER PRIMARY KEY, v DATETIME)", "INSERT INTO u VALUES (1, '2024-03-10 02:46:42')")
+		rows := func() dao.DAO[timed, int] { return testdb.Table[timed, int](t, db, "t") }
+		byTime := func() dao.DAO[owner[time.Time], time.Time] {
+			return testdb.Table[owner[time.Time], time.Time](t, db, "t")
+		}
+		before := everyValue(t, db)
+
+		assert.Equal(t, idsOf(t, rows(), dao.Query[timed]{Where: dao.Eq(v, at)}), []int{odd})
+		assert.Equal(t, count(t, rows(), dao.In(v, at, tenth)), 1)
+		assert.Equal(t, count(t, testdb.Table[timed, int](t, db, "seen"), dao.Lt(v, at)), odd-1)
+		assert.Equal(t, idsOf(t, rows(), dao.Query[timed]{OrderBy: []dao.Order[timed]{dao.Asc(v)}, Offset: odd - 1, Limit: 1}), []int{odd})
+		assert.Equal(t, count(t, testdb.Table[timed, int](t, db, "u"), dao.Has(dao.Relate(v, byTime(), day))), 1)
+		assert.Equal(t, assert.Value(byTime().Read(ctx, at))(t).ID, odd)
+		assert.OK(t, byTime().Update(ctx, &owner[time.Time]{at, odd}))
+		assert.OK(t, dao.UpsertAll(ctx, rows(), []timed{{odd, at}}, v))
+		assert.Equal(t, assert.Value(dao.CreateIfAbsent(ctx, rows(), &timed{20_000, at}, v))(t), false)
+		assert.Equal(t, everyValue(t, db) == before, true, "no time was rewritten or added")
+		assert.OK(t, db.InTx(ctx, func(ctx context.Context) error { return byTime().Delete(ctx, at) }))
+		assert.Equal(t, count(t, rows(), dao.Cond[timed]{}), 12_000-1)
+	}
+}
+
+func TestASearchForFormsWaitsUntilItIsNeededAndOutlastsADeadline(t *testing.T) {
+	var (
+		stretches int
+		cancel    context.CancelFunc
+	)
+	db := testdb.Open(t, "sqlite", sqldao.WithObserver(func(_ context.Context, st sqldao.Statement) {
+		if strings.Contains(st.SQL, "_rowid_ >=") && st.Err == nil {
+			stretches++
+			cancel()
+		}
+	}))
+	manyTimes(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v DATETIME NOT NULL)", 25_000)
+	rows, v := testdb.Table[row[time.Time], int](t, db, "t"), value[time.Time]()
+	r := assert.Value(rows.Read(t.Context(), 7))(t)
+	assert.OK(t, rows.Update(t.Context(), &r))
+	assert.Equal(t, stretches, 0)
+
+	for range 3 {
+		var ctx context.Context
+		ctx, cancel = context.WithCancel(t.Context())
+		assert.Is(t, assert.ErrOf(rows.Count(ctx, dao.Eq(v, r.V))), context.Canceled)
+	}
+	assert.Equal(t, stretches, 3)
+	assert.Equal(t, count(t, rows, dao.Eq(v, r.V)), 1)
+
+	// Each later reading of the catalog looks at the next stretch.
+	alter(t, db, "UPDATE t SET v = '2024-03-10T00:00:00Z' WHERE id = 15000")
+	for i := range 3 {
+		assert.Value(db.Exec(t.Context(), fmt.Sprintf("CREATE TABLE other%d (id INTEGER)", i)))(t)
+		count(t, rows, dao.Eq(v, tenth))
+	}
+	assert.Equal(t, count(t, rows, dao.Eq(v, tenth)), 1)
+}
+
+func TestAFormThatIsWrittenLaterIsLearnedByAReadOrByCheck(t *testing.T) {
 	var last string
 	db := testdb.Open(t, "sqlite", testdb.Observer(func(_ context.Context, st sqldao.Statement) { last = st.SQL }))
 	ctx, v := t.Context(), value[time.Time]()
-	alter(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v DATETIME NOT NULL)",
-		`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000)
-		INSERT INTO t SELECT i, datetime('2024-03-10', i || ' seconds') || iif(i % 2, '.' || i, '') FROM n`)
+	manyTimes(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v DATETIME NOT NULL)", 3000)
 	asItIs := func(rows dao.DAO[row[time.Time], int]) bool {
 		count(t, rows, dao.Eq(v, tenth))
 		return !strings.Contains(last, "strftime")
 	}
-	checked := testdb.Table[row[time.Time], int](t, db, "t")
-	assert.OK(t, checked.Check(ctx))
-	assert.Value(dao.Collect(checked.Find(ctx, dao.Query[row[time.Time]]{})))(t)
-	assert.Equal(t, asItIs(checked), true, "a column of its own layout is compared as it is")
+	var sorted, read, checked, streamed *sqldao.Table[row[time.Time], int]
+	for _, rows := range []**sqldao.Table[row[time.Time], int]{&sorted, &read, &checked, &streamed} {
+		*rows = testdb.Table[row[time.Time], int](t, db, "t")
+		assert.Equal(t, asItIs(*rows), true, "a column of its own layout is compared as it is")
+	}
 
 	alter(t, db, "UPDATE t SET v = '2024-03-10T00:00:00Z' WHERE id = 1500")
 	latest := dao.Query[row[time.Time]]{OrderBy: []dao.Order[row[time.Time]]{dao.Desc(v)}, Limit: 1}
 	assert.OK(t, db.InTx(ctx, func(ctx context.Context) error {
-		r, err := dao.First(ctx, testdb.Table[row[time.Time], int](t, db, "t"), latest)
+		r, err := dao.First(ctx, sorted, latest)
 		assert.Equal(t, r.ID, 3000, "a sort that meets the form is done again")
 		return err
 	}))
-	read := testdb.Table[row[time.Time], int](t, db, "t")
 	assert.Equal(t, count(t, read, dao.Eq(v, assert.Value(read.Read(ctx, 1500))(t).V)), 1)
 	assert.OK(t, checked.Check(ctx))
 	assert.Equal(t, count(t, checked, dao.Eq(v, tenth)), 1)
 
 	alter(t, db, "UPDATE t SET v = '2024-03-10 00:25:00+01:00' WHERE id = 1500")
 	latest.Limit = 0
-	assert.Says(t, assert.ErrOf(dao.Collect(testdb.Table[row[time.Time], int](t, db, "t").Find(ctx, latest))), "field V ", "again")
+	assert.Says(t, assert.ErrOf(dao.Collect(streamed.Find(ctx, latest))), "field V ", "again")
 
 	alter(t, db, "UPDATE t SET v = datetime(v) WHERE id = 1500")
 	assert.OK(t, checked.Check(ctx))

@@ -73,10 +73,14 @@ type LiveColumn struct {
 	// PlainlyIndexed says, on SQLite, that an index has the column and none of the table's is partial.
 	PlainlyIndexed bool
 
-	// On SQLite, for a field that is a time: the forms that the column is known to
-	// hold, and if they are mixed its first value, in SQL.
-	Times     TimeForms
-	FirstTime string
+	// OnlyIntegers says, on SQLite, that the column is an integer in a STRICT table.
+	OnlyIntegers bool
+
+	// On SQLite, for a field that is a time: the forms that the column is known to hold,
+	// whether all rows were searched for them, and if they are mixed its first value, in SQL.
+	Times         TimeForms
+	TimesSearched bool
+	FirstTime     string
 }
 
 // NoScale is the Scale of a column that does not round.

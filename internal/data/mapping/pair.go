@@ -16,11 +16,10 @@ import (
 //
 // The zero Pairing converts nothing, and is that of most columns.
 type Pairing struct {
-	field   *Column
-	live    *LiveColumn
-	uuid    bool // the field is one
-	counted bool // the column holds the field's times as integers of one unit
-	wide    bool // the column may take a uint64 from 2⁶³ on
+	field *Column
+	live  *LiveColumn
+	uuid  bool // the field is one
+	wide  bool // the column may take a uint64 from 2⁶³ on
 
 	// Refusal, if set, says why the two do not go together. With ReadsAnyway the
 	// column can still be read.
@@ -32,8 +31,10 @@ type Pairing struct {
 	// Spelled says that a number is stored as text, and must be cast to be ordered.
 	Spelled bool
 	// Layout, if set, is the table's own for a time in a column of SQLite, which may
-	// hold other [TimeForms] too. For one that counts them, it names the unit.
+	// hold other [TimeForms] too.
 	Layout string
+	// Unit, if set, says that such a column holds them as counts of it since 1970.
+	Unit time.Duration
 
 	// Each of these may be nil.
 	load  func(src any) (any, error) // readies what the driver gives for Decode
@@ -131,7 +132,7 @@ func Pair(c *Column, live *LiveColumn, times Times) Pairing {
 	}
 	if times.Zone != nil && p.Refusal == nil && live.Kind != KindInstant && live.Kind != KindDate && !c.Day {
 		fit, store := p.fit, p.store
-		if p.inZone(times.Zone); p.counted { // which is in no zone
+		if p.inZone(times.Zone); p.Unit != 0 { // which is in no zone
 			p.fit, p.store = fit, store
 		} else if p.Layout != "" && live.Times&ZonedTimes != 0 {
 			p.Refuse("some of its times are not local, so leave it out of WithLocalTimes")

@@ -12,8 +12,8 @@ import (
 )
 
 // SQLite has no type for times. A table writes them as text in its own layout, or
-// counts them from 1970 in a column declared an integer. While a column holds nothing
-// else it is compared as it is, through its indexes.
+// counts them from 1970 in an integer column that holds such counts. While a column holds
+// nothing else it is compared as it is, through its indexes.
 // Other programs write other forms. Package sqlgen looks for those in the column,
 // and each read watches for them. Once one is known, the column is compared as an
 // expression that turns each form into [TimeLayout].
@@ -23,11 +23,13 @@ type TimeForms uint32
 
 // The forms.
 const (
-	OtherTimes  TimeForms = 1 << iota // any that is not the table's own
-	ZonedTimes                        // text that states its zone, or a number
-	UnixTimes                         // an integer that is no Julian day, and not among MilliTimes
-	MilliTimes                        // milliseconds, in a column declared an integer
-	JulianTimes                       // a Julian day that is no integer
+	OtherTimes   TimeForms = 1 << iota // any that is not the table's own
+	ZonedTimes                         // text that states its zone, or a number
+	UnixTimes                          // an integer that is no Julian day, and not among MilliTimes
+	MilliTimes                         // milliseconds, in a column declared an integer
+	JulianTimes                        // a Julian day that is no integer
+	LayoutTimes                        // the table's own text, in a column declared an integer
+	CountedTimes                       // any number there
 )
 
 // The Julian days from the year 1 to 9999.
@@ -45,7 +47,20 @@ const (
 // MixedTimes reports whether the column is known to hold times that cannot be
 // compared as they are.
 func (c *LiveColumn) MixedTimes() bool {
-	return c.Times&OtherTimes != 0 || c.Times&(UnixTimes|MilliTimes) == UnixTimes|MilliTimes
+	return c.Times&OtherTimes != 0 || c.Times.has(UnixTimes|MilliTimes) || c.Times.has(LayoutTimes|CountedTimes)
+}
+
+func (f TimeForms) has(all TimeForms) bool { return f&all == all }
+
+// countsTimes reports whether the column's times are all counted from 1970, in one unit.
+// An empty one takes text if it can, since that holds any time.
+func (c *LiveColumn) countsTimes() bool {
+	return (c.OnlyIntegers || c.Times.has(CountedTimes)) && !c.MixedTimes()
+}
+
+// AllowsFor reports whether the column would be treated as it is if it were known to hold f.
+func (c *LiveColumn) AllowsFor(f TimeForms) bool {
+	return f == c.Times || f^c.Times == LayoutTimes && !f.has(CountedTimes)
 }
 
 // WholeJulianDays reports whether an integer among the Julian days is one, rather
@@ -101,11 +116,15 @@ func (p *Pairing) pairUntypedTime(times Times) {
 		}
 		p.fit = fitter(p.fitDay).thenFormat(p.Layout)
 	}
+	integer := live.Kind == KindPrefersInteger && !c.Day
+	p.Doubtful = integer && !live.Times.has(CountedTimes) // it may be meant for counts
 	p.load = func(src any) (any, error) {
 		if s, ok := src.(string); !ok || !inLayout(s, p.Layout) {
 			return p.loadOtherTime(src, times.Watch)
 		} else if c.Class == Custom {
 			return parsedIfTime(s), nil
+		} else if integer {
+			times.Watch.Note(LayoutTimes)
 		}
 		return src, nil
 	}
@@ -125,7 +144,7 @@ func (p *Pairing) pairCountedTime(times Times) {
 	if p.live.Times&MilliTimes != 0 {
 		unit, count = time.Millisecond, time.Time.UnixMilli
 	}
-	p.Layout, p.counted = unit.String(), true
+	p.Layout, p.Unit = times.Layout, unit
 	p.load = func(src any) (any, error) {
 		if n, ok := src.(int64); ok && unit == time.Second && -MaxUnixSeconds <= n && n <= MaxUnixSeconds {
 			return utcText(time.Unix(n, 0))
@@ -234,6 +253,8 @@ func (p *Pairing) otherTime(src any) (t time.Time, form TimeForms, err error) {
 			return t, 0, nil
 		} else if _, isString := src.(string); !isString && !forTimes || !sqliteTime.MatchString(s) || t == zeroDate { //nolint:staticcheck // the very same value
 			return t, 0, errChanged(src, "SQLite cannot compare it as a time, so make the field a string or bytes")
+		} else if isString && p.live.Kind == KindPrefersInteger && !p.field.Day && inLayout(s, p.Layout) {
+			form = LayoutTimes
 		} else if !hasZone(s) {
 			form = OtherTimes
 		}
@@ -249,11 +270,11 @@ func (p *Pairing) otherTime(src any) (t time.Time, form TimeForms, err error) {
 func countedForm(n int64) TimeForms {
 	switch {
 	case n == 0: // in either unit
-		return ZonedTimes
+		return ZonedTimes | CountedTimes
 	case -MaxUnixSeconds <= n && n <= MaxUnixSeconds:
-		return ZonedTimes | UnixTimes
+		return ZonedTimes | CountedTimes | UnixTimes
 	}
-	return ZonedTimes | MilliTimes
+	return ZonedTimes | CountedTimes | MilliTimes
 }
 
 // storeLikeFirst returns the fitter that writes a time in the first form that keeps

@@ -18,7 +18,7 @@ var meantForNumbers = regexp.MustCompile(`(?i)\b(\w*int|integer|int\d|real|float
 func (p *Pairing) pairUntyped(times Times) {
 	c, live := p.field, p.live
 	switch kind := live.Kind; {
-	case c.Class == Time && !c.Day && kind == KindPrefersInteger && !live.MixedTimes():
+	case c.Class == Time && !c.Day && live.countsTimes():
 		p.pairCountedTime(times)
 	case c.Class == Time, c.isCustomTime() && slices.Contains([]string{"date", "datetime", "timestamp"}, strings.ToLower(live.Type)):
 		p.pairUntypedTime(times)

@@ -35,6 +35,7 @@ type Column struct {
 	confirmed bool // see [Table.Knowing]
 	zone      *time.Location
 	watch     *mapping.Watch // nil unless Pair has a Layout
+	search    *search        // of its table
 }
 
 // NewColumn pairs any field with the place in a table that from has, or with an
@@ -44,7 +45,7 @@ func (d *Dialect) NewColumn(field *mapping.Column, from *Column) (*Column, error
 	c := &Column{Column: field}
 	if from != nil {
 		c.Stored, c.Quoted, c.Live = from.Stored, from.Quoted, from.Live
-		c.readOnly, c.confirmed, c.zone, c.watch = from.readOnly, from.confirmed, from.zone, from.watch
+		c.readOnly, c.confirmed, c.zone, c.watch, c.search = from.readOnly, from.confirmed, from.zone, from.watch, from.search
 	}
 	times := mapping.Times{Layout: d.TimeLayout, Zone: c.zone, Watch: c.watch}
 	if d.assume(c); c.Live != nil {
@@ -116,7 +117,8 @@ func (b *Builder) valueAs(v any, a around) {
 }
 
 // ErrUnsure fails a statement that would give a wrong answer, with no error, if
-// the table had been altered. Read the catalog again, and see [Table.Knowing].
+// the table had been altered, or held times in a form not yet seen. Read the catalog again,
+// and see [Table.Knowing].
 var ErrUnsure = errors.New("the statement needs the catalog to be read again")
 
 // accept returns arg, having recorded whatever speaks against using it.

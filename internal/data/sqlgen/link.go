@@ -42,7 +42,7 @@ func (b *Builder) pair(outer, inner *frame, l *query.Link, i int) (on, from Ref)
 	if x, y := on.Live, from.Live; x != nil && y != nil && x.Kind != y.Kind && (x.Kind == mapping.KindBytes || y.Kind == mapping.KindBytes) {
 		b.Fail(mapping.Invalidf("%s is stored as %s and %s as %s, which the database cannot relate; give both columns one type", from.Name, y.Type, on.Name, x.Type))
 	}
-	if on.Pair.Layout != "" && from.Pair.Layout != "" && (on.Live.MixedTimes() || from.Live.MixedTimes() || on.Pair.Layout != from.Pair.Layout) {
+	if on.Pair.Layout != "" && from.Pair.Layout != "" && (on.Live.MixedTimes() || from.Live.MixedTimes() || on.Pair.Layout != from.Pair.Layout || on.Pair.Unit != from.Pair.Unit) {
 		for _, r := range []*Ref{&on, &from} { // SQLite holds their times in different forms
 			c := *r.Column
 			c.equal, r.Column = asInstant(c.Live), &c

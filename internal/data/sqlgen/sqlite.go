@@ -318,6 +318,9 @@ UNION ALL
 SELECT i.name, c.name, c.seqno FROM pragma_index_list(?2, nullif(?1, '')) i, pragma_index_info(i.name, nullif(?1, '')) c
 WHERE i."unique" AND NOT i.partial AND i.origin <> 'pk' ORDER BY 1, 3`
 
+// rowid names the key by which SQLite stores the rows of most tables.
+const rowid = "_rowid_"
+
 func (g sqlite) Describe(t *Table, ask Asker) (*mapping.LiveTable, error) {
 	live := new(mapping.LiveTable)
 	schema, name := t.schemaAndName()
@@ -329,7 +332,7 @@ func (g sqlite) Describe(t *Table, ask Asker) (*mapping.LiveTable, error) {
 	order := "" // that of the rows in the file
 	for _, r := range rows {
 		if r.bool(8) {
-			order = "_rowid_"
+			order = rowid
 		} else if r.bool(9) {
 			order = t.Dialect.Quote(r[0])
 		}
@@ -337,7 +340,7 @@ func (g sqlite) Describe(t *Table, ask Asker) (*mapping.LiveTable, error) {
 		c := &mapping.LiveColumn{Name: r[0], Type: r[1], Base: strings.TrimSpace(base), Nullable: r.bool(2),
 			HasDefault: r[3] != "", Default: r[3], Computed: r.bool(4), AutoIncrement: r.bool(5), PlainlyIndexed: r.bool(11), Scale: mapping.NoScale}
 		if c.Kind = g.affinity(strings.ToLower(c.Type), r.bool(7)); c.Kind == mapping.KindPrefersInteger {
-			c.Bits = 64
+			c.Bits, c.OnlyIntegers = 64, r.bool(7)
 		}
 		if c.Type == "" && live.View { // an expression
 			c.Kind = mapping.KindUnknown
@@ -374,7 +377,8 @@ func (sqlite) affinity(declared string, strict bool) mapping.Kind {
 func (sqlite) probe(t *Table, live *mapping.LiveTable, order string, ask Asker) error {
 	var (
 		probes []string
-		takers []func(answer string)
+		texts  []*mapping.LiveColumn
+		times  []timeColumn
 	)
 	for _, c := range t.Columns {
 		column := t.columns[c]
@@ -384,33 +388,26 @@ func (sqlite) probe(t *Table, live *mapping.LiveTable, order string, ask Asker) 
 		}
 		if c.Class == mapping.String || c.Class == mapping.Custom {
 			// A UNION removes repeats by the collation of its first part.
-			probes = append(probes, "(SELECT 6 - count(*) FROM (SELECT "+column.Quoted+" FROM "+t.Quoted+
+			texts, probes = append(texts, l), append(probes, "(SELECT 6 - count(*) FROM (SELECT "+column.Quoted+" FROM "+t.Quoted+
 				" WHERE 0 UNION VALUES ('a'), ('a '), ('b'), ('B'), ('c'), ('C')))")
-			takers = append(takers, func(fewer string) {
-				l.Equality = map[string]mapping.Equality{"1": mapping.IgnoresPadding, "2": mapping.IgnoresCase, "3": mapping.IgnoresPadding | mapping.IgnoresCase}[fewer]
-			})
 		}
 		if layout := mapping.Pair(c, l, mapping.Times{Layout: t.Dialect.TimeLayout}).Layout; layout != "" {
-			watch := t.naming.watches[c]
-			probes = append(probes, sampleTimes(t, column, timeFormsIn(c, l, layout), order)...)
-			takers = append(takers, func(forms string) { watch.Note(parseTimeForms(forms)) }, func(first string) {
-				if l.Times = watch.Forms(); l.MixedTimes() {
-					l.FirstTime = first
-				}
-			})
+			times = append(times, timeColumn{column.Quoted, l, timeFormsIn(c, l, layout), t.naming.watches[c]})
 		}
 	}
-	if probes == nil {
+	if texts != nil {
+		rows, err := ask(CatalogMark + "SELECT " + strings.Join(probes, ", "))
+		if err != nil {
+			return err
+		}
+		for i, fewer := range rows[0] {
+			texts[i].Equality = map[string]mapping.Equality{"1": mapping.IgnoresPadding, "2": mapping.IgnoresCase, "3": mapping.IgnoresPadding | mapping.IgnoresCase}[fewer]
+		}
+	}
+	if times == nil {
 		return nil
 	}
-	rows, err := ask(CatalogMark + "SELECT " + strings.Join(probes, ", "))
-	if err != nil {
-		return err
-	}
-	for i, take := range takers {
-		take(rows[0][i])
-	}
-	return nil
+	return t.learnTimes(times, order, ask)
 }
 
 // sqliteRaw selects a column without its declared type. Given that type, the

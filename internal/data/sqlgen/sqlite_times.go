@@ -1,10 +1,13 @@
 package sqlgen
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -35,36 +38,121 @@ func asInstant(live *mapping.LiveColumn) around {
 	return around{strings.ReplaceAll(all, "@", again), ")"}
 }
 
-// sampledRows is how many rows at each end of a table are searched for times in
-// other forms, when the catalog is read.
-const sampledRows = 1000
+// Each reading of the catalog looks for times in other forms in sampledRows rows at
+// each end of a table. A [search] reads searchedRows at a time.
+const (
+	sampledRows  = 1000
+	searchedRows = 10_000
+)
 
-// sampleTimes returns two subqueries on the rows at the ends of t: the forms in its
-// column c, and the first value. The rows are in the order of by, which may be "".
-func sampleTimes(t *Table, c *Column, forms around, by string) []string {
+// A timeColumn is a column that may hold times in other forms.
+type timeColumn struct {
+	quoted string
+	live   *mapping.LiveColumn
+	forms  around // see timeFormsIn
+	watch  *mapping.Watch
+}
+
+// of returns the query for c's values, as v, in the rows of t that the clauses select.
+func (c timeColumn) of(t *Table, clauses string) string {
+	return "SELECT " + c.quoted + " AS v FROM " + t.Quoted + clauses
+}
+
+// ends returns the query for c's values at the ends of t, whose rows are in the order
+// of by. If that is "", only the start can be reached.
+func (c timeColumn) ends(t *Table, by string) string {
 	end := func(order string) string {
-		return "SELECT * FROM (SELECT " + c.Quoted + " AS v FROM " + t.Quoted + order + " LIMIT " + strconv.Itoa(sampledRows) + ")"
+		return "SELECT * FROM (" + c.of(t, order) + " LIMIT " + strconv.Itoa(sampledRows) + ")"
 	}
-	rows := end("")
-	if by != "" {
-		rows = end(" ORDER BY "+by) + " UNION ALL " + end(" ORDER BY "+by+" DESC")
+	if by == "" {
+		return end("")
 	}
-	return []string{forms.before + rows + forms.after, "(SELECT substr(quote(v), 1, 64) FROM (" + rows + ") WHERE v IS NOT NULL LIMIT 1)"}
+	return end(" ORDER BY "+by) + " UNION ALL " + end(" ORDER BY "+by+" DESC")
+}
+
+// learnTimes sets what is known of the forms in cols. The rows of t are stored in the
+// order of by, which may be "".
+func (t *Table) learnTimes(cols []timeColumn, by string, ask Asker) error {
+	probes := []string{"NOT EXISTS (SELECT 1 FROM " + t.Quoted + " LIMIT 1 OFFSET " + strconv.Itoa(sampledRows) + ")"}
+	for _, c := range cols {
+		rows := c.ends(t, by)
+		probes = append(probes, c.forms.before+rows+c.forms.after, "(SELECT substr(quote(v), 1, 64) FROM ("+rows+") WHERE v IS NOT NULL LIMIT 1)")
+	}
+	rows, err := ask(CatalogMark + "SELECT " + strings.Join(probes, ", "))
+	if err != nil {
+		return err
+	}
+	sample, s := rows[0], t.naming.search
+	small := sample.bool(0)
+	if !small && s.wanted.Load() {
+		if err := s.advance(t, cols, by == rowid, ask); err != nil {
+			return err
+		}
+	}
+	searched := small || s.done.Load()
+	for i, c := range cols {
+		c.watch.Note(parseTimeForms(sample[1+2*i]))
+		if c.live.Times, c.live.TimesSearched = c.watch.Forms(), searched; c.live.MixedTimes() {
+			c.live.FirstTime = sample[2+2*i]
+		}
+	}
+	return nil
+}
+
+// A search looks for other forms in all the rows of a table. That takes as long as
+// the table is large, so it waits until a statement compares or sorts a time.
+type search struct {
+	wanted, done atomic.Bool
+	next         atomic.Pointer[int64] // the rowid to go on from, or nil for the first
+}
+
+// advance finishes the search. If the table has rowids, it goes on from where a call
+// that ran out of time stopped; and once it is done, each call looks at one more stretch
+// of rows, in turn, for what other programs have written since.
+func (s *search) advance(t *Table, cols []timeColumn, hasRowids bool, ask Asker) error {
+	for again := hasRowids || !s.done.Load(); again; again = !s.done.Load() {
+		stretch, probes := "", []string{"NULL"}
+		var args []any
+		if from := s.next.Load(); hasRowids {
+			args = []any{*cmp.Or(from, new(int64(math.MinInt64)))}
+			rest := " WHERE " + rowid + " >= ?1 ORDER BY " + rowid
+			stretch = rest + " LIMIT " + strconv.Itoa(searchedRows)
+			probes[0] = "(SELECT " + rowid + " FROM " + t.Quoted + rest + " LIMIT 1 OFFSET " + strconv.Itoa(searchedRows) + ")"
+		}
+		for _, c := range cols {
+			probes = append(probes, c.forms.before+c.of(t, stretch)+c.forms.after)
+		}
+		rows, err := ask(CatalogMark+"SELECT "+strings.Join(probes, ", "), args...)
+		if err != nil {
+			return err
+		}
+		for i, c := range cols {
+			c.watch.Note(parseTimeForms(rows[0][1+i]))
+		}
+		if next, err := strconv.ParseInt(rows[0][0], 10, 64); err == nil {
+			s.next.Store(&next)
+		} else {
+			s.done.Store(true)
+			s.next.Store(nil)
+		}
+	}
+	return nil
 }
 
 // timeFormsIn returns the SQL around a query of one column v, which holds the values of
 // live for the field c. It makes a subquery for their forms, which [parseTimeForms] reads.
 func timeFormsIn(c *mapping.Column, live *mapping.LiveColumn, layout string) around {
-	const other, zoned = mapping.OtherTimes, mapping.ZonedTimes
-	numbers := fmt.Sprintf(`WHEN typeof(v) = 'integer' THEN iif(v%s, %d, %d) WHEN typeof(v) = 'real' AND v%[1]s THEN %[4]d`,
+	const other, zoned, counted = mapping.OtherTimes, mapping.ZonedTimes, mapping.ZonedTimes | mapping.CountedTimes
+	own := `typeof(v) = 'text' AND (v GLOB '` + strings.Join(layoutPatterns(layout), "' OR v GLOB '") + "')"
+	cases := fmt.Sprintf(`WHEN typeof(v) = 'integer' THEN iif(v%s, %d, %d) WHEN typeof(v) = 'real' AND v%[1]s THEN %[4]d`,
 		julianDays, other|zoned, other|zoned|mapping.UnixTimes, other|zoned|mapping.JulianTimes)
-	foreign := ` AND (typeof(v) <> 'text' OR v NOT GLOB '` + strings.Join(layoutPatterns(layout), "' AND v NOT GLOB '") + "')"
+	foreign := ` AND NOT (` + own + `)`
 	if live.Kind == mapping.KindPrefersInteger && !c.Day {
-		numbers, foreign = fmt.Sprintf(`WHEN v = 0 THEN %d WHEN v%s THEN %d WHEN v%s THEN %d`,
-			zoned, unixSeconds, zoned|mapping.UnixTimes, unixMillis, zoned|mapping.MilliTimes), ""
+		cases, foreign = fmt.Sprintf(`WHEN v = 0 THEN %d WHEN v%s THEN %d WHEN v%s THEN %d WHEN %s THEN %d`,
+			counted, unixSeconds, counted|mapping.UnixTimes, unixMillis, counted|mapping.MilliTimes, own, mapping.LayoutTimes), ""
 	}
-	texts := fmt.Sprintf(` WHEN v || '' GLOB '[0-9][0-9][0-9][0-9]-*' THEN iif(substr(v || '', 11) GLOB '*[Z+-]*', %d, %d)`, other|zoned, other)
-	return around{"(SELECT group_concat(DISTINCT CASE " + numbers + texts + " END) FROM (", ") WHERE v IS NOT NULL" + foreign + ")"}
+	cases += fmt.Sprintf(` WHEN v || '' GLOB '[0-9][0-9][0-9][0-9]-*' THEN iif(substr(v || '', 11) GLOB '*[Z+-]*', %d, %d)`, other|zoned, other)
+	return around{"(SELECT group_concat(DISTINCT CASE " + cases + " END) FROM (", ") WHERE v IS NOT NULL" + foreign + ")"}
 }
 
 func parseTimeForms(list string) (forms mapping.TimeForms) {
@@ -109,14 +197,42 @@ func (t *Table) SurveyTimes(ask Asker) error {
 		}
 		c.watch.Replace(old, parseTimeForms(rows[0][0]))
 	}
+	t.naming.search.done.Store(true)
 	return nil
 }
 
-// Outdated reports whether times have been met in other forms than t was made for.
-// The catalog must then be read again.
+// Outdated reports whether times have been met in other forms than t was made for, or
+// a search for them is due or done. The catalog must then be read again.
 func (t *Table) Outdated() bool { return slices.ContainsFunc(t.watched, (*Column).outdated) }
 
-func (c *Column) outdated() bool { return c.watch.Forms() != c.Live.Times }
+func (c *Column) outdated() bool {
+	return !c.Live.AllowsFor(c.watch.Forms()) || !c.Live.TimesSearched && (c.search.wanted.Load() || c.search.done.Load())
+}
+
+// searched fails unless the forms in all of c's rows are known. They will be once the
+// catalog has been read again.
+func (c *Column) searched() error {
+	if c.watch == nil {
+		return nil
+	}
+	if !c.search.wanted.Load() {
+		c.search.wanted.Store(true)
+	}
+	if !c.Live.TimesSearched {
+		return ErrUnsure
+	}
+	return nil
+}
+
+// FindsBy fails with [ErrUnsure] if a row cannot yet be found by its values in cols.
+func (t *Table) FindsBy(cols []*mapping.Column) error {
+	for _, c := range t.watched {
+		if slices.Contains(cols, c.Column) {
+			return c.searched()
+		}
+	}
+	return nil
+}
 
 // uniform writes a column so that equal times are the same text, as an aggregate
 // or a group needs them to be.
@@ -132,7 +248,7 @@ func (b *Builder) uniform(r Ref) {
 func (b *Builder) relyOn(c *Column) {
 	if c.watch != nil && !slices.Contains(b.watched, c) {
 		b.watched = append(b.watched, c)
-		b.Fail(c.Pair.Refusal)
+		b.Fail(cmp.Or(c.Pair.Refusal, c.searched()))
 	}
 }
 
@@ -144,7 +260,7 @@ func (b *Builder) Misled() error {
 		return nil
 	}
 	for _, c := range b.watched {
-		if c.outdated() {
+		if !c.Live.AllowsFor(c.watch.Forms()) {
 			return c.Pair.Misfit(fmt.Errorf("it holds times in a form that the query did not allow for, so run that again: %w", ErrUnsure))
 		}
 	}

@@ -45,13 +45,15 @@ type Naming struct {
 	// Sequence names the one that the auto key comes from, if the column does not.
 	Sequence string
 
-	watches map[*mapping.Column]*mapping.Watch // shared by all readings of the catalog
+	// These are shared by all readings of the catalog.
+	watches map[*mapping.Column]*mapping.Watch
+	search  *search
 }
 
 // NewTable returns the table with the given name, which a schema and a dot may
 // precede. It knows nothing yet of the columns.
 func NewTable(d *Dialect, name string, row *mapping.Row, naming Naming) *Table {
-	naming.watches = make(map[*mapping.Column]*mapping.Watch)
+	naming.watches, naming.search = make(map[*mapping.Column]*mapping.Watch), new(search)
 	for _, c := range row.Columns {
 		if c.Class == mapping.Time || c.Class == mapping.Custom {
 			naming.watches[c] = new(mapping.Watch)
@@ -72,7 +74,7 @@ func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *ma
 	b := Builder{Dialect: d}
 	for i, c := range row.Columns {
 		stored := naming.Rename(c.Column)
-		at := &Column{Stored: stored, Quoted: d.Quote(stored), zone: naming.Zones[c], watch: naming.watches[c], confirmed: confirmed}
+		at := &Column{Stored: stored, Quoted: d.Quote(stored), zone: naming.Zones[c], watch: naming.watches[c], search: naming.search, confirmed: confirmed}
 		if live != nil {
 			at.Live, at.readOnly = live.Column(stored, d.FoldsNames), live.ReadOnly
 		}

@@ -48,6 +48,7 @@ func (t *Table) assigned(row reflect.Value, cols []*mapping.Column) (set, nulls,
 // to b. It returns "" if that would set nothing. Otherwise it may return some of
 // the Computed columns, and the rest must be read later.
 func (t *Table) Update(b *Builder, row reflect.Value, cols []*mapping.Column, guard *query.Cond) (text string, returned []*mapping.Column) {
+	b.Fail(t.FindsBy(t.Keys))
 	set, nulls, companions := t.assigned(row, cols)
 	if len(set) == 0 && t.Version == nil {
 		return "", nil
