@@ -44,7 +44,7 @@ func (n *node) readsTogether() bool {
 }
 
 func (l loader) lookahead(ctx context.Context, first *node) *lookahead {
-	return &lookahead{ctx: ctx, home: first.batcher.Home(), batch: first.batcher.NewBatch(), steady: l.steady, deep: l.steady && l.like == nil, whole: true}
+	return &lookahead{ctx: ctx, home: first.batcher.Home(), batch: first.batcher.NewBatch(1 + len(first.deps)), steady: l.steady, deep: l.steady && l.like == nil, whole: true}
 }
 
 // add queues the query for the rows of n that match where. It returns nil if that

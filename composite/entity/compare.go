@@ -271,6 +271,9 @@ func (p *plan) compareRow(e edit, sc *scope) *record {
 	}
 	if len(e.cols) > 0 || e.moves() && n.holder == nil {
 		p.checkUpdatable(&e)
+		if len(p.updates) == 1 { // more are then likely
+			p.updates = slices.Grow(p.updates, min(len(e.parent.slots[n.slot].recs), 16))
+		}
 		p.updates = append(p.updates, e)
 	} else if e.moves() || !allSameIn(n.managed, row, r.row) {
 		p.repairs = append(p.repairs, e)

@@ -20,6 +20,7 @@ type plan struct {
 	rootEdit edit // its rec is nil if the root is new
 	inserts  []edit
 	updates  []edit
+	ordered  []*edit // updates in the order of writing; nil if that is their own
 	removals []removal
 
 	// What is to be put right in memory afterwards, with no write.

@@ -84,8 +84,8 @@ func (t *tree) store(ctx context.Context, value reflect.Value, merge *scope) (be
 		if err != nil {
 			return false, err
 		}
-		if oneByOne {
-			p.handover = h
+		if h != nil && oneByOne {
+			h.takeOver()
 		} else if h != nil && h.tangled { // see unique.go
 			p.begun = true
 			if err := p.commit(ctx, value, nested); !errors.Is(err, dao.ErrDuplicate) {

@@ -41,7 +41,7 @@ func sendTogether(ctx context.Context, writes []write) (n int, err error) {
 	if len(writes) < 2 || !first.joins(first) || !writes[1].joins(first) {
 		return 0, nil
 	}
-	batch := first.node.batcher.NewBatch()
+	batch := first.node.batcher.NewBatch(len(writes))
 	for ; n < len(writes) && writes[n].joins(first); n++ {
 		if writes[n].addTo(ctx, batch) != nil {
 			break // on its own, and in its turn, it will succeed or say what is wrong

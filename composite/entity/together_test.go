@@ -245,6 +245,27 @@ func TestAStoreThatIsSentTogetherFailsAsOneThatIsNot(t *testing.T) {
 	})
 }
 
+func TestARootIsLockedByItsOwnUpdateUnlessThatDoesMoreThanRaiseItsVersion(t *testing.T) {
+	b, ctx := newBilling(t, testdb.URL(t, "postgres")), t.Context()
+	statements := func(edit func(*bill)) int32 {
+		e := b.add(t, ctx, 1)
+		stale := assert.Value(b.Load(ctx, e.Value.ID))(t)
+		edit(&e.Value)
+		edit(&stale.Value)
+		b.statements.Store(0)
+		assert.OK(t, b.Store(ctx, e))
+		n := b.statements.Load()
+		assert.Is(t, b.Store(ctx, stale), dao.ErrStale)
+		return n
+	}
+	line := func(v *bill) { v.Charges[0].Units++ }
+	assert.Equal(t, statements(line), 4, "BEGIN, the bill, its charge and COMMIT")
+	assert.Equal(t, statements(func(v *bill) { line(v); v.Firm = "other" }), 5)
+	testdb.Exec(t, b.db, "CREATE FUNCTION leap() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.version = NEW.version + 10; RETURN NEW; END'",
+		"CREATE TRIGGER leap BEFORE UPDATE ON bill FOR EACH ROW EXECUTE FUNCTION leap()")
+	assert.Equal(t, statements(line), 5)
+}
+
 func TestAStaleStoreLeavesItsCallersTransactionUsable(t *testing.T) {
 	eachBilling(t, func(t *testing.T, b *billing) {
 		e := b.add(t, t.Context(), 4)

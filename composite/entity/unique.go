@@ -77,8 +77,8 @@ type handovers struct {
 	tangled bool // no order of the writes makes every handover in time
 }
 
-// findHandovers returns the handovers of p, or nil if there can be none. It puts
-// p.updates in the best order for them.
+// findHandovers returns the handovers of p, or nil if there can be none. It sets
+// p.ordered to the best order for them.
 func (p *plan) findHandovers() *handovers {
 	if !p.mayHandOver() {
 		return nil
@@ -87,19 +87,19 @@ func (p *plan) findHandovers() *handovers {
 	if h.gather(); p.pulse.Err != nil {
 		return nil
 	}
-	sorted := make([]edit, 0, len(p.updates))
+	p.ordered = make([]*edit, 0, len(p.updates))
 	for _, pt := range h.parties {
-		h.search(pt, &sorted)
+		h.search(pt, &p.ordered)
 	}
-	copy(p.updates, sorted)
-	h.byRec = make(map[*record]*party, len(h.parties))
+	return h
+}
+
+// takeOver has the rows of h's plan be written one by one.
+func (h *handovers) takeOver() {
+	h.plan.handover, h.byRec = h, make(map[*record]*party, len(h.parties))
 	for _, pt := range h.parties {
 		h.byRec[pt.rec] = pt
 	}
-	for i := range p.updates {
-		h.byRec[p.updates[i].rec].edit = &p.updates[i]
-	}
-	return h
 }
 
 // mayHandOver is a quick test that spares most stores the search.
@@ -119,10 +119,17 @@ func (p *plan) mayHandOver() bool {
 func (h *handovers) gather() {
 	p := h.plan
 	outlastsInserts := make(map[reflect.Type]bool)
-	add := func(pt *party, takes []*mapping.Column) {
+	block := make([]party, 0, 1+len(p.updates)+len(p.removals))
+	h.parties = make([]*party, 0, cap(block))
+	add := func(next party, takes []*mapping.Column) {
 		if !p.pulse.Beat() {
 			return
 		}
+		if len(block) == cap(block) {
+			block = make([]party, 0, len(p.inserts))
+		}
+		block = append(block, next)
+		pt := &block[len(block)-1]
 		h.parties = append(h.parties, pt)
 		if pt.phase > allInserts {
 			outlastsInserts[pt.rec.node.Type] = true
@@ -137,16 +144,16 @@ func (h *handovers) gather() {
 		}
 	}
 	for e := range p.eachUpdate {
-		add(&party{rec: e.rec, edit: e, phase: p.phaseOf(e), current: e.rec.row}, e.written())
+		add(party{rec: e.rec, edit: e, phase: p.phaseOf(e), current: e.rec.row}, e.written())
 	}
 	for _, r := range p.removals {
-		add(&party{rec: r.rec, phase: r.phase, current: r.rec.row}, nil)
+		add(party{rec: r.rec, phase: r.phase, current: r.rec.row}, nil)
 	}
 	stored := len(h.parties)
 	for _, e := range p.inserts {
 		if outlastsInserts[e.node.Type] {
 			_ = e.place(true) // an error comes again when the row is queued
-			add(&party{rec: e.rec, edit: &e, phase: allInserts}, e.node.Data)
+			add(party{rec: e.rec, edit: &e, phase: allInserts}, e.node.Data)
 		}
 	}
 	for _, pt := range h.parties[:stored] {
@@ -169,7 +176,7 @@ func (h *handovers) gather() {
 }
 
 // search appends to sorted the updates that pt must wait for, and then its own.
-func (h *handovers) search(pt *party, sorted *[]edit) {
+func (h *handovers) search(pt *party, sorted *[]*edit) {
 	if pt.visit != unvisited {
 		h.tangled = h.tangled || pt.visit == visiting
 		return
@@ -191,7 +198,7 @@ func (h *handovers) search(pt *party, sorted *[]edit) {
 	}
 	pt.visit = visited
 	if pt.edit != nil && pt.edit.parent != nil && pt.phase != allInserts {
-		*sorted = append(*sorted, *pt.edit)
+		*sorted = append(*sorted, pt.edit)
 	}
 }
 

@@ -107,7 +107,11 @@ func (p *plan) eachUpdate(yield func(*edit) bool) {
 		return
 	}
 	for i := range p.updates {
-		if !yield(&p.updates[i]) {
+		e := &p.updates[i]
+		if p.ordered != nil {
+			e = p.ordered[i]
+		}
+		if !yield(e) {
 			return
 		}
 	}

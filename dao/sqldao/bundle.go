@@ -3,9 +3,7 @@ package sqldao
 import (
 	"context"
 	"errors"
-	"reflect"
 
-	"github.com/tierkit/tierkit/dao/internal/wire"
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
@@ -17,16 +15,8 @@ import (
 type bundle struct {
 	db     *DB
 	steps  []step
+	calls  []call
 	writes bool
-}
-
-// A step is the work that one call has added to a bundle.
-type step struct {
-	catalog *catalog
-	calls   []call
-	finish  func(session) error // once every call of the bundle has succeeded; may be nil
-	explain func(error) error
-	update  *rowUpdate // if it is one
 }
 
 func (e *engine) Batching() store.Batching {
@@ -39,7 +29,9 @@ func (e *engine) Batching() store.Batching {
 	return store.Nothing
 }
 
-func (e *engine) NewBatch() store.Batch { return &bundle{db: e.db} }
+func (e *engine) NewBatch(size int) store.Batch {
+	return &bundle{db: e.db, steps: make([]step, 0, size), calls: make([]call, 0, size)}
+}
 
 func (e *engine) ColumnType(ctx context.Context, c *mapping.Column) (name string, err error) {
 	err = e.reading(ctx, func(g *sqlgen.Table) error {
@@ -55,54 +47,30 @@ func (e *engine) ColumnType(ctx context.Context, c *mapping.Column) (name string
 
 // member returns the engine that table is, if it and all that where leads to are of b's database.
 func (b *bundle) member(table query.Source, where query.Cond) (*engine, error) {
-	home := true
-	check := func(src query.Source) query.Source {
-		m, ok := src.(*engine)
-		home = home && ok && m.db == b.db
-		return src
-	}
-	if check(table); where.Linked {
-		query.ReplaceTables(nil, where, check)
+	e, home := table.(*engine)
+	if home = home && e.db == b.db; home && where.Linked {
+		home = b.hasAll(where)
 	}
 	if !home {
 		return nil, store.ErrApart
 	}
-	return table.(*engine), nil
+	return e, nil
 }
 
-func (b *bundle) add(table query.Source, where query.Cond, writes bool, build func(*engine) (step, error)) error {
-	m, err := b.member(table, where)
-	if err != nil {
-		return err
-	}
-	st, err := build(m)
-	if err == nil {
-		st.catalog = &m.catalog
-		b.steps, b.writes = append(b.steps, st), b.writes || writes
-	}
-	return err
+func (b *bundle) hasAll(where query.Cond) bool {
+	all := true
+	query.ReplaceTables(nil, where, func(src query.Source) query.Source {
+		e, ok := src.(*engine)
+		all = all && ok && e.db == b.db
+		return src
+	})
+	return all
 }
 
-func (b *bundle) Read(ctx context.Context, table query.Source, s *query.Select, rows *reflect.Value) error {
-	return b.add(table, s.Where, false, func(e *engine) (step, error) { return e.readStep(ctx, s, rows) })
-}
-
-func (b *bundle) Insert(ctx context.Context, in *store.Insert) error {
-	return b.add(in.Table, everyRow, true, func(e *engine) (step, error) { return e.createStep(ctx, in) })
-}
-
-func (b *bundle) Update(ctx context.Context, u *store.Update) (err error) {
-	if u.Guard, err = bound(ctx, u.Guard); err != nil {
-		return err
-	}
-	return b.add(u.Table, u.Guard, true, func(e *engine) (step, error) { return e.updateStep(ctx, u) })
-}
-
-func (b *bundle) Delete(ctx context.Context, d *store.Delete) (err error) {
-	if d.Where, err = bound(ctx, d.Where); err != nil {
-		return err
-	}
-	return b.add(d.Table, d.Where, true, func(e *engine) (step, error) { return e.deleteStep(ctx, d) })
+// add adds a step, and the statements that it sends through a pipe.
+func (b *bundle) add(st step, writes bool, calls ...call) {
+	st.base().calls = len(calls)
+	b.steps, b.calls, b.writes = append(b.steps, st), append(b.calls, calls...), b.writes || writes
 }
 
 // bound returns c with the scopes of the DAOs that it leads to.
@@ -121,9 +89,7 @@ func (b *bundle) Send(ctx context.Context, last bool) (at int, err error) {
 			at, err = b.sendCalls(s, last)
 		}
 		for i := 0; i < len(b.steps) && err == nil; i++ {
-			if at = i; b.steps[i].finish != nil {
-				err = b.steps[i].finish(s)
-			}
+			at, err = i, b.steps[i].finish(s)
 		}
 		return err
 	}
@@ -137,7 +103,7 @@ func (b *bundle) Send(ctx context.Context, last bool) (at int, err error) {
 	}
 	if _, scanned := errors.AsType[scanError](err); scanned || b.db.blamesSchema(err) {
 		for _, st := range b.steps {
-			st.catalog.known.Store(nil) // a table may have been altered
+			st.base().engine.known.Store(nil) // a table may have been altered
 		}
 	}
 	return at, b.steps[at].explain(err)
@@ -145,81 +111,11 @@ func (b *bundle) Send(ctx context.Context, last bool) (at int, err error) {
 
 // sendCalls sends the calls of all steps, and returns the index of the step that failed.
 func (b *bundle) sendCalls(s session, last bool) (int, error) {
-	calls := make([]call, 0, len(b.steps)+1)
-	for i := range b.steps {
-		calls = append(calls, b.steps[i].calls...)
-	}
-	at, err := s.exchange(calls, last)
-	for i := range b.steps {
-		if at -= len(b.steps[i].calls); at < 0 {
+	at, err := s.exchange(b.calls, last)
+	for i, st := range b.steps {
+		if at -= st.base().calls; at < 0 {
 			return i, err
 		}
 	}
 	return 0, err
-}
-
-func (e *engine) readStep(ctx context.Context, s *query.Select, rows *reflect.Value) (st step, err error) {
-	st.explain = func(err error) error { return e.errorf("find", err) }
-	err = e.across(ctx, true, s.Where, func(g *sqlgen.Table, where query.Cond) error {
-		w, bound := e.take(g), *s
-		bound.Where = where
-		g.Select(&w.Builder, &bound)
-		text, args, err := w.Done()
-		found := w.scanner.batch
-		st.calls = []call{{kind: KindRead, sql: text, args: args, scan: func(row wire.Row) error { return w.scanner.scanTo(found, row) }}}
-		st.finish = func(session) error {
-			*rows = reflect.MakeSlice(found.Type(), found.Len(), found.Len())
-			reflect.Copy(*rows, found)
-			w.scanner.emptyBatch()
-			e.give(w)
-			return nil
-		}
-		return err
-	})
-	return st, st.explain(err)
-}
-
-func (e *engine) createStep(ctx context.Context, in *store.Insert) (st step, err error) {
-	rows, apart := in.Rows, false
-	st.explain = func(err error) error { return e.errorf("create", err) }
-	err = e.with(ctx, func(g *sqlgen.Table) error {
-		if apart = g.Draws || g.Diverts() || g.Dialect.Inserts.ReportsKey; apart {
-			return nil // it takes statements that depend on each other
-		}
-		x := e.insertion(g, rows)
-		if err := x.plan(); err != nil {
-			return err
-		}
-		st.calls = x.calls()
-		st.finish = func(s session) error {
-			defer e.give(x.workspace)
-			err := x.readLater(s, x.batches)
-			if err == nil {
-				e.fill(ctx, g, rows, x.rows, g.Back)
-				in.Made()
-			}
-			return err
-		}
-		return nil
-	})
-	if apart {
-		return st, store.ErrApart
-	}
-	return st, st.explain(err)
-}
-
-func (e *engine) deleteStep(ctx context.Context, d *store.Delete) (st step, err error) {
-	st.explain = func(err error) error { return e.errorf("delete", err) }
-	err = e.across(ctx, false, d.Where, func(g *sqlgen.Table, where query.Cond) error {
-		b := e.db.builder()
-		if d.Marks == nil {
-			g.Delete(&b, &where)
-		} else if !g.UpdateWhere(&b, &where, d.Marks) {
-			b.Fail(store.ErrApart)
-		}
-		text, args, err := b.Done()
-		st.calls = []call{{kind: KindWrite, sql: text, args: args}}
-		return err
-	})
-	return st, st.explain(err)
 }

@@ -32,6 +32,7 @@ type txState struct {
 	begun bool // the pipe has been given a BEGIN
 	sql   *sql.Tx
 
+	// See [txState.detach].
 	own   context.Context    // under which it commits or rolls back
 	abort context.CancelFunc // ends own; nil on an embedded database
 
@@ -87,11 +88,7 @@ func (p *pool) begin(ctx context.Context, opts sql.TxOptions) (*tx, error) {
 
 // start begins t on the connection of s.
 func (t *tx) start(s session) error {
-	t.conn, t.pipe, t.own = s.to.(*sql.Conn), s.pipe, context.WithoutCancel(s.ctx)
-	if !t.db.gen.Embedded { // whose driver would start a goroutine to watch any context that can end
-		t.own, t.abort = context.WithCancel(t.own)
-	}
-	if t.pipe != nil {
+	if t.conn, t.pipe = s.to.(*sql.Conn), s.pipe; t.pipe != nil {
 		return nil
 	}
 	err := t.beginSQL(s.ctx)
@@ -107,11 +104,22 @@ func (t *tx) start(s session) error {
 	return t.db.translate(s.ctx, err, false)
 }
 
+// detach gives t a context of its own, with the values of ctx, unless it has one.
+func (t *txState) detach(ctx context.Context) {
+	if t.own != nil {
+		return
+	}
+	t.own = context.WithoutCancel(ctx)
+	if !t.db.gen.Embedded { // whose driver would start a goroutine to watch any context that can end
+		t.own, t.abort = context.WithCancel(t.own)
+	}
+}
+
 // beginSQL begins the driver's transaction. Package sql would roll that back on its
 // own when ctx ends, behind the back of the hooks and the write lock, so ctx
 // reaches it only while it begins.
 func (t *txState) beginSQL(ctx context.Context) (err error) {
-	if t.abort == nil {
+	if t.detach(ctx); t.abort == nil {
 		t.sql, err = t.conn.BeginTx(t.own, nil)
 		return err
 	}
@@ -226,23 +234,31 @@ func (t *tx) Commit(ctx context.Context) error {
 		return prefixed(t.session(ctx).control("RELEASE SAVEPOINT " + t.savepoint))
 	}
 	st := Statement{Kind: KindControl, SQL: "COMMIT", Start: t.db.now()}
-	if t.abort != nil && ctx.Done() != nil {
-		defer context.AfterFunc(ctx, func() { time.AfterFunc(endGrace, t.abort) })()
-	}
 	t.lease.setRunning(true) // a deferred constraint may wait for a lock
-	var err error
-	switch {
-	case t.pipe == nil:
-		err = t.sql.Commit()
-	case !t.begun || !t.pipe.Idle(): // or else the commit went with the last batch
-		err = t.end(commitStatement)
-	}
-	if err != nil {
+	if err := t.commit(ctx); err != nil {
 		st.Err = t.lease.watch.explain(t.db.checkDemotion(ctx, t, t.commitError(ctx, err)))
 	}
 	t.release()
 	t.db.report(ctx, st)
 	return prefixed(st.Err)
+}
+
+// commit returns the driver's error.
+func (t *tx) commit(ctx context.Context) error {
+	switch {
+	case t.pipe != nil && t.begun && t.pipe.Idle():
+		return nil // it went with the last batch
+	case t.pipe != nil && t.readOnly:
+		t.own = ctx // nothing is lost if it is cut short
+		return t.end(commitStatement)
+	}
+	if t.detach(ctx); t.abort != nil && ctx.Done() != nil {
+		defer context.AfterFunc(ctx, func() { time.AfterFunc(endGrace, t.abort) })()
+	}
+	if t.pipe == nil {
+		return t.sql.Commit()
+	}
+	return t.end(commitStatement)
 }
 
 // end sends the last statement of a transaction on a pipe.
@@ -276,7 +292,7 @@ func (t *tx) Rollback(ctx context.Context) error {
 		})
 	}
 	st := Statement{Kind: KindControl, SQL: "ROLLBACK", Start: t.db.now()}
-	if t.abort != nil {
+	if t.detach(ctx); t.abort != nil {
 		defer time.AfterFunc(endGrace, t.abort).Stop()
 	}
 	var err error

@@ -52,8 +52,8 @@ func (e *engine) updateIn(ctx context.Context, w *workspace, row reflect.Value, 
 			miss, err = w.write(s, call{sql: text}, row, guard)
 			return err
 		})
-		if err == nil && miss == nil && g.Version != nil {
-			err = g.Version.SetInt(row, g.Version.Int(row)+1)
+		if err == nil && miss == nil {
+			e.updated(ctx, g, row, nil)
 		}
 		return miss, err
 	}
@@ -79,18 +79,30 @@ func (e *engine) updateIn(ctx context.Context, w *workspace, row reflect.Value, 
 func (w *workspace) buildUpdate(row reflect.Value, cols []*mapping.Column, guard *query.Cond) (text string, returned []*mapping.Column, err error) {
 	g := w.table
 	text, returned = g.Update(&w.Builder, row, cols, guard)
-	if g.Version != nil {
-		w.Fail(g.Version.SetInt(w.scanner.row, g.Version.Int(row)+1)) // it must fit
-	}
+	w.checkNextVersion(row)
 	return text, returned, w.Err
 }
 
+// checkNextVersion fails w unless the field of row can hold its next version.
+func (w *workspace) checkNextVersion(row reflect.Value) {
+	if v := w.table.Version; v != nil {
+		w.Fail(v.SetInt(w.scanner.row, v.Int(row)+1))
+	}
+}
+
 // updated gives row its next version, and the computed columns that its one draft has.
+// A table that has none needs no draft.
 func (e *engine) updated(ctx context.Context, g *sqlgen.Table, row reflect.Value, draft []reflect.Value) {
+	if draft == nil {
+		if g.Version != nil {
+			_ = g.Version.SetInt(row, g.Version.Int(row)+1) // checkNextVersion has tried it
+		}
+		return
+	}
 	back := g.Computed
 	if g.Version != nil {
 		back = append(slices.Clip(back), g.Version)
-		_ = g.Version.SetInt(draft[0], g.Version.Int(row)+1) // buildUpdate has tried it
+		_ = g.Version.SetInt(draft[0], g.Version.Int(row)+1) // as above
 	}
 	e.fill(ctx, g, []reflect.Value{row}, draft, back)
 }

@@ -21,6 +21,8 @@ type LiveTable struct {
 	// On PostgreSQL: whether a rule rewrites an INSERT or an UPDATE, and whether a
 	// trigger runs before each row is inserted.
 	InsertRules, UpdateRules, InsertTriggers bool
+	// UpdateTriggers says, on PostgreSQL, that an UPDATE may run a trigger of any sort.
+	UpdateTriggers bool
 	// AfterTriggers says that a trigger runs after an INSERT or an UPDATE, and may
 	// change a row once the statement has returned it. On SQLite any trigger counts.
 	AfterTriggers bool

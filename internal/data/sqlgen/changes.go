@@ -161,3 +161,19 @@ func (t *Table) LockRow(b *Builder, row reflect.Value, guard *query.Cond) {
 	t.Exists(b, row, guard)
 	b.Write(t.Dialect.updateLock)
 }
+
+// OnlyRaises reports whether the update of cols would do nothing but raise a row's version.
+func (t *Table) OnlyRaises(cols []*mapping.Column) bool {
+	return len(cols) == 0 && t.Version != nil && t.Computed == nil && !t.Live.View && !t.Live.UpdateRules && !t.Live.UpdateTriggers
+}
+
+// Raise writes an UPDATE that raises the version of the struct row within guard, whatever
+// that is, and returns the new one. It does the work of [Table.LockRow] and an update that
+// [Table.OnlyRaises], provided that it is rolled back if the version proves stale.
+func (t *Table) Raise(b *Builder, row reflect.Value, guard *query.Cond) {
+	name := t.columns[t.Version].Quoted
+	b.Write("UPDATE ", t.Quoted, " SET ", name, " = ", t.version(name), " + 1 WHERE ")
+	t.same(b, t.Keys, row)
+	t.and(b, guard)
+	b.Write(" RETURNING ", name)
+}

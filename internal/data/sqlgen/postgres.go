@@ -332,7 +332,8 @@ const postgresTable = CatalogMark + `SELECT indexrelid::text, attname, relkind N
 	relkind = 'r' AND relhassubclass, EXISTS (SELECT FROM pg_index WHERE indrelid = to_regclass($1) AND NOT indimmediate),
 	EXISTS (SELECT FROM pg_trigger WHERE tgrelid = ANY (ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = to_regclass($1)) || to_regclass($1)::oid)
 		AND tgtype & 66 = 0 AND tgtype & 20 <> 0 AND NOT tgisinternal AND tgenabled <> 'D'),
-	EXISTS (SELECT FROM pg_trigger WHERE tgrelid = to_regclass($1) AND tgtype & 64 <> 0), NOT indimmediate
+	EXISTS (SELECT FROM pg_trigger WHERE tgrelid = to_regclass($1) AND tgtype & 64 <> 0), NOT indimmediate,
+	relhassubclass OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = to_regclass($1) AND tgtype & 16 <> 0 AND NOT tgisinternal)
 FROM pg_class c
 LEFT JOIN (pg_index CROSS JOIN generate_series(0, indnkeyatts - 1) n
 	LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[n])
@@ -377,7 +378,7 @@ func (g postgres) Describe(t *Table, ask Asker) (*mapping.LiveTable, error) {
 	r := rows[0]
 	live.View, live.ReadOnly, live.InsertRules, live.UpdateRules, live.InsertTriggers = r.bool(2), r.bool(3), r.bool(4), r.bool(5), r.bool(6)
 	live.Diverts, live.Deferrable, live.AfterTriggers = r.bool(7) || live.InsertTriggers && r.bool(8), r.bool(9), r.bool(10)
-	if live.InsteadTriggers = r.bool(11); r[0] != "" {
+	if live.InsteadTriggers, live.UpdateTriggers = r.bool(11), r.bool(13); r[0] != "" {
 		live.Unique = uniqueIndexes(rows)
 		live.Deferred = uniqueIndexes(slices.DeleteFunc(rows, func(r Answer) bool { return !r.bool(12) }))
 	}

@@ -20,8 +20,8 @@ type Batcher interface {
 	// Batching says what a batch gains at present.
 	Batching() Batching
 
-	// NewBatch returns an empty batch for the database.
-	NewBatch() Batch
+	// NewBatch returns an empty batch for the database, with room for size statements.
+	NewBatch(size int) Batch
 
 	// ColumnType returns a string that is the same for two columns only if the database
 	// compares one with the other as it would with a parameter. It may be empty.
