@@ -98,7 +98,7 @@ func find[T any, ID comparable](ctx context.Context, d DAO[T, ID], q Query[T]) i
 // search runs q on d through package query, with the given lock if q asks for one.
 func search[T any, ID comparable](ctx context.Context, d DAO[T, ID], q Query[T], lock query.Lock) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		var s query.Select
+		s, more := query.Select{}, true
 		src, err := sourceOf(d)
 		if err == nil {
 			s, err = query.Check[T](src.Row(), q)
@@ -110,9 +110,12 @@ func search[T any, ID comparable](ctx context.Context, d DAO[T, ID], q Query[T],
 			s.Lock = lock
 		}
 		if err = prefixed(err); err == nil {
-			err = query.Each(ctx, src, s, yield)
+			err = query.Find(ctx, src, &s, func(row reflect.Value) bool {
+				more = yield(*query.StructOf[T](row), nil)
+				return more
+			})
 		}
-		if err != nil {
+		if err != nil && more {
 			var none T
 			yield(none, err)
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
@@ -34,34 +35,31 @@ func (e *engine) Across(ctx context.Context, c query.Cond, write func(query.Cond
 }
 
 // across calls fn with src, which may be nil, and c, in which each table is a
-// [sqlgen.Learned]. Like [catalog.with], it may call it again.
+// *[sqlgen.Learned]. Like [catalog.with], it may call it again.
 func across(ctx context.Context, reads bool, src query.Source, c query.Cond, fn func(query.Source, query.Cond) error) error {
 	if src == nil && !c.Linked {
 		return fn(src, c)
 	}
-	var (
-		order  []*catalog
-		tables = make(map[*catalog]*sqlgen.Table)
-	)
-	learned := func(table query.Source) query.Source {
-		cat := &table.(*engine).catalog
-		if _, ok := tables[cat]; !ok {
-			order, tables[cat] = append(order, cat), nil
+	var tables []*sqlgen.Learned
+	src, c = query.ReplaceTables(src, c, func(table query.Source) query.Source {
+		i := slices.IndexFunc(tables, func(t *sqlgen.Learned) bool { return t.Source == table })
+		if i < 0 {
+			i, tables = len(tables), append(tables, &sqlgen.Learned{Source: table})
 		}
-		return sqlgen.Learned{Source: table, Table: tables[cat]}
+		return tables[i]
+	})
+	return learnEach(ctx, reads, tables, func() error { return fn(src, c) })
+}
+
+// learnEach sets the Table of each of tables, and calls fn.
+func learnEach(ctx context.Context, reads bool, tables []*sqlgen.Learned, fn func() error) error {
+	if len(tables) == 0 {
+		return fn()
 	}
-	query.ReplaceTables(src, c, learned)
-	var from func(i int) error
-	from = func(i int) error {
-		if i == len(order) {
-			return fn(query.ReplaceTables(src, c, learned))
-		}
-		return order[i].use(ctx, reads, func(g *sqlgen.Table) error {
-			tables[order[i]] = g
-			return from(i + 1)
-		})
-	}
-	return from(0)
+	return tables[0].Source.(*engine).use(ctx, reads, func(g *sqlgen.Table) error {
+		tables[0].Table = g
+		return learnEach(ctx, reads, tables[1:], fn)
+	})
 }
 
 // across is [catalog.use] for a statement whose condition may lead to other tables.
@@ -91,7 +89,10 @@ func (p projected) Scan(ctx context.Context, s *query.Select, yield func(reflect
 		if c.st.SQL, c.st.Args, err = b.Done(); err != nil {
 			return err
 		}
-		return c.stream(ctx, p.db, func(row reflect.Value) bool { return yield(p.Row().Draft(row)) })
+		if c.scanner.handsOver = true; c.short {
+			c.scanner.room = s.Limit
+		}
+		return c.stream(ctx, p.db, yield)
 	}))
 }
 

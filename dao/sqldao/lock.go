@@ -122,7 +122,7 @@ func (l *writeLock) upgrade(ctx context.Context, tx *sql.Tx) error {
 }
 
 // inSlices repeats fn, which uses conn, while it finds the database locked.
-func (l *writeLock) inSlices(ctx context.Context, conn querier, fn func() error) error {
+func (l *writeLock) inSlices(ctx context.Context, conn sqlTarget, fn func() error) error {
 	settings, bg := l.settings.Load(), context.Background()
 	if _, err := conn.ExecContext(bg, settings.shortWait); err != nil {
 		return err

@@ -198,7 +198,7 @@ func (l *lease) setRunning(running bool) {
 }
 
 // to returns what takes the statements that do not go through l.pipe.
-func (l *lease) to() querier {
+func (l *lease) to() sqlTarget {
 	if l.conn != nil {
 		return l.conn
 	}

@@ -23,6 +23,11 @@ type scanner struct {
 	size  int           // of the text and bytes read, until someone resets it
 	batch reflect.Value // a settable slice of rows, kept for its capacity
 
+	// With handsOver the rows of a batch may be kept, and the next has new memory,
+	// at first for room rows.
+	handsOver bool
+	room      int
+
 	optional []*slot // those behind a pointer that may be nil
 }
 
@@ -41,7 +46,7 @@ type slot struct {
 	// The field, if it is of one of the commonest types, needs no reflection.
 	text    *string
 	integer *int64
-	field   any // its address, unless load or its tag has a say in what it gets
+	field   any // its address, unless load or its tag has a say in what it gets; see pair
 }
 
 // Scan implements [sql.Scanner].
@@ -51,12 +56,21 @@ func (s *slot) Scan(src any) error {
 		if *s.size += len(v); s.text != nil {
 			*s.text = v
 			return nil
+		} else if p, ok := s.field.(**string); ok {
+			*p = new(v)
+			return nil
+		}
+	case float64:
+		if s.ScanFloat(v) {
+			return nil
 		}
 	case []byte:
 		*s.size += len(v)
 	case int64:
 		if s.integer != nil {
 			*s.integer = v
+			return nil
+		} else if (v == 0 || v == 1) && s.ScanBool(v == 1) {
 			return nil
 		}
 		if s.isTime && s.dialect.UntypedTimes && s.load == nil { // as in hand-written SQL
@@ -100,10 +114,11 @@ func (s *slot) set(src any) (err error) {
 }
 
 // pair has the i'th column be read as the live column c needs. A string for a
-// string, and an int64 for an int64, still go straight to the field.
+// string, and an int64 for an int64, still go straight to the field. SQLite's
+// pairings change no other value that is of its field's own type either.
 func (s *scanner) pair(i int, c *sqlgen.Column) {
 	slot := s.dests[i].(*slot)
-	if slot.column, slot.load = c, c.Pair.Loader(); slot.load != nil {
+	if slot.column, slot.load = c, c.Pair.Loader(); slot.load != nil && !slot.dialect.Embedded {
 		slot.field = nil
 	}
 }
@@ -187,7 +202,7 @@ func newRows(t reflect.Type) reflect.Value { return reflect.New(reflect.SliceOf(
 func (s *scanner) scanTo(dst reflect.Value, rows wire.Row) error {
 	err := s.scan(rows)
 	n := dst.Len()
-	dst.Grow(1)
+	dst.Grow(max(1, s.room-n))
 	dst.SetLen(n + 1)
 	dst.Index(n).Set(s.row)
 	return err
@@ -195,7 +210,7 @@ func (s *scanner) scanTo(dst reflect.Value, rows wire.Row) error {
 
 // emptyBatch lets go of the rows in s.batch, and of its memory if that is large.
 func (s *scanner) emptyBatch() {
-	if s.batch.Cap() > 2*batchRows {
+	if s.handsOver || s.batch.Cap() > 2*batchRows {
 		s.batch.SetZero()
 		return
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/tierkit/tierkit/internal/data/effect"
 )
 
-// A querier is a pool, a connection or a transaction.
-type querier interface {
+// An sqlTarget is a pool, a connection or a transaction of package sql.
+type sqlTarget interface {
 	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
 	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
 }
@@ -25,7 +25,7 @@ type querier interface {
 type session struct {
 	db      *DB
 	ctx     context.Context
-	to      querier
+	to      sqlTarget
 	pipe    wire.Pipe             // or nil
 	queryer driver.QueryerContext // or nil
 	tx      *tx                   // or nil

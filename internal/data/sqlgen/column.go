@@ -4,6 +4,7 @@ import (
 	"errors"
 	"reflect"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -36,6 +37,8 @@ type Column struct {
 	zone      *time.Location
 	watch     *mapping.Watch // nil unless Pair has a Layout
 	search    *search        // of its table
+
+	repeats *sync.Map // of a table's own column: from a [repeat] to its *Column
 }
 
 // NewColumn pairs any field with the place in a table that from has, or with an

@@ -23,7 +23,7 @@ func (f *frame) source() query.Source {
 	if f.view != nil {
 		return f.view
 	}
-	return Learned{Table: f.table}
+	return &f.table.source
 }
 
 // resultOf describes the value of e, over the rows of src, as a column. It also returns
@@ -49,7 +49,7 @@ func (b *Builder) origin(src query.Source, e *query.Expr) *Column {
 	if v, ok := src.(*query.View); ok {
 		return b.viewColumn(v, e.Origin)
 	}
-	return src.(Learned).Table.columns[e.Origin]
+	return src.(*Learned).Table.columns[e.Origin]
 }
 
 var operators = [...]string{query.Plus: " + ", query.Minus: " - ", query.Times: " * "}

@@ -47,7 +47,7 @@ func (b *Builder) newFrame(src query.Source) *frame {
 	b.aliases++
 	f := &frame{alias: "_" + strconv.Itoa(b.aliases)}
 	if f.view, _ = src.(*query.View); f.view == nil {
-		f.table = src.(Learned).Table
+		f.table = src.(*Learned).Table
 	}
 	return f
 }

@@ -3,6 +3,7 @@ package sqlgen
 import (
 	"cmp"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
@@ -33,7 +34,8 @@ type Table struct {
 	columns    map[*mapping.Column]*Column
 	watched    []*Column // those that may hold times in other forms
 	selectList string
-	frame      frame // for a statement on this table alone
+	frame      frame   // for a statement on this table alone
+	source     Learned // the table itself
 }
 
 // A Naming holds what a table's options say of its columns.
@@ -79,6 +81,7 @@ func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *ma
 			at.Live, at.readOnly = live.Column(stored, d.FoldsNames), live.ReadOnly
 		}
 		column, err := d.NewColumn(c, at)
+		column.repeats = new(sync.Map)
 		t.columns[c], t.Refusal = column, cmp.Or(t.Refusal, err)
 		if column.watch != nil {
 			t.watched = append(t.watched, column)
@@ -86,7 +89,7 @@ func newTable(d *Dialect, name string, row *mapping.Row, naming Naming, live *ma
 		b.separate(i, ", ")
 		b.selected(Ref{Column: column})
 	}
-	t.selectList, t.frame.table = b.String(), t
+	t.selectList, t.frame.table, t.source.Table = b.String(), t, t
 	t.ReadSQL = t.ByKey("SELECT " + t.selectList + " FROM " + t.Quoted)
 	t.DeleteSQL = t.ByKey("DELETE FROM " + t.Quoted)
 	t.Brief = d.Embedded && live != nil && !live.View && !live.AfterTriggers && t.IsUnique(t.Keys)

@@ -3,6 +3,7 @@ package sqlgen
 import (
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/tierkit/tierkit/internal/data/mapping"
 	"github.com/tierkit/tierkit/internal/data/query"
@@ -84,21 +85,41 @@ type viewColumn struct {
 	column *mapping.Column
 }
 
+// A repeat is a field of a view's struct that takes a table's column as it is. Its
+// pairing does not depend on the rest of the view, and so is kept with that column.
+type repeat struct {
+	column   *mapping.Column
+	nullable bool
+}
+
 // viewColumn pairs a field of a view's struct with the value of its expression.
 func (b *Builder) viewColumn(v *query.View, c *mapping.Column) *Column {
-	column := b.viewColumns[viewColumn{v, c}]
-	if column != nil {
+	e := v.Expr(c)
+	key := repeat{c, c.Nullable || mayBeNull(v, e)} // so that a NULL is met, and refused, and not passed over
+	var repeats *sync.Map
+	if isColumn(e) {
+		repeats = b.origin(v.From, e).repeats
+	}
+	if repeats != nil {
+		if column, ok := repeats.Load(key); ok {
+			return column.(*Column)
+		}
+	}
+	if column := b.viewColumns[viewColumn{v, c}]; column != nil {
 		return column
 	}
-	e, field := v.Expr(c), *c
+	field := *c
 	if e.Origin != nil && e.Origin.Type == c.Type {
 		field.Codec = e.Origin.Codec // which its tag may have changed
 	}
-	field.Nullable = c.Nullable || mayBeNull(v, e) // so that a NULL is met, and refused, and not passed over
+	field.Nullable = key.nullable
 	value, _ := b.resultOf(v.From, e)
 	column, err := b.Dialect.NewColumn(&field, &value)
-	b.Fail(err)
 	column.Quoted = "c" + strconv.Itoa(slices.Index(v.Row().Columns, c))
+	if b.Fail(err); repeats != nil && err == nil {
+		repeats.Store(key, column)
+		return column
+	}
 	if b.viewColumns == nil {
 		b.viewColumns = make(map[viewColumn]*Column)
 	}
