@@ -159,3 +159,29 @@ func ExampleNew_mistakes() {
 	// view: screen "home": layout.html:1:11: nothing fills "body"; give the screen that area, or make it a block
 	// view: screen "cart": extends unknown screen "base"
 }
+
+func ExampleWithConstants() {
+	files := fstest.MapFS{"layout.html": {Data: []byte(`<link href="{{asset "site.css"}}"><img src="{{asset .Model}}">` + "\n")}}
+	asset := func(name string) string {
+		fmt.Println("looking up", name)
+		return "/static/" + name
+	}
+	views, err := view.New(files,
+		view.Definitions{Layouts: []view.Layout{{Template: "layout.html"}}, Screens: []view.Screen{{Name: "pet"}}},
+		view.WithFuncs(func(language.Tag) template.FuncMap { return template.FuncMap{"asset": asset} }),
+		view.WithConstants("asset"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, picture := range []string{"cat.png", "dog.png"} {
+		if err := views.Render(context.Background(), os.Stdout, "pet", picture); err != nil {
+			log.Fatal(err)
+		}
+	}
+	// Output:
+	// looking up site.css
+	// looking up cat.png
+	// <link href="/static/site.css"><img src="/static/cat.png">
+	// looking up dog.png
+	// <link href="/static/site.css"><img src="/static/dog.png">
+}

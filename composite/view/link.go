@@ -22,6 +22,8 @@ type loader struct {
 	fsys  fs.FS
 	funcs template.FuncMap
 	files map[string]*file
+
+	constants []string // see [WithConstants]
 }
 
 // A file holds the templates of one file. The file itself goes by its path.
@@ -121,6 +123,11 @@ func link(l *loader, screen string, layout *part) (page, error) {
 	if err := k.escape(slices.Concat(k.contents, names, []string{entries[""]})); err != nil {
 		return nil, err
 	}
+	if len(l.constants) > 0 {
+		if err := k.fold(); err != nil {
+			return nil, err
+		}
+	}
 	for i, n := range k.indirect {
 		n.content = k.set.Lookup(k.contents[i])
 	}
@@ -207,10 +214,12 @@ func (k *linker) linkUnit(u unit) (string, error) {
 	k.units[u] = tree.Name
 	k.open = append(k.open, u)
 	var errs []error
-	walkCalls(tree.Root, func(call *parse.TemplateNode) {
-		var err error
-		call.Name, err = k.resolve(u, call)
-		errs = append(errs, err)
+	walk(tree.Root, func(n *parse.Node) {
+		if call, ok := (*n).(*parse.TemplateNode); ok {
+			var err error
+			call.Name, err = k.resolve(u, call)
+			errs = append(errs, err)
+		}
 	})
 	k.open = k.open[:len(k.open)-1]
 	_, err := k.set.AddParseTree(tree.Name, tree)
@@ -257,16 +266,15 @@ func (k *linker) resolve(u unit, call *parse.TemplateNode) (string, error) {
 	return k.linkUnit(unit{u.node, f, f.path})
 }
 
-// walkCalls visits every {{template}} action in list.
-func walkCalls(list *parse.ListNode, visit func(*parse.TemplateNode)) {
+// walk visits the place of every node in list, and in its branches.
+func walk(list *parse.ListNode, visit func(*parse.Node)) {
 	if list == nil {
 		return
 	}
-	for _, n := range list.Nodes {
+	for i := range list.Nodes {
+		visit(&list.Nodes[i])
 		var branch *parse.BranchNode
-		switch n := n.(type) {
-		case *parse.TemplateNode:
-			visit(n)
+		switch n := list.Nodes[i].(type) {
 		case *parse.IfNode:
 			branch = &n.BranchNode
 		case *parse.RangeNode:
@@ -275,8 +283,8 @@ func walkCalls(list *parse.ListNode, visit func(*parse.TemplateNode)) {
 			branch = &n.BranchNode
 		}
 		if branch != nil {
-			walkCalls(branch.List, visit)
-			walkCalls(branch.ElseList, visit)
+			walk(branch.List, visit)
+			walk(branch.ElseList, visit)
 		}
 	}
 }

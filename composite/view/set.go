@@ -28,6 +28,7 @@ type Set struct {
 type config struct {
 	locales   []language.Tag
 	funcs     []func(language.Tag) template.FuncMap
+	constants []string
 	cacheSize int
 	cacheAge  time.Duration
 	reload    bool
@@ -49,6 +50,14 @@ func WithLocales(locales ...language.Tag) Option {
 // repeated; of two functions with one name, the later wins.
 func WithFuncs(funcs func(locale language.Tag) template.FuncMap) Option {
 	return Option{func(c *config) { c.funcs = append(c.funcs, funcs) }}
+}
+
+// WithConstants names template functions whose results, in one locale, depend on
+// nothing but their arguments, as those of t and url in [viewhelper.Funcs] do while the
+// messages stay as they are. An action that calls only these, and only with literals, is run
+// once when it is loaded, and not for each page. If it fails, so does the loading.
+func WithConstants(names ...string) Option {
+	return Option{func(c *config) { c.constants = append(c.constants, names...) }}
 }
 
 // WithCache bounds the fragment cache to size fragments, each kept for at most
@@ -143,7 +152,7 @@ func leaves(err error) []error {
 }
 
 func (s *Set) newLoader(locale language.Tag) *loader {
-	l := &loader{fsys: s.fsys, funcs: template.FuncMap{}, files: map[string]*file{}}
+	l := &loader{fsys: s.fsys, funcs: template.FuncMap{}, files: map[string]*file{}, constants: s.constants}
 	for _, funcs := range s.funcs {
 		maps.Copy(l.funcs, funcs(locale))
 	}

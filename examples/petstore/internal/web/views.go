@@ -96,6 +96,7 @@ func newViews(logger *slog.Logger, static assets, helpers template.FuncMap, scre
 	},
 		view.WithLocales(catalog.Locales()...),
 		view.WithLogger(logger),
+		view.WithConstants("t", "asset"),
 		view.WithFuncs(func(locale language.Tag) template.FuncMap {
 			funcs := viewhelper.Funcs(locale, messages)
 			funcs["asset"], funcs["picture"] = static.url, static.picture
