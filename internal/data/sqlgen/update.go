@@ -59,8 +59,9 @@ func (t *Table) Update(b *Builder, row reflect.Value, cols []*mapping.Column, gu
 	if t.returnsLast() && !t.Live.UpdateRules {
 		returned = t.Computed
 	}
-	usual := guard.All() && len(companions) == 0 && returned == nil && slices.Equal(set, t.data)
-	if !usual {
+	if guard.All() && len(companions) == 0 && returned == nil {
+		text = t.plainUpdate(b, set)
+	} else {
 		t.update(b, set, companions)
 	}
 	for _, k := range t.Keys {
@@ -69,12 +70,31 @@ func (t *Table) Update(b *Builder, row reflect.Value, cols []*mapping.Column, gu
 	if t.Version != nil {
 		b.Add(t.Version.Int(row), nil)
 	}
-	if usual {
-		return t.updateSQL, nil
+	if text != "" {
+		return text, nil
 	}
 	t.and(b, guard)
 	t.returning(b, returned)
 	return b.String(), returned
+}
+
+// A patch is the UPDATE of some of a table's columns, with no guard.
+type patch struct {
+	table *Table
+	set   []*mapping.Column
+	text  string
+}
+
+// plainUpdate returns the UPDATE of set alone. b keeps the last, which is often the next too.
+func (t *Table) plainUpdate(b *Builder, set []*mapping.Column) string {
+	if slices.Equal(set, t.data) {
+		return t.updateSQL
+	}
+	if p := &b.patch; p.table != t || !slices.Equal(p.set, set) {
+		t.update(b, set, nil)
+		*p = patch{t, append(p.set[:0], set...), b.String()}
+	}
+	return b.patch.text
 }
 
 // update writes the UPDATE of one row. Its arguments are set, which b may already
