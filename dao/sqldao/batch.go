@@ -35,7 +35,7 @@ func (s session) exchange(calls []call, last bool) (at int, err error) {
 		statements[i] = wire.Statement{SQL: c.sql, Args: c.args, Plain: c.scan == nil && len(c.args) == 0}
 	}
 	if last && s.tx != nil && s.tx.readOnly && s.tx.savepoint == "" {
-		statements = append(statements, wire.Statement{SQL: commitStatement.SQL})
+		statements = append(statements, wire.Statement{SQL: commitStatement.SQL}) // prepared, like the rest
 	}
 	start := s.db.now()
 	if at, err = s.send(statements...); err != nil {
@@ -96,7 +96,9 @@ func (s session) send(statements ...wire.Statement) (at int, err error) {
 		return s.pipe.Send(s.ctx, statements)
 	}
 	s.tx.begun = true
-	statements = slices.Insert(statements, 0, wire.Statement{SQL: s.pipe.Begin(s.tx.opts), Plain: len(statements) == 0})
+	// It is prepared only if the first statement is, so that a script of plain ones prepares nothing.
+	begin := wire.Statement{SQL: s.pipe.Begin(s.tx.opts), Plain: len(statements) == 0 || statements[0].Plain}
+	statements = slices.Insert(statements, 0, begin)
 	if at, err = s.pipe.Send(s.ctx, statements); err != nil {
 		return max(at-1, 0), err
 	}

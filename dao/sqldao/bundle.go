@@ -57,6 +57,17 @@ func (b *bundle) member(table query.Source, where query.Cond) (*engine, error) {
 	return e, nil
 }
 
+// target is member for a write, whose condition it gives the scopes of the DAOs that it leads to.
+func (b *bundle) target(ctx context.Context, table query.Source, where *query.Cond) (_ *engine, err error) {
+	if where.Linked {
+		if _, *where, err = query.Bind(ctx, nil, *where); err != nil {
+			return nil, err
+		}
+	}
+	return b.member(table, *where)
+}
+
+// hasAll reports whether every table that where leads to is of b's database.
 func (b *bundle) hasAll(where query.Cond) bool {
 	all := true
 	query.ReplaceTables(nil, where, func(src query.Source) query.Source {
@@ -71,14 +82,6 @@ func (b *bundle) hasAll(where query.Cond) bool {
 func (b *bundle) add(st step, writes bool, calls ...call) {
 	st.base().calls = len(calls)
 	b.steps, b.calls, b.writes = append(b.steps, st), append(b.calls, calls...), b.writes || writes
-}
-
-// bound returns c with the scopes of the DAOs that it leads to.
-func bound(ctx context.Context, c query.Cond) (_ query.Cond, err error) {
-	if c.Linked {
-		_, c, err = query.Bind(ctx, nil, c)
-	}
-	return c, err
 }
 
 func (b *bundle) Send(ctx context.Context, last bool) (at int, err error) {

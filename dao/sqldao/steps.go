@@ -112,11 +112,8 @@ func (r *rowsInsert) explain(err error) error { return r.engine.errorf("create",
 // A rowsDelete is a step that deletes rows, or marks them as deleted.
 type rowsDelete struct{ stepBase }
 
-func (b *bundle) Delete(ctx context.Context, d *store.Delete) (err error) {
-	if d.Where, err = bound(ctx, d.Where); err != nil {
-		return err
-	}
-	e, err := b.member(d.Table, d.Where)
+func (b *bundle) Delete(ctx context.Context, d *store.Delete) error {
+	e, err := b.target(ctx, d.Table, &d.Where)
 	if err != nil {
 		return err
 	}
@@ -153,11 +150,8 @@ type rowUpdate struct {
 	miss     error           // what it means if no row is updated
 }
 
-func (b *bundle) Update(ctx context.Context, u *store.Update) (err error) {
-	if u.Guard, err = bound(ctx, u.Guard); err != nil {
-		return err
-	}
-	e, err := b.member(u.Table, u.Guard)
+func (b *bundle) Update(ctx context.Context, u *store.Update) error {
+	e, err := b.target(ctx, u.Table, &u.Guard)
 	if err != nil {
 		return err
 	}

@@ -49,7 +49,8 @@ func WithColumnNames(rename func(column string) string) TableOption {
 // contact the database. The first call that does reads the table's columns from
 // the catalog, so that each field is either exact in its column, or is refused by
 // name; [Table.Check] finds that out at start-up. The catalog is read again each
-// minute, and whenever a call suggests that the table has been altered.
+// minute, and whenever a call suggests that the table has been altered. What is learned
+// belongs to the Table, so make it once and keep it.
 func NewTable[T any, ID comparable](db *DB, name string, opts ...TableOption) (*Table[T, ID], error) {
 	t := new(Table[T, ID])
 	var err error

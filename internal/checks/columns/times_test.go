@@ -288,8 +288,8 @@ func TestASearchForFormsWaitsUntilItIsNeededAndOutlastsADeadline(t *testing.T) {
 	assert.Equal(t, stretches, 0)
 
 	for range 3 {
-		var ctx context.Context
-		ctx, cancel = context.WithCancel(t.Context())
+		ctx, stop := context.WithCancel(t.Context())
+		cancel = stop
 		assert.Is(t, assert.ErrOf(rows.Count(ctx, dao.Eq(v, r.V))), context.Canceled)
 	}
 	assert.Equal(t, stretches, 3)
