@@ -246,24 +246,30 @@ func TestAStoreThatIsSentTogetherFailsAsOneThatIsNot(t *testing.T) {
 }
 
 func TestARootIsLockedByItsOwnUpdateUnlessThatDoesMoreThanRaiseItsVersion(t *testing.T) {
-	b, ctx := newBilling(t, testdb.URL(t, "postgres")), t.Context()
-	statements := func(edit func(*bill)) int32 {
+	const own, apart = 4, 5 // BEGIN, perhaps the lock, the bill, its charge and COMMIT
+	for _, c := range []struct {
+		alter, firm string
+		want        int32
+	}{
+		{"ALTER TABLE bill ALTER version TYPE smallint", "", own},
+		{"ALTER TABLE bill ALTER version DROP NOT NULL", "", own},
+		{"ALTER TABLE bill ALTER version TYPE bigint", "another", apart},
+		{"ALTER TABLE bill ALTER version TYPE numeric(9, 2)", "", apart},
+		{`CREATE FUNCTION leap() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.version = NEW.version + 10; RETURN NEW; END';
+			CREATE TRIGGER leap BEFORE UPDATE ON bill FOR EACH ROW EXECUTE FUNCTION leap()`, "", apart},
+	} {
+		b, ctx := newBilling(t, testdb.URL(t, "postgres")), t.Context()
+		testdb.Exec(t, b.db, c.alter)
 		e := b.add(t, ctx, 1)
 		stale := assert.Value(b.Load(ctx, e.Value.ID))(t)
-		edit(&e.Value)
-		edit(&stale.Value)
+		for _, v := range []*bill{&e.Value, &stale.Value} {
+			v.Firm, v.Charges[0].Units = c.firm, 1
+		}
 		b.statements.Store(0)
 		assert.OK(t, b.Store(ctx, e))
-		n := b.statements.Load()
+		assert.Equal(t, b.statements.Load(), c.want, c.alter)
 		assert.Is(t, b.Store(ctx, stale), dao.ErrStale)
-		return n
 	}
-	line := func(v *bill) { v.Charges[0].Units++ }
-	assert.Equal(t, statements(line), 4, "BEGIN, the bill, its charge and COMMIT")
-	assert.Equal(t, statements(func(v *bill) { line(v); v.Firm = "other" }), 5)
-	testdb.Exec(t, b.db, "CREATE FUNCTION leap() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.version = NEW.version + 10; RETURN NEW; END'",
-		"CREATE TRIGGER leap BEFORE UPDATE ON bill FOR EACH ROW EXECUTE FUNCTION leap()")
-	assert.Equal(t, statements(line), 5)
 }
 
 func TestAStaleStoreLeavesItsCallersTransactionUsable(t *testing.T) {

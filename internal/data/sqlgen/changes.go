@@ -162,9 +162,14 @@ func (t *Table) LockRow(b *Builder, row reflect.Value, guard *query.Cond) {
 	b.Write(t.Dialect.updateLock)
 }
 
-// OnlyRaises reports whether the update of cols would do nothing but raise a row's version.
+// OnlyRaises reports whether the update of cols would do nothing but raise a row's version,
+// in a column of integers.
 func (t *Table) OnlyRaises(cols []*mapping.Column) bool {
-	return len(cols) == 0 && t.Version != nil && t.Computed == nil && !t.Live.View && !t.Live.UpdateRules && !t.Live.UpdateTriggers
+	if len(cols) > 0 || t.Version == nil || t.Computed != nil || t.Live.View || t.Live.UpdateRules || t.Live.UpdateTriggers {
+		return false
+	}
+	version := t.columns[t.Version].Live
+	return version != nil && version.Kind == mapping.KindInteger
 }
 
 // Raise writes an UPDATE that raises the version of the struct row within guard, whatever
