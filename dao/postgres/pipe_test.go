@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -59,6 +60,22 @@ func TestRoundTrips(t *testing.T) {
 		} {
 			assert.Equal(t, proxy.Trips(func() { assert.OK(t, job.run(t.Context())) }), job.trips, mode, job.name)
 		}
+	}
+}
+
+func TestACommitThatIsUnderWayOutlastsItsContext(t *testing.T) {
+	proxy := testdb.NewProxy(t, testdb.URL(t, "postgres"))
+	db, accounts := oneConnection(t, proxy.URL, "application_name=test")
+	for _, opts := range [][]dao.TxOption{nil, {dao.ReadOnly()}} {
+		ctx, cancel := context.WithCancel(t.Context())
+		assert.OK(t, db.InTx(ctx, func(ctx context.Context) error {
+			_, err := accounts.Read(ctx, 1)
+			proxy.Delay(50 * time.Millisecond) // for the driver to see the context end
+			proxy.AtNextTrip(cancel)
+			return err
+		}, opts...))
+		assert.Is(t, ctx.Err(), context.Canceled)
+		proxy.Delay(0)
 	}
 }
 

@@ -245,12 +245,8 @@ func (t *tx) Commit(ctx context.Context) error {
 
 // commit returns the driver's error.
 func (t *tx) commit(ctx context.Context) error {
-	switch {
-	case t.pipe != nil && t.begun && t.pipe.Idle():
+	if t.pipe != nil && t.begun && t.pipe.Idle() {
 		return nil // it went with the last batch
-	case t.pipe != nil && t.readOnly:
-		t.own = ctx // nothing is lost if it is cut short
-		return t.end(commitStatement)
 	}
 	if t.detach(ctx); t.abort != nil && ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(endGrace, t.abort) })()

@@ -24,6 +24,7 @@ type Proxy struct {
 	trigger atomic.Pointer[[]byte]
 	trips   atomic.Int64
 	delay   atomic.Int64
+	onTrip  atomic.Pointer[func()]
 
 	mu    sync.Mutex
 	conns map[net.Conn]bool
@@ -101,6 +102,9 @@ func (p *Proxy) LoseReplyTo(text string) {
 // Delay adds d to each round trip, as a network would.
 func (p *Proxy) Delay(d time.Duration) { p.delay.Store(int64(d)) }
 
+// AtNextTrip calls fn when a client next begins to send, before the server has its message.
+func (p *Proxy) AtNextTrip(fn func()) { p.onTrip.Store(&fn) }
+
 // Trips returns the number of round trips that fn takes: how often a client begins to
 // send after its server has. It is the least of several calls, because a driver also
 // prepares what is new to a connection, and pings one that has been idle.
@@ -142,6 +146,9 @@ func (p *Proxy) serve(client net.Conn) {
 	p.copy(server, client, func(data []byte) bool {
 		if !asked.Swap(true) {
 			p.trips.Add(1)
+			if fn := p.onTrip.Swap(nil); fn != nil {
+				(*fn)()
+			}
 			time.Sleep(time.Duration(p.delay.Load()))
 		}
 		if text := p.trigger.Load(); text != nil && bytes.Contains(bytes.ToLower(data), *text) && p.trigger.CompareAndSwap(text, nil) {
