@@ -89,7 +89,7 @@ func (p *plan) findHandovers() *handovers {
 	}
 	p.ordered = make([]*edit, 0, len(p.updates))
 	for _, pt := range h.parties {
-		h.search(pt, &p.ordered)
+		h.search(pt)
 	}
 	return h
 }
@@ -175,8 +175,8 @@ func (h *handovers) gather() {
 	}
 }
 
-// search appends to sorted the updates that pt must wait for, and then its own.
-func (h *handovers) search(pt *party, sorted *[]*edit) {
+// search appends to the plan's order the updates that pt must wait for, and then its own.
+func (h *handovers) search(pt *party) {
 	if pt.visit != unvisited {
 		h.tangled = h.tangled || pt.visit == visiting
 		return
@@ -191,14 +191,14 @@ func (h *handovers) search(pt *party, sorted *[]*edit) {
 		if hs.visit == unvisited {
 			hs.visit = visiting
 			for _, holder := range hs.parties {
-				h.search(holder, sorted)
+				h.search(holder)
 			}
 			hs.visit = visited
 		}
 	}
 	pt.visit = visited
 	if pt.edit != nil && pt.edit.parent != nil && pt.phase != allInserts {
-		*sorted = append(*sorted, pt.edit)
+		h.plan.ordered = append(h.plan.ordered, pt.edit)
 	}
 }
 

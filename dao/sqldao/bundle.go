@@ -47,14 +47,16 @@ func (e *engine) ColumnType(ctx context.Context, c *mapping.Column) (name string
 
 // member returns the engine that table is, if it and all that where leads to are of b's database.
 func (b *bundle) member(table query.Source, where query.Cond) (*engine, error) {
-	e, home := table.(*engine)
-	if home = home && e.db == b.db; home && where.Linked {
-		home = b.hasAll(where)
-	}
-	if !home {
+	if !b.has(table) || where.Linked && !b.hasAll(where) {
 		return nil, store.ErrApart
 	}
-	return e, nil
+	return table.(*engine), nil
+}
+
+// has reports whether table is of b's database.
+func (b *bundle) has(table query.Source) bool {
+	e, ok := table.(*engine)
+	return ok && e.db == b.db
 }
 
 // target is member for a write, whose condition it gives the scopes of the DAOs that it leads to.
@@ -71,8 +73,7 @@ func (b *bundle) target(ctx context.Context, table query.Source, where *query.Co
 func (b *bundle) hasAll(where query.Cond) bool {
 	all := true
 	query.ReplaceTables(nil, where, func(src query.Source) query.Source {
-		e, ok := src.(*engine)
-		all = all && ok && e.db == b.db
+		all = all && b.has(src)
 		return src
 	})
 	return all

@@ -1,7 +1,6 @@
 package sqldao
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -323,11 +322,8 @@ func (s session) insert(query string, args []any) (n, key int64, err error) {
 // unobserved runs a query, and scans its row, if it has one, into dest. The error is the driver's.
 func (s session) unobserved(query string, args []any, dest ...any) error {
 	rows, err := s.query(wire.Statement{SQL: query, Args: args})
-	if err != nil {
-		return err
+	if err == nil {
+		_, err = drain(rows, func(row wire.Row) error { return row.Scan(dest...) })
 	}
-	if rows.Next() {
-		err = rows.Scan(dest...)
-	}
-	return cmp.Or(err, rows.Err(), rows.Close())
+	return err
 }

@@ -224,12 +224,18 @@ func (s session) each(kind StatementKind, query string, args []any, scan func(wi
 
 // scanAll reads and closes the rows of st, and ends it.
 func (s session) scanAll(st Statement, rows wire.Rows, scan func(wire.Row) error) (_ int64, err error) {
+	st.Rows, err = drain(rows, scan)
+	return st.Rows, s.finish(st, err)
+}
+
+// drain scans and closes rows, and returns their number. The error is not translated.
+func drain(rows wire.Rows, scan func(wire.Row) error) (n int64, err error) {
 	defer rows.Close() //nolint:errcheck // in case scan panics
 	for err == nil && rows.Next() {
-		st.Rows++
+		n++
 		err = scan(rows)
 	}
-	return st.Rows, s.finish(st, cmp.Or(err, rows.Err(), rows.Close()))
+	return n, cmp.Or(err, rows.Err(), rows.Close())
 }
 
 // integer runs a query for one integer, and reports whether there was a row.

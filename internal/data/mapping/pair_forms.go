@@ -52,6 +52,10 @@ func (c *LiveColumn) MixedTimes() bool {
 
 func (f TimeForms) has(all TimeForms) bool { return f&all == all }
 
+// MayCount reports whether an integer in the column is a count from 1970 for the time field,
+// whatever its size.
+func (c *LiveColumn) MayCount(field *Column) bool { return c.Kind == KindPrefersInteger && !field.Day }
+
 // countsTimes reports whether the column's times are all counted from 1970, in one unit.
 // An empty one takes text if it can, since that holds any time.
 func (c *LiveColumn) countsTimes() bool {
@@ -116,7 +120,7 @@ func (p *Pairing) pairUntypedTime(times Times) {
 		}
 		p.fit = fitter(p.fitDay).thenFormat(p.Layout)
 	}
-	integer := live.Kind == KindPrefersInteger && !c.Day
+	integer := live.MayCount(c)
 	p.Doubtful = integer && !live.Times.has(CountedTimes) // it may be meant for counts
 	p.load = func(src any) (any, error) {
 		if s, ok := src.(string); !ok || !inLayout(s, p.Layout) {
@@ -233,7 +237,7 @@ func (p *Pairing) otherTime(src any) (t time.Time, form TimeForms, err error) {
 	var day float64
 	switch n := src.(type) {
 	case int64:
-		if p.live.Kind == KindPrefersInteger && !p.field.Day {
+		if p.live.MayCount(p.field) {
 			t, err = storedTime(UnixTime(n))
 			return t, countedForm(n), err
 		}
@@ -253,7 +257,7 @@ func (p *Pairing) otherTime(src any) (t time.Time, form TimeForms, err error) {
 			return t, 0, nil
 		} else if _, isString := src.(string); !isString && !forTimes || !sqliteTime.MatchString(s) || t == zeroDate { //nolint:staticcheck // the very same value
 			return t, 0, errChanged(src, "SQLite cannot compare it as a time, so make the field a string or bytes")
-		} else if isString && p.live.Kind == KindPrefersInteger && !p.field.Day && inLayout(s, p.Layout) {
+		} else if isString && p.live.MayCount(p.field) && inLayout(s, p.Layout) {
 			form = LayoutTimes
 		} else if !hasZone(s) {
 			form = OtherTimes

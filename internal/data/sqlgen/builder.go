@@ -25,16 +25,15 @@ type Builder struct {
 	target      *Table    // that the statement writes to, or nil
 	watched     []*Column // see [Builder.Misled]
 
-	text  []byte
-	last  string // the statement before, which is often the same
-	patch patch
+	text []byte
+	last string // the statement before, which is often the same
 }
 
 // Reset empties b for another statement, and reports whether it is small enough
 // to be worth keeping.
 func (b *Builder) Reset() bool {
 	clear(b.Args)
-	*b = Builder{Dialect: b.Dialect, Args: b.Args[:0], watched: b.watched[:0], text: b.text[:0], last: b.last, patch: b.patch}
+	*b = Builder{Dialect: b.Dialect, Args: b.Args[:0], watched: b.watched[:0], text: b.text[:0], last: b.last}
 	return cap(b.text) <= 1<<16 && cap(b.Args) <= 1<<13
 }
 

@@ -111,8 +111,8 @@ func (cs *Changes) Update(b *Builder, guard *query.Cond) {
 		})
 	}
 	if t.Version != nil {
-		name := t.columns[t.Version].Quoted
-		b.Write(", ", name, " = ", t.version(name), " + 1")
+		b.Write(", ")
+		t.raiseVersion(b)
 	}
 	if cs.where(b, guard); cs.all[0].Unique {
 		b.Write(" ORDER BY ")
@@ -176,9 +176,10 @@ func (t *Table) OnlyRaises(cols []*mapping.Column) bool {
 // that is, and returns the new one. It does the work of [Table.LockRow] and an update that
 // [Table.OnlyRaises], provided that it is rolled back if the version proves stale.
 func (t *Table) Raise(b *Builder, row reflect.Value, guard *query.Cond) {
-	name := t.columns[t.Version].Quoted
-	b.Write("UPDATE ", t.Quoted, " SET ", name, " = ", t.version(name), " + 1 WHERE ")
+	b.Write("UPDATE ", t.Quoted, " SET ")
+	t.raiseVersion(b)
+	b.Write(" WHERE ")
 	t.same(b, t.Keys, row)
 	t.and(b, guard)
-	b.Write(" RETURNING ", name)
+	t.returning(b, []*mapping.Column{t.Version})
 }

@@ -58,6 +58,9 @@ func (c timeColumn) of(t *Table, clauses string) string {
 	return "SELECT " + c.quoted + " AS v FROM " + t.Quoted + clauses
 }
 
+// formsIn returns the subquery for the forms among the values that a query gives as v.
+func (c timeColumn) formsIn(values string) string { return c.forms.before + values + c.forms.after }
+
 // ends returns the query for c's values at the ends of t, whose rows are in the order
 // of by. If that is "", only the start can be reached.
 func (c timeColumn) ends(t *Table, by string) string {
@@ -76,7 +79,7 @@ func (t *Table) learnTimes(cols []timeColumn, by string, ask Asker) error {
 	probes := []string{"NOT EXISTS (SELECT 1 FROM " + t.Quoted + " LIMIT 1 OFFSET " + strconv.Itoa(sampledRows) + ")"}
 	for _, c := range cols {
 		rows := c.ends(t, by)
-		probes = append(probes, c.forms.before+rows+c.forms.after, "(SELECT substr(quote(v), 1, 64) FROM ("+rows+") WHERE v IS NOT NULL LIMIT 1)")
+		probes = append(probes, c.formsIn(rows), "(SELECT substr(quote(v), 1, 64) FROM ("+rows+") WHERE v IS NOT NULL LIMIT 1)")
 	}
 	rows, err := ask(CatalogMark + "SELECT " + strings.Join(probes, ", "))
 	if err != nil {
@@ -120,7 +123,7 @@ func (s *search) advance(t *Table, cols []timeColumn, hasRowids bool, ask Asker)
 			probes[0] = "(SELECT " + rowid + " FROM " + t.Quoted + rest + " LIMIT 1 OFFSET " + strconv.Itoa(searchedRows) + ")"
 		}
 		for _, c := range cols {
-			probes = append(probes, c.forms.before+c.of(t, stretch)+c.forms.after)
+			probes = append(probes, c.formsIn(c.of(t, stretch)))
 		}
 		rows, err := ask(CatalogMark+"SELECT "+strings.Join(probes, ", "), args...)
 		if err != nil {
@@ -147,7 +150,7 @@ func timeFormsIn(c *mapping.Column, live *mapping.LiveColumn, layout string) aro
 	cases := fmt.Sprintf(`WHEN typeof(v) = 'integer' THEN iif(v%s, %d, %d) WHEN typeof(v) = 'real' AND v%[1]s THEN %[4]d`,
 		julianDays, other|zoned, other|zoned|mapping.UnixTimes, other|zoned|mapping.JulianTimes)
 	foreign := ` AND NOT (` + own + `)`
-	if live.Kind == mapping.KindPrefersInteger && !c.Day {
+	if live.MayCount(c) {
 		cases, foreign = fmt.Sprintf(`WHEN v = 0 THEN %d WHEN v%s THEN %d WHEN v%s THEN %d WHEN %s THEN %d`,
 			counted, unixSeconds, counted|mapping.UnixTimes, unixMillis, counted|mapping.MilliTimes, own, mapping.LayoutTimes), ""
 	}
@@ -190,8 +193,8 @@ func layoutPatterns(layout string) (patterns []string) {
 // than were known, t is then [Table.Outdated].
 func (t *Table) SurveyTimes(ask Asker) error {
 	for _, c := range t.watched {
-		old, forms := c.watch.Forms(), timeFormsIn(c.Column, c.Live, c.Pair.Layout)
-		rows, err := ask(CatalogMark + "SELECT " + forms.before + "SELECT " + c.Quoted + " AS v FROM " + t.Quoted + forms.after)
+		old, column := c.watch.Forms(), timeColumn{c.Quoted, c.Live, timeFormsIn(c.Column, c.Live, c.Pair.Layout), c.watch}
+		rows, err := ask(CatalogMark + "SELECT " + column.formsIn(column.of(t, "")))
 		if err != nil {
 			return err
 		}
@@ -206,8 +209,11 @@ func (t *Table) SurveyTimes(ask Asker) error {
 func (t *Table) Outdated() bool { return slices.ContainsFunc(t.watched, (*Column).outdated) }
 
 func (c *Column) outdated() bool {
-	return !c.Live.AllowsFor(c.watch.Forms()) || !c.Live.TimesSearched && (c.search.wanted.Load() || c.search.done.Load())
+	return c.hasNewForm() || !c.Live.TimesSearched && (c.search.wanted.Load() || c.search.done.Load())
 }
+
+// hasNewForm reports whether a time has been met in a form that c was not made for.
+func (c *Column) hasNewForm() bool { return !c.Live.AllowsFor(c.watch.Forms()) }
 
 // searched fails unless the forms in all of c's rows are known. They will be once the
 // catalog has been read again.
@@ -260,7 +266,7 @@ func (b *Builder) Misled() error {
 		return nil
 	}
 	for _, c := range b.watched {
-		if !c.Live.AllowsFor(c.watch.Forms()) {
+		if c.hasNewForm() {
 			return c.Pair.Misfit(fmt.Errorf("it holds times in a form that the query did not allow for, so run that again: %w", ErrUnsure))
 		}
 	}

@@ -19,6 +19,12 @@ func (t *Table) version(name string) string {
 	return name
 }
 
+// raiseVersion writes the assignment that gives a row its next version.
+func (t *Table) raiseVersion(b *Builder) {
+	name := t.columns[t.Version].Quoted
+	b.Write(name, " = ", t.version(name), " + 1")
+}
+
 // orZero writes the named column of c, with its field's zero value in place of NULL.
 func (t *Table) orZero(b *Builder, name string, c *mapping.Column) {
 	b.Write("coalesce(", name, ", ")
@@ -59,9 +65,8 @@ func (t *Table) Update(b *Builder, row reflect.Value, cols []*mapping.Column, gu
 	if t.returnsLast() && !t.Live.UpdateRules {
 		returned = t.Computed
 	}
-	if guard.All() && len(companions) == 0 && returned == nil {
-		text = t.plainUpdate(b, set)
-	} else {
+	usual := guard.All() && len(companions) == 0 && returned == nil && slices.Equal(set, t.data)
+	if !usual {
 		t.update(b, set, companions)
 	}
 	for _, k := range t.Keys {
@@ -70,31 +75,12 @@ func (t *Table) Update(b *Builder, row reflect.Value, cols []*mapping.Column, gu
 	if t.Version != nil {
 		b.Add(t.Version.Int(row), nil)
 	}
-	if text != "" {
-		return text, nil
+	if usual {
+		return t.updateSQL, nil
 	}
 	t.and(b, guard)
 	t.returning(b, returned)
 	return b.String(), returned
-}
-
-// A patch is the UPDATE of some of a table's columns, with no guard.
-type patch struct {
-	table *Table
-	set   []*mapping.Column
-	text  string
-}
-
-// plainUpdate returns the UPDATE of set alone. b keeps the last, which is often the next too.
-func (t *Table) plainUpdate(b *Builder, set []*mapping.Column) string {
-	if slices.Equal(set, t.data) {
-		return t.updateSQL
-	}
-	if p := &b.patch; p.table != t || !slices.Equal(p.set, set) {
-		t.update(b, set, nil)
-		*p = patch{t, append(p.set[:0], set...), b.String()}
-	}
-	return b.patch.text
 }
 
 // update writes the UPDATE of one row. Its arguments are set, which b may already
@@ -117,7 +103,7 @@ func (t *Table) update(b *Builder, set, companions []*mapping.Column) {
 	}
 	column := t.columns[t.Version]
 	b.separate(n, ", ")
-	b.Write(column.Quoted, " = ", t.version(column.Quoted), " + 1")
+	t.raiseVersion(b)
 	t.whereKey(b, n)
 	b.Write(" AND ", t.version(column.Quoted), " = ", column.equalTo.before)
 	b.Mark(n + len(t.Keys) + 1)
