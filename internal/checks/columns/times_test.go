@@ -355,6 +355,18 @@ func TestTheManualsIndexServesTimesInOtherForms(t *testing.T) {
 			t.Errorf("the plan begins %q for %s", plan, last.SQL)
 		}
 	}
+
+	assert.Equal(t, count(t, rows, dao.Has(dao.Relate(v, rows, v))), 1)
+	steps := assert.Value(db.SQL().Query("EXPLAIN QUERY PLAN "+last.SQL, last.Args...))(t)
+	defer steps.Close()
+	var plan string
+	for steps.Next() {
+		assert.OK(t, steps.Scan(new(int), new(int), new(int), &plan))
+	}
+	assert.OK(t, steps.Err())
+	if !strings.Contains(plan, "t_v_instant (<expr>=?)") {
+		t.Errorf("the plan ends %q for %s", plan, last.SQL)
+	}
 }
 
 func TestLocalTimesAreRefusedAmongTimesThatHaveAZone(t *testing.T) {
