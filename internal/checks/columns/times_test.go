@@ -191,6 +191,29 @@ func TestAColumnOfIntegersThatHoldsNoCountTakesAnyTimeAsText(t *testing.T) {
 	assert.Equal(t, everyValue(t, db), "1710028800")
 }
 
+func TestAFirstWriteFindsTheUnitOfCountsThatTheEndsOfATableLack(t *testing.T) {
+	type timed = row[*time.Time]
+	ctx, v := t.Context(), value[*time.Time]()
+	for name, write := range map[string]func(dao.DAO[timed, int]) error{
+		"create":     func(d dao.DAO[timed, int]) error { return assert.ErrOf(d.Create(ctx, &timed{0, &tenth})) },
+		"create all": func(d dao.DAO[timed, int]) error { return dao.CreateAll(ctx, d, []timed{{-1, nil}, {0, &tenth}}) },
+		"update":     func(d dao.DAO[timed, int]) error { return d.Update(ctx, &timed{1, &tenth}) },
+		"upsert":     func(d dao.DAO[timed, int]) error { return dao.UpsertAll(ctx, d, []timed{{1, &tenth}}) },
+		"update where": func(d dao.DAO[timed, int]) error {
+			return assert.ErrOf(dao.UpdateWhere(ctx, d, dao.Eq(attr.Of(func(r *timed) *int { return &r.ID }), 1), dao.Set(v, &tenth)))
+		},
+	} {
+		for _, c := range []struct{ options, never string }{{"", "NULL"}, {"STRICT", "NULL"}, {"", "0"}} {
+			db := testdb.Open(t, "sqlite")
+			alter(t, db, "CREATE TABLE t (id INTEGER PRIMARY KEY, v INTEGER) "+c.options,
+				`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000)
+				INSERT INTO t SELECT i, iif(i = 1500, 1700000000001, `+c.never+`) FROM n`)
+			assert.OK(t, write(testdb.Table[timed, int](t, db, "t")))
+			assert.Equal(t, ask(t, db, "SELECT quote(max(v)) FROM t WHERE id <= 1"), "1710028800000", name, c.options, c.never)
+		}
+	}
+}
+
 func TestAnEarlySecondOf1970IsNoJulianDayAmongOtherSeconds(t *testing.T) {
 	rows := tableOf[time.Time](t, testdb.Open(t, "sqlite"), "DATE", "2419200", "0")
 	early := assert.Value(rows.Read(t.Context(), 1))(t).V

@@ -56,6 +56,12 @@ func (f TimeForms) has(all TimeForms) bool { return f&all == all }
 // whatever its size.
 func (c *LiveColumn) MayCount(field *Column) bool { return c.Kind == KindPrefersInteger && !field.Day }
 
+// LacksUnit reports whether the column may count the field's times, and no value has
+// yet shown in what unit, or that it holds text.
+func (c *LiveColumn) LacksUnit(field *Column) bool {
+	return c.MayCount(field) && c.Times&^(ZonedTimes|CountedTimes) == 0
+}
+
 // countsTimes reports whether the column's times are all counted from 1970, in one unit.
 // An empty one takes text if it can, since that holds any time.
 func (c *LiveColumn) countsTimes() bool {

@@ -143,6 +143,9 @@ func (b *Builder) Written(c *Column, v reflect.Value) any {
 		b.Fail(err)
 		return nil
 	}
+	if x != nil && c.watch != nil && c.Live.LacksUnit(c.Column) {
+		b.Fail(c.searched())
+	}
 	arg, err := c.Pair.Stored(v, x)
 	return b.accept(c, arg, err).Value
 }

@@ -103,7 +103,8 @@ func (t *Table) learnTimes(cols []timeColumn, by string, ask Asker) error {
 }
 
 // A search looks for other forms in all the rows of a table. That takes as long as
-// the table is large, so it waits until a statement compares or sorts a time.
+// the table is large, so it waits until a statement compares or sorts a time, or writes
+// one in a unit that is not yet known.
 type search struct {
 	wanted, done atomic.Bool
 	next         atomic.Pointer[int64] // the rowid to go on from, or nil for the first
