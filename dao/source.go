@@ -110,6 +110,7 @@ func search[T any, ID comparable](ctx context.Context, d DAO[T, ID], q Query[T],
 			s.Lock = lock
 		}
 		if err = prefixed(err); err == nil {
+			// Every row of a projection comes this way, so it does without the coroutine of query.Each.
 			err = query.Find(ctx, src, &s, func(row reflect.Value) bool {
 				more = yield(*query.StructOf[T](row), nil)
 				return more
