@@ -367,27 +367,22 @@ func TestTheManualsIndexServesTimesInOtherForms(t *testing.T) {
 	db, v := testdb.Open(t, "sqlite", testdb.Observer(func(_ context.Context, st sqldao.Statement) { last, last.Args = st, slices.Clone(st.Args) })), value[time.Time]()
 	rows := tableOf[time.Time](t, db, "DATETIME", "'2024-03-10 01:00:00.123456789+01:00'")
 	alter(t, db, regexp.MustCompile(`CREATE INDEX t_v_instant[^;]*`).FindString(string(assert.Value(os.ReadFile(manual))(t))))
+	steps := func() []string {
+		return slices.Collect(strings.Lines(testdb.Text(t, db, "EXPLAIN QUERY PLAN "+last.SQL, last.Args...)))
+	}
 	byTime := []dao.Order[row[time.Time]]{dao.Desc(v)}
 	for _, q := range []dao.Query[row[time.Time]]{
 		{Where: dao.Eq(v, tenth)}, {Where: dao.Gt(v, tenth), OrderBy: byTime}, {OrderBy: byTime, Limit: 1}, {OrderBy: byTime, After: []any{tenth, 1}, Limit: 1},
 	} {
 		idsOf(t, rows, q)
-		var plan string
-		assert.OK(t, db.SQL().QueryRow("EXPLAIN QUERY PLAN "+last.SQL, last.Args...).Scan(new(int), new(int), new(int), &plan))
-		if !strings.Contains(plan, "t_v_instant") {
+		if plan := steps()[0]; !strings.Contains(plan, "t_v_instant") {
 			t.Errorf("the plan begins %q for %s", plan, last.SQL)
 		}
 	}
 
 	assert.Equal(t, count(t, rows, dao.Has(dao.Relate(v, rows, v))), 1)
-	steps := assert.Value(db.SQL().Query("EXPLAIN QUERY PLAN "+last.SQL, last.Args...))(t)
-	defer steps.Close()
-	var plan string
-	for steps.Next() {
-		assert.OK(t, steps.Scan(new(int), new(int), new(int), &plan))
-	}
-	assert.OK(t, steps.Err())
-	if !strings.Contains(plan, "t_v_instant (<expr>=?)") {
+	all := steps()
+	if plan := all[len(all)-1]; !strings.Contains(plan, "t_v_instant (<expr>=?)") {
 		t.Errorf("the plan ends %q for %s", plan, last.SQL)
 	}
 }

@@ -2,7 +2,6 @@ package storetest
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"regexp"
 	"slices"
@@ -38,7 +37,7 @@ func TestSeekingDeepAmongTiesKeepsToTheIndex(t *testing.T) {
 			}
 			if db.Dialect().Family == sqldao.SQLite {
 				// It counts no rows, but says what it searches by.
-				plan := explain(t, db, "EXPLAIN QUERY PLAN "+last.SQL, last.Args...)
+				plan := testdb.Text(t, db, "EXPLAIN QUERY PLAN "+last.SQL, last.Args...)
 				if !regexp.MustCompile(`INDEX \w+ \(\w+=\? AND (row)?id[<>]\?`).MatchString(plan) || strings.Contains(plan, "SCAN") || strings.Contains(plan, "TEMP B-TREE") {
 					t.Errorf("%s: %s is run as\n%s", name, last.SQL, plan)
 				}
@@ -60,7 +59,7 @@ func TestPostgreSQLExpectsAFullPageAmongTheLastTies(t *testing.T) {
 	if err != nil || len(rows) != 10 || rows[0].ID != 8 {
 		t.Fatalf("got %v, %v", rows, err)
 	}
-	plan := explain(t, db, "EXPLAIN (FORMAT YAML) "+last.SQL, last.Args...)
+	plan := testdb.Text(t, db, "EXPLAIN (FORMAT YAML) "+last.SQL, last.Args...)
 	if !strings.Contains(plan, "Plan Rows: 10\n") || !strings.Contains(plan, "by_ties") || strings.Contains(plan, "Sort") {
 		t.Errorf("want 10 rows expected of by_ties, and no sort:\n%s", plan)
 	}
@@ -77,9 +76,9 @@ func keepLast(last *sqldao.Statement) sqldao.Option {
 func rowsRead(t *testing.T, db *sqldao.DB, st sqldao.Statement) (most int, plan string) {
 	if db.Dialect().Family == sqldao.MySQL {
 		const counters = "SHOW SESSION STATUS WHERE Variable_name IN ('Handler_read_next', 'Handler_read_prev', 'Handler_read_key')"
-		before := numbers(`(\d+)`, explain(t, db, counters))
-		explain(t, db, st.SQL, st.Args...)
-		plan = explain(t, db, counters)
+		before := numbers(`(\d+)`, testdb.Text(t, db, counters))
+		testdb.Text(t, db, st.SQL, st.Args...)
+		plan = testdb.Text(t, db, counters)
 		for i, n := range numbers(`(\d+)`, plan) {
 			most += n - before[i]
 		}
@@ -90,30 +89,12 @@ func rowsRead(t *testing.T, db *sqldao.DB, st sqldao.Statement) (most int, plan 
 	for i, arg := range st.Args {
 		args[i] = fmt.Sprint(arg)
 	}
-	explain(t, db, "SET plan_cache_mode = force_generic_plan")
+	testdb.Text(t, db, "SET plan_cache_mode = force_generic_plan")
 	_, err := db.SQL().ExecContext(t.Context(), "PREPARE seek AS "+st.SQL)
 	assert.OK(t, err)
-	defer explain(t, db, "DEALLOCATE seek")
-	plan = explain(t, db, "EXPLAIN (ANALYZE, COSTS OFF) EXECUTE seek("+strings.Join(args, ", ")+")")
+	defer testdb.Text(t, db, "DEALLOCATE seek")
+	plan = testdb.Text(t, db, "EXPLAIN (ANALYZE, COSTS OFF) EXECUTE seek("+strings.Join(args, ", ")+")")
 	return slices.Max(numbers(`(?:rows=|Filter: )(\d+)`, plan)), plan
-}
-
-// explain returns the result of a statement as text.
-func explain(t *testing.T, db *sqldao.DB, statement string, args ...any) string {
-	t.Helper()
-	rows, err := db.SQL().QueryContext(t.Context(), statement, args...)
-	assert.OK(t, err)
-	defer rows.Close()
-	columns, err := rows.Columns()
-	assert.OK(t, err)
-	var text strings.Builder
-	for rows.Next() {
-		var cell sql.NullString // the last is the one that matters
-		assert.OK(t, rows.Scan(slices.Repeat([]any{&cell}, len(columns))...))
-		text.WriteString(cell.String + "\n")
-	}
-	assert.OK(t, rows.Err())
-	return text.String()
 }
 
 func numbers(pattern, text string) (all []int) {

@@ -7,8 +7,10 @@ package testdb
 import (
 	"context"
 	"crypto/rand"
+	"database/sql"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +19,7 @@ import (
 	"github.com/tierkit/tierkit/dao/sqldao"
 	"github.com/tierkit/tierkit/dao/sqlite"
 	"github.com/tierkit/tierkit/internal/data/sqlgen"
+	"github.com/tierkit/tierkit/internal/testkit/assert"
 )
 
 // Dialects lists the names that the other functions take.
@@ -126,6 +129,25 @@ func Exec(t testing.TB, db *sqldao.DB, statements ...string) {
 			t.Fatalf("%.200s: %v", s, err)
 		}
 	}
+}
+
+// Text returns the last column of each row that a statement gives, a line each, as
+// for the plan that EXPLAIN shows.
+func Text(t testing.TB, db *sqldao.DB, statement string, args ...any) string {
+	t.Helper()
+	rows, err := db.SQL().QueryContext(t.Context(), statement, args...)
+	assert.OK(t, err)
+	defer rows.Close()
+	columns, err := rows.Columns()
+	assert.OK(t, err)
+	var text strings.Builder
+	for rows.Next() {
+		var cell sql.NullString
+		assert.OK(t, rows.Scan(slices.Repeat([]any{&cell}, len(columns))...))
+		text.WriteString(cell.String + "\n")
+	}
+	assert.OK(t, rows.Err())
+	return text.String()
 }
 
 // Table returns the DAO of a table, and fails the test if T does not map.
